@@ -1,0 +1,1 @@
+"""Lightest trusses, re-analysed and given with a proven optimality gap."""

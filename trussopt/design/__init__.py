@@ -1,0 +1,1 @@
+"""The pipeline: start, refine, clean, verify. Internal."""

@@ -1,0 +1,117 @@
+"""What a solve or an analysis found, as plain data in the problem's consistent units."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from trussopt._arrays import Floats, Ints, Mask
+from trussopt.problem import Problem
+
+
+@dataclass(frozen=True)
+class LimitUse:
+    """The worst use of one kind of limit in one load case; 1 is at the limit."""
+
+    limit: str  # tension, compression, buckling, compliance, displacement, area.max or area.min
+    case: str | None  # None for a limit on areas
+    utilisation: float
+    value: float
+    allowed: float
+    bar: int | None = None
+    node: int | None = None
+
+
+@dataclass(frozen=True)
+class Stability:
+    """How the truss behaves under a disturbance."""
+
+    mechanisms: int
+    mechanism_nodes: tuple[int, ...]  # the nodes that move in some mechanism
+    load_factors: tuple[float, ...]  # lowest global buckling factor per case; inf if the case cannot buckle
+
+    @property
+    def load_factor(self) -> float:
+        return min(self.load_factors)
+
+    @property
+    def stable(self) -> bool:
+        return self.mechanisms == 0 and self.load_factor >= 1
+
+
+@dataclass(frozen=True)
+class Step:
+    """A verified design on the way to the result, so that each step's price shows."""
+
+    name: str
+    volume: float
+    bars: int
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One iteration or round, as reported live and kept for the convergence plot."""
+
+    stage: str
+    iteration: int
+    volume: float  # of the current iterate, which need not be a valid design
+    violation: float | None = None
+    bound: float | None = None
+    best: float | None = None  # volume of the best verified design so far
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A re-analysed truss. Array axes are load case, then bar or node, then dimension. Tension is positive."""
+
+    problem: Problem
+    status: str  # optimal, locally_optimal or feasible; for given areas, analysed or exceeds_limits
+    nodes: Floats
+    bars: Ints
+    areas: Floats
+    forces: Floats
+    displacements: Floats
+    reactions: Floats
+    loads: Floats  # without self-weight
+    fixed: Mask
+    case_names: tuple[str, ...]
+    node_ids: Ints  # index in the ground structure, or -1
+    bar_ids: Ints  # index in an explicit ground structure, or -1
+    young_moduli: Floats
+    densities: Floats | None
+    groups: tuple[str | None, ...]  # per bar, like the four below
+    sections: tuple[str | None, ...]
+    utilisations: Floats
+    governing_limits: tuple[str | None, ...]
+    governing_cases: tuple[str | None, ...]
+    limit_use: tuple[LimitUse, ...]
+    equilibrium_residual: float  # relative to the largest load
+    stability: Stability
+    crossings: Ints  # (pairs, 2) bars that cross without a joint
+    objective: str = "volume"  # mass when the materials differ in density; the gap is measured on it
+    lower_bound: float | None = None  # on the volume
+    mass_lower_bound: float | None = None
+    gap: float | None = None
+    grid_bound: float | None = None  # the candidates' bound on the volume, once joints have left them
+    stationarity: str | None = None  # S, QM, M, weak or none
+    stop_reason: str | None = None
+    steps: tuple[Step, ...] = ()
+    history: tuple[Progress, ...] = ()
+    solver: dict[str, Any] = field(default_factory=dict)  # method, counts, and seconds by stage
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def lengths(self) -> Floats:
+        return np.linalg.norm(self.nodes[self.bars[:, 1]] - self.nodes[self.bars[:, 0]], axis=1)
+
+    @property
+    def stresses(self) -> Floats:
+        return self.forces / self.areas
+
+    @property
+    def volume(self) -> float:
+        return float(self.lengths @ self.areas)
+
+    @property
+    def mass(self) -> float | None:
+        return None if self.densities is None else float(self.lengths * self.areas @ self.densities)

@@ -1,0 +1,1 @@
+"""A truss as an optimisation problem. Internal."""

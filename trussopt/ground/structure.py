@@ -1,0 +1,168 @@
+"""Nodes and a definite list of bars, with all that is needed to analyse and check them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import scipy.sparse as sp
+
+from trussopt._arrays import Floats, Ints, Mask
+from trussopt.ground.bar_class import BarClass
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A truss without its areas. Axes are load case, then node or bar, then dimension.
+
+    A *member* is one area variable: the bars of a group, or a bar and its mirror images, form one member.
+    """
+
+    nodes: Floats  # (nodes, dim)
+    fixed: Mask  # (nodes, dim)
+    loads: Floats  # (cases, nodes, dim), without self-weight
+    gravity: Floats  # (cases, dim), force per unit mass; zero without self-weight
+    max_compliance: Floats  # (cases,), inf where free
+    max_displacement: Floats  # (cases, nodes, dim), inf where free
+    case_names: tuple[str, ...]  # load cases, then combinations
+    classes: tuple[BarClass, ...]
+    node_ids: Ints  # (nodes,), index in the ground structure, or -1 for a node added later
+    bars: Ints  # (bars, 2)
+    bar_class: Ints  # (bars,), index into classes
+    member: Ints  # (bars,), numbered from 0 without gaps
+    bar_ids: Ints  # (bars,), index in an explicit ground structure, or -1
+    section: Ints  # (bars,), index into the class's sections, or -1 while none is chosen
+
+    @property
+    def dimension(self) -> int:
+        return self.nodes.shape[1]
+
+    @property
+    def case_count(self) -> int:
+        return len(self.loads)
+
+    @property
+    def bar_count(self) -> int:
+        return len(self.bars)
+
+    @cached_property
+    def member_count(self) -> int:
+        return int(self.member.max(initial=-1)) + 1
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.linalg.norm(self._spans, axis=1)
+
+    @cached_property
+    def directions(self) -> Floats:
+        """Unit vectors from each bar's first node to its second."""
+        return self._spans / self.lengths[:, None]
+
+    @cached_property
+    def _spans(self) -> Floats:
+        return self.nodes[self.bars[:, 1]] - self.nodes[self.bars[:, 0]]
+
+    def _per_bar(self, field: str) -> Floats:
+        return np.array([getattr(bar_class, field) for bar_class in self.classes], float)[self.bar_class].T
+
+    @cached_property
+    def young_modulus(self) -> Floats:
+        return self._per_bar("young_modulus")
+
+    @cached_property
+    def density(self) -> Floats:
+        return self._per_bar("density")
+
+    @cached_property
+    def cost(self) -> Floats:
+        """Objective per unit area of each bar."""
+        return self._per_bar("cost") * self.lengths
+
+    @cached_property
+    def tension(self) -> Floats:
+        """(cases, bars)"""
+        return self._per_bar("tension")
+
+    @cached_property
+    def compression(self) -> Floats:
+        """(cases, bars), positive."""
+        return self._per_bar("compression")
+
+    @cached_property
+    def buckling(self) -> Floats:
+        """(cases, bars) Euler coefficients, those of the chosen sections where there are any."""
+        ratio = np.ones(self.bar_count)
+        for bar in np.flatnonzero(self.section >= 0):
+            ratio[bar] = self.classes[self.bar_class[bar]].sections[self.section[bar]].buckling_ratio
+        return self._per_bar("buckling") * ratio
+
+    @cached_property
+    def spread(self) -> sp.csr_array:
+        """(bars, members): bar areas are ``spread @ member_areas``."""
+        count = self.bar_count
+        return sp.csr_array((np.ones(count), self.member, np.arange(count + 1)), (count, self.member_count))
+
+    def largest_per_member(self, values: Floats) -> Floats:
+        largest = np.full(self.member_count, -np.inf)
+        np.maximum.at(largest, self.member, values)
+        return largest
+
+    @cached_property
+    def area_min(self) -> Floats:
+        """Per bar, and equal within a member, like the two below."""
+        return self.largest_per_member(self._per_bar("area_min"))[self.member]
+
+    @cached_property
+    def area_max(self) -> Floats:
+        return -self.largest_per_member(-self._per_bar("area_max"))[self.member]
+
+    @cached_property
+    def min_if_present(self) -> Floats:
+        """The smallest area of a bar that exists; never below ``area_min``."""
+        return np.maximum(self.largest_per_member(self._per_bar("min_if_present"))[self.member], self.area_min)
+
+    @cached_property
+    def loaded(self) -> Mask:
+        """(nodes,)"""
+        return np.asarray(self.loads.any(axis=(0, 2)))
+
+    @property
+    def has_self_weight(self) -> bool:
+        return bool(self.gravity.any())
+
+    def with_bars(self, bars: Ints, bar_class: Ints | None = None, member: Ints | None = None) -> Self:
+        """The same nodes with other bars: by default ungrouped, and each its own member."""
+        count = len(bars)
+        return replace(
+            self,
+            bars=bars,
+            bar_class=np.zeros(count, np.intp) if bar_class is None else bar_class,
+            member=np.arange(count) if member is None else np.unique(member, return_inverse=True)[1],
+            bar_ids=np.full(count, -1),
+            section=np.full(count, -1),
+        )
+
+    def keep_bars(self, kept: Mask | Ints) -> Self:
+        """The same nodes with some of the bars."""
+        return replace(
+            self,
+            bars=self.bars[kept],
+            bar_class=self.bar_class[kept],
+            member=np.unique(self.member[kept], return_inverse=True)[1],
+            bar_ids=self.bar_ids[kept],
+            section=self.section[kept],
+        )
+
+    def without_unused_nodes(self) -> Self:
+        """The same bars, in order, on the nodes that have a bar or a load."""
+        used = self.loaded.copy()
+        used[self.bars] = True
+        return replace(
+            self,
+            nodes=self.nodes[used],
+            fixed=self.fixed[used],
+            loads=self.loads[:, used],
+            max_displacement=self.max_displacement[:, used],
+            node_ids=self.node_ids[used],
+            bars=(np.cumsum(used) - 1)[self.bars],
+        )

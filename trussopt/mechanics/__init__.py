@@ -1,0 +1,1 @@
+"""Equilibrium, stiffness, analysis, limits and stability. Internal."""
