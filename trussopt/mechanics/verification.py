@@ -1,0 +1,45 @@
+"""The one test that every reported design has passed."""
+
+import numpy as np
+
+from trussopt.mechanics.analysis import Analysis
+
+LIMIT_TOLERANCE = 1e-6
+EQUILIBRIUM_TOLERANCE = 1e-8
+
+
+def carries_loads(analysis: Analysis) -> bool:
+    return bool((analysis.residuals <= EQUILIBRIUM_TOLERANCE).all())
+
+
+def utilisations(analysis: Analysis) -> dict[str, float]:
+    """The worst use of each kind of limit, those on the areas included."""
+    structure, areas = analysis.structure, analysis.areas
+    worst = {limit.name: float(limit.utilisation(analysis.response).max()) for limit in analysis.model.limits}
+    worst["area.max"] = float((areas / structure.area_max).max(initial=0.0))
+    worst["area.min"] = float((structure.min_if_present / areas).max(initial=0.0))
+    return worst
+
+
+def faults(analysis: Analysis) -> list[str]:
+    """Why these bars and areas are no valid design; empty if they are one.
+
+    Stock sections are held to their areas where they are chosen. Bars without one count as continuous.
+    """
+    structure, areas = analysis.structure, analysis.areas
+    if not (np.isfinite(areas) & (areas > 0)).all():
+        return ["an area is not positive"]
+    if not carries_loads(analysis):
+        return ["the bars cannot carry the loads"]
+    found = [
+        f"{name} is at {used:.6g} times its limit"
+        for name, used in utilisations(analysis).items()
+        if not used <= 1 + LIMIT_TOLERANCE
+    ]
+    if not np.allclose(structure.largest_per_member(areas)[structure.member], areas, rtol=1e-9, atol=0):
+        found.append("bars that share an area differ")
+    chosen = np.flatnonzero(structure.section >= 0)
+    stock = [structure.classes[structure.bar_class[bar]].sections[structure.section[bar]].area for bar in chosen]
+    if not np.allclose(areas[chosen], stock, rtol=1e-9, atol=0):
+        found.append("an area is not that of its stock section")
+    return found
