@@ -47,8 +47,8 @@ class Limit(ABC):
     case: Ints
     bar: Ints | None = None
     node: Ints | None = None
-    linear = True
-    """Whether the rows are linear in areas and displacements, on a fixed geometry."""
+    area_exponent = 1.0
+    """Under fixed forces, the areas times the utilisation to this power just meet the limit."""
 
     @abstractmethod
     def demand(self, response: Response) -> Floats: ...
@@ -68,7 +68,10 @@ class Limit(ABC):
         return self.utilisation(response) - 1
 
     def presence(self, structure: Structure) -> sp.csr_array | None:
-        """(rows, bars). A row binds only while this sum of areas is positive. None if the rows always bind."""
+        """(rows, bars). A row binds only while this sum of areas is positive. None if the rows always bind.
+
+        Rows that can vanish must be linear in the areas and displacements.
+        """
         if self.bar is not None:
             return sp.eye_array(structure.bar_count, format="csr")[self.bar]
         if self.node is not None:

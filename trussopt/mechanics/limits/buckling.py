@@ -11,6 +11,7 @@ class Buckling(Limit):
     """−σ ≤ k·E·a / L², with L the unbraced length."""
 
     name = "buckling"
+    area_exponent = 0.5
 
     def __init__(self, structure: Structure) -> None:
         limited = np.isfinite(structure.buckling)

@@ -15,7 +15,6 @@ class Compliance(Limit):
 
     def __init__(self, structure: Structure) -> None:
         self.case = np.flatnonzero(np.isfinite(structure.max_compliance))
-        self.linear = not structure.has_self_weight
         self._allowed = structure.max_compliance[self.case]
         self._freedoms = int((~structure.fixed).sum())
         self._entries = self.case[:, None] * self._freedoms + np.arange(self._freedoms)

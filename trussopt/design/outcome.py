@@ -1,0 +1,62 @@
+"""The last word on a solve: re-analysis of exactly what is reported, and what may be claimed for it."""
+
+from dataclasses import replace
+
+from trussopt._errors import NoDesignError
+from trussopt.design.refining import classify
+from trussopt.design.reporting import describe
+from trussopt.design.result import Result, Step
+from trussopt.design.run import CLOSED_GAP, Run, objective
+from trussopt.ground.ground_structure import GroundStructure
+from trussopt.mechanics.analysis import Analysis, analyse
+from trussopt.mechanics.verification import faults
+
+
+def conclude(
+    run: Run, ground: GroundStructure, design: Analysis, steps: tuple[Step, ...], *, on_candidates: bool = True
+) -> Result:
+    """``design`` is scaled and ``ground`` is not. The bound covers a design only while it is ``on_candidates``."""
+    final = analyse(*run.scale.restore(design.structure, design.areas, ground.frame))
+    found = faults(final)
+    if any(final.structure.classes[index].sections for index in final.structure.bar_class[final.structure.section < 0]):
+        found.append("a bar has no stock section")
+    if found:
+        raise NoDesignError(f"The best design failed its re-analysis: {' and '.join(found)}.")
+
+    stationarity = (run.stationarity or classify(run, design)) if design is run.best else "none"
+    options = run.problem.options
+    result = replace(
+        describe(run.problem, final, "feasible" if stationarity in ("none", "weak") else "locally_optimal"),
+        objective="volume" if all(own.cost == 1 for own in final.structure.classes) else "mass",
+        stationarity=stationarity,
+        stop_reason=_stop_reason(run),
+        steps=steps,
+        history=tuple(run.history),
+        solver={"method": options.method, "qp": options.qp, "candidates": ground.candidates.count, "iterations": 0}
+        | dict(run.counts),
+        warnings=(*run.problem.warnings, *run.warnings),
+    )
+    if run.bound is None:
+        return result
+    bound, value = run.bound * run.scale.volume, objective(final)
+    if bound > value * (1 + 10 * CLOSED_GAP) and on_candidates:
+        raise NoDesignError("The design is lighter than its proven bound, so one of them is wrong. Please report this.")
+    if not on_candidates:
+        return replace(result, grid_bound=bound)
+    # Limits hold to a tolerance, so a design can undercut the bound by as much.
+    bound = min(bound, value)
+    gap = 1 - bound / value
+    densest = max(own.density for own in final.structure.classes)
+    return replace(
+        result,
+        status="optimal" if gap <= CLOSED_GAP else result.status,
+        lower_bound=bound,
+        mass_lower_bound=None if result.mass is None else bound * densest,
+        gap=gap,
+    )
+
+
+def _stop_reason(run: Run) -> str:
+    if run.cut_short:
+        return "interrupted" if run.interrupted else "time_limit"
+    return "gap_reached" if run.gap_reached else "search_complete"

@@ -1,0 +1,102 @@
+"""From a problem to a verified result: scale, bound, search, make buildable, re-analyse."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from trussopt._errors import NoDesignError
+from trussopt.design.free_motion import require_equilibrium, unbalanced_load
+from trussopt.design.outcome import conclude
+from trussopt.design.reporting import describe
+from trussopt.design.result import Progress, Result
+from trussopt.design.run import CLOSED_GAP, Run
+from trussopt.design.scaling import Scale
+from trussopt.design.search import search
+from trussopt.formulations.convex import Relaxation, UnbalancedLoad, relax
+from trussopt.ground.build import build_ground
+from trussopt.ground.ground_structure import GroundStructure
+from trussopt.mechanics.analysis import analyse
+from trussopt.mechanics.limits import limits_of
+from trussopt.mechanics.verification import carries_loads, faults
+from trussopt.problem import Problem
+
+CHECKED_CANDIDATES = 200_000
+
+
+def solve(
+    problem: Problem, progress: Callable[[Progress], None] | None = None, executor: Executor | None = None
+) -> Result:
+    """The lightest design found. Raises a TrussoptError unless it passes re-analysis in the problem's own units."""
+    started = time.time()
+    ground = build_ground(problem)
+    _require_a_limit(problem, ground)
+    scale = Scale.of(ground)
+    run = Run(problem, scale.apply(ground), scale, started + (problem.options.time_limit or np.inf), progress)
+    # The matrices are too small for threads to pay, and one thread keeps two runs identical.
+    with threadpool_limits(1), run.interruptible():
+        with run.timed("convex"):
+            relaxation = _relax(run, ground)
+        with run.timed("search"):
+            search(run, relaxation, executor)
+        if run.best is None:
+            raise NoDesignError(_why_no_design(run, relaxation))
+        with run.timed("verification"):
+            result = conclude(run, ground, run.best, ())
+    return replace(result, solver=result.solver | {"seconds": run.seconds | {"total": time.time() - started}})
+
+
+def analyze(problem: Problem) -> Result:
+    """Linear analysis of the given areas, with nodes and bars in input order."""
+    ground = build_ground(problem)
+    if ground.given_areas is None:
+        raise problem.error(("ground_structure",), "an analysis needs nodes, bars and areas, but there are no areas")
+    # The areas are facts here, so bars of one group need not agree.
+    analysis = analyse(replace(ground.frame, member=np.arange(ground.frame.bar_count)), ground.given_areas)
+    require_equilibrium(problem, analysis)
+    return describe(problem, analysis, "exceeds_limits" if faults(analysis) else "analysed")
+
+
+def check(problem: Problem) -> GroundStructure:
+    """The ground structure, once it is seen that its candidates can carry the loads."""
+    ground = build_ground(problem)
+    short = ground.structure(ground.candidates.shortest())
+    if not carries_loads(analyse(short, np.ones(short.bar_count))):
+        widest = ground.whole() if ground.candidates.count <= CHECKED_CANDIDATES else short
+        require_equilibrium(problem, analyse(widest, np.ones(widest.bar_count)))
+    return ground
+
+
+def _require_a_limit(problem: Problem, ground: GroundStructure) -> None:
+    frame = ground.frame
+    classes = np.unique(frame.bar_class) if not ground.generated else np.arange(len(frame.classes))
+    probe = frame.with_bars(np.tile([0, 1], (len(classes), 1)), classes)
+    if not limits_of(probe) and not probe.min_if_present.all():
+        raise problem.error(("limits",), "nothing keeps the bars from shrinking: give a stress or stiffness limit")
+
+
+def _relax(run: Run, ground: GroundStructure) -> Relaxation:
+    def on_round(number: int, value: float, bound: float) -> bool:
+        run.bound = bound
+        return run.report("convex", number, value)
+
+    # Half of the user's gap is left for what the elastic design adds.
+    gap = max((run.problem.options.gap or 0.0) / 2, CLOSED_GAP / 2)
+    try:
+        relaxation = relax(run.ground, gap=gap, on_round=on_round)
+    except UnbalancedLoad as failure:
+        raise unbalanced_load(run.problem, ground.frame, failure.case, failure.motion) from None
+    run.bound = relaxation.lower_bound
+    run.warnings += relaxation.notes
+    return relaxation
+
+
+def _why_no_design(run: Run, relaxation: Relaxation) -> str:
+    if run.cut_short:
+        return f"No design was verified before {'the interrupt' if run.interrupted else 'the time limit'}."
+    nearest = run.nearest_miss
+    cause = "" if nearest is None else f" In the nearest attempt, {' and '.join(faults(nearest))}."
+    return f"No design that meets the limits was found, though none is ruled out.{cause} Ease a limit, or add bars."

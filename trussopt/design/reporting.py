@@ -1,0 +1,86 @@
+"""The Result of an analysis, in the problem's own units."""
+
+import numpy as np
+
+from trussopt.design.result import LimitUse, Result, Stability
+from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.matrices import on_nodes
+from trussopt.problem import Problem
+
+
+def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
+    """All that follows from the bars and areas alone."""
+    structure = analysis.structure
+    used, limits, cases = _governing(analysis)
+    classes = [structure.classes[index] for index in structure.bar_class]
+    return Result(
+        problem=problem,
+        status=status,
+        nodes=structure.nodes,
+        bars=structure.bars,
+        areas=analysis.areas,
+        forces=analysis.forces,
+        displacements=on_nodes(structure, analysis.displacements),
+        reactions=analysis.reactions,
+        loads=structure.loads,
+        fixed=structure.fixed,
+        case_names=structure.case_names,
+        node_ids=structure.node_ids,
+        bar_ids=structure.bar_ids,
+        young_moduli=structure.young_modulus,
+        densities=structure.density if structure.density.all() else None,
+        groups=tuple(own.name if index else None for own, index in zip(classes, structure.bar_class, strict=True)),
+        sections=tuple(
+            own.sections[index].name if index >= 0 else None
+            for own, index in zip(classes, structure.section, strict=True)
+        ),
+        utilisations=np.array(used),
+        governing_limits=tuple(limits),
+        governing_cases=tuple(cases),
+        limit_use=(*_response_uses(analysis), *_area_uses(analysis)),
+        equilibrium_residual=float(analysis.residuals.max()),
+        stability=Stability(0, (), (np.inf,) * structure.case_count),
+        crossings=np.empty((0, 2), np.intp),
+        warnings=problem.warnings,
+    )
+
+
+def _governing(analysis: Analysis) -> tuple[list[float], list[str | None], list[str | None]]:
+    """Each bar's highest use of a limit of its own, that limit and its load case."""
+    count = analysis.structure.bar_count
+    used, limits, cases = np.zeros(count), np.full(count, None, object), np.full(count, None, object)
+    for limit in analysis.model.limits:
+        if limit.bar is None:
+            continue
+        ratios = limit.utilisation(analysis.response)
+        for case, name in enumerate(analysis.structure.case_names):
+            rows = (limit.case == case) & (ratios > used[limit.bar] + 1e-12)
+            bars = limit.bar[rows]
+            used[bars], limits[bars], cases[bars] = ratios[rows], limit.name, name
+    return used.tolist(), limits.tolist(), cases.tolist()
+
+
+def _response_uses(analysis: Analysis) -> list[LimitUse]:
+    uses = []
+    for limit in analysis.model.limits:
+        demand, capacity = np.maximum(limit.demand(analysis.response), 0.0), limit.capacity(analysis.response)
+        for case in np.unique(limit.case):
+            row = int(np.where(limit.case == case, demand / capacity, -1.0).argmax())
+            value, allowed = float(demand[row]), float(capacity[row])
+            bar = None if limit.bar is None else int(limit.bar[row])
+            node = None if limit.node is None else int(limit.node[row])
+            uses.append(LimitUse(limit.name, analysis.structure.case_names[case], value / allowed, value, allowed, bar, node))
+    return uses
+
+
+def _area_uses(analysis: Analysis) -> list[LimitUse]:
+    structure, areas = analysis.structure, analysis.areas
+    uses = []
+    for name, allowed, ratios in (
+        ("area.max", structure.area_max, areas / structure.area_max),
+        ("area.min", structure.min_if_present, structure.min_if_present / areas),
+    ):
+        if ratios.any():
+            bar = int(ratios.argmax())
+            uses.append(LimitUse(name, None, float(ratios[bar]), float(areas[bar]), float(allowed[bar]), bar))
+    return uses

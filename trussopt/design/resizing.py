@@ -1,0 +1,86 @@
+"""The best areas for a fixed topology."""
+
+import numpy as np
+from scipy.optimize import Bounds
+
+from trussopt._arrays import Floats
+from trussopt.design.run import Run, objective
+from trussopt.formulations.mpvc import TrussProgram
+from trussopt.formulations.sizing import SizingProgram
+from trussopt.mechanics.analysis import Analysis, ElasticModel
+from trussopt.mechanics.verification import carries_loads, faults
+
+FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
+DENSE_MEMBERS = 120  # above this, sizing in the areas alone needs too large a dense matrix
+AT_LIMIT = 1 + 1e-9
+
+
+def strengthen(model: ElasticModel, areas: Floats) -> Analysis | None:
+    """The design with all areas raised together until every limit holds, verified; None if that fails."""
+    structure = model.structure
+    design = model.analyse(np.clip(areas, structure.min_if_present, structure.area_max))
+    for _ in range(30):
+        worst = max((limit.utilisation(design.response).max() for limit in model.limits), default=0.0)
+        if not (AT_LIMIT < worst < np.inf and carries_loads(design)):
+            break
+        design = model.analyse(np.minimum(design.areas * worst, structure.area_max))
+    return None if faults(design) else design
+
+
+def fully_stress(model: ElasticModel, areas: Floats, steps: int = 15) -> Floats:
+    """Scale each member by its own use of its limits, a few times. Cheap, and a fair start for sizing."""
+    structure = model.structure
+    for _ in range(steps):
+        response = model.analyse(areas).response
+        factors = np.zeros(structure.bar_count)
+        for limit in model.limits:
+            used = np.maximum(limit.utilisation(response), 0.0)
+            if limit.bar is None:
+                factors = np.maximum(factors, min(used.max(), 1.0))
+            else:
+                np.maximum.at(factors, limit.bar, used**limit.area_exponent)
+        wanted = structure.largest_per_member(areas * np.clip(factors, 0.5, 10.0))[structure.member]
+        areas = np.clip(wanted, structure.min_if_present, structure.area_max)
+    return areas
+
+
+def resize(run: Run, model: ElasticModel, areas: Floats) -> Analysis | None:
+    """A verified design on these very bars, optimised from these areas by the smooth method; None if none is found."""
+    designs = [strengthen(model, areas)]
+    if not run.expired:
+        designs.append(strengthen(model, optimal_areas(run, model, areas)))
+    return min(filter(None, designs), key=objective, default=None)
+
+
+def optimal_areas(run: Run, model: ElasticModel, areas: Floats, iterations: int = 200) -> Floats:
+    """Where the smooth method ends, which need not be a valid design."""
+    structure, method = model.structure, run.problem.options.smooth_method
+    upper = structure.largest_per_member(structure.area_max)
+    lower = np.minimum(structure.largest_per_member(np.maximum(structure.min_if_present, FLOOR * areas.max())), upper)
+    start = np.clip(structure.largest_per_member(areas), lower, upper)
+    if structure.member_count > DENSE_MEMBERS:
+        program = TrussProgram(model, model.strut_lengths)
+        areas = start[structure.member]
+        result = run.minimize(
+            "sizing",
+            program.objective,
+            **program.fixed_topology_arguments(lower),
+            x0=program.space.point(areas, model.analyse(areas).displacements),
+            method=None if method == "norm-relaxed" else method,  # it takes no equalities
+            options={"maxiter": iterations // 5},
+        )
+        return program.space.areas(result.x)
+    unit = np.sqrt(start * start.max())
+    sizing = SizingProgram(model, unit)
+    result = run.minimize(
+        "sizing",
+        lambda x: float(structure.cost @ sizing.areas(x)),
+        fun=sizing.objective,
+        x0=start / unit,
+        jac=sizing.gradient,
+        bounds=Bounds(lower / unit, upper / unit),
+        constraints=sizing.constraints,
+        method=method,
+        options={"maxiter": iterations},
+    )
+    return sizing.areas(result.x)

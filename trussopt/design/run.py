@@ -1,0 +1,130 @@
+"""What the stages of one solve share: the scaled problem, the clock, the progress and the best design."""
+
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from scipy.optimize import OptimizeResult
+
+from trussopt.design.result import Progress
+from trussopt.design.scaling import Scale
+from trussopt.ground.ground_structure import GroundStructure
+from trussopt.mechanics.analysis import Analysis
+from trussopt.problem import Problem
+from trussopt.sqp import minimize
+
+CLOSED_GAP = 1e-6
+
+
+def objective(design: Analysis) -> float:
+    return float(design.structure.cost @ design.areas)
+
+
+@dataclass(eq=False)
+class Run:
+    """Stages stop of their own accord when ``expired``, so that a verified design is always left to report."""
+
+    problem: Problem
+    ground: GroundStructure  # scaled, like every design and bound below
+    scale: Scale
+    deadline: float  # on the clock of time.time, which other processes share
+    on_progress: Callable[[Progress], None] | None = None
+    bound: float | None = None
+    best: Analysis | None = None
+    stationarity: str | None = None  # of the best design, if an SQP ended there
+    nearest_miss: Analysis | None = None  # of the attempts that failed verification
+    interrupted: bool = False
+    cut_short: bool = False
+    history: list[Progress] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def expired(self) -> bool:
+        """Whether to give up further work. Asking records that some was given up."""
+        self.cut_short = self.cut_short or self.interrupted or time.time() > self.deadline
+        return self.cut_short
+
+    @property
+    def gap_reached(self) -> bool:
+        if self.best is None or self.bound is None:
+            return False
+        return 1 - self.bound / objective(self.best) <= max(self.problem.options.gap or 0.0, CLOSED_GAP)
+
+    @property
+    def done(self) -> bool:
+        return self.gap_reached or self.expired
+
+    def offer(self, design: Analysis | None, stationarity: str | None = None) -> bool:
+        """Keep a verified design if it is the best. Says whether it is clearly lighter than the one before."""
+        if design is None:
+            return False
+        gain = 1.0 if self.best is None else 1 - objective(design) / objective(self.best)
+        if gain > CLOSED_GAP / 10:
+            self.best, self.stationarity = design, stationarity
+        elif gain > -CLOSED_GAP / 10 and stationarity is not None and self.stationarity in (None, "none"):
+            self.best, self.stationarity = design, stationarity
+        return gain > 10 * CLOSED_GAP
+
+    def report(self, stage: str, iteration: int, value: float, violation: float | None = None) -> bool:
+        """Record an iterate with the scaled objective ``value``. Returns True when the stage should stop."""
+        volume = self.scale.volume
+        bound = None if self.bound is None else self.bound * volume
+        best = None if self.best is None else objective(self.best) * volume
+        progress = Progress(stage, iteration, value * volume, violation, bound, best)
+        self.history.append(progress)
+        if self.on_progress is not None:
+            try:
+                self.on_progress(progress)
+            except KeyboardInterrupt:
+                self.interrupted = True
+        return self.expired
+
+    def minimize(
+        self, stage: str, value: Callable[[Any], float], *, options: dict[str, Any], **arguments: Any
+    ) -> OptimizeResult:
+        """``trussopt.sqp.minimize`` with the user's QP solver, progress, counts and the time limit.
+
+        ``value`` gives the scaled objective of an iterate.
+        """
+
+        def watch(intermediate_result: OptimizeResult) -> None:
+            state = intermediate_result
+            if self.report(stage, state.nit, value(state.x), float(state.constr_violation)):
+                raise StopIteration
+
+        result = minimize(**arguments, options={"qp": self.problem.options.qp} | options, callback=watch)
+        self.counts.update({"iterations" if stage == "sqp" else f"{stage}_iterations": result.nit, "qps": result.nqp})
+        return result
+
+    @contextmanager
+    def timed(self, stage: str) -> Iterator[None]:
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[stage] = self.seconds.get(stage, 0.0) + time.perf_counter() - start
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a request to stop. A second one aborts as usual."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def request_stop(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, request_stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

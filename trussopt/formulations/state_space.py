@@ -1,0 +1,74 @@
+"""Areas and displacements as one vector of variables, and the truss's equations in them."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from trussopt._arrays import Floats
+from trussopt.mechanics import matrices
+from trussopt.mechanics.analysis import ElasticModel
+from trussopt.mechanics.limits import Limit, Rates, Response
+from trussopt.mechanics.limits.base import scale_rows
+
+
+class StateSpace:
+    """x holds the members' areas, then the free displacements of each load case."""
+
+    def __init__(self, model: ElasticModel, strut_lengths: Floats) -> None:
+        self.model, self.strut_lengths = model, strut_lengths
+        structure = model.structure
+        members, cases = structure.member_count, structure.case_count
+        self._given_loads = matrices.free_part(structure, structure.loads).ravel()
+        self.size = members + len(self._given_loads)
+        self.equilibrium = sp.block_diag([model.equilibrium] * cases, format="csr")
+        """B for all cases at once."""
+        areas = structure.spread @ sp.eye_array(members, self.size, format="csr")
+        displacements = sp.eye_array(self.size - members, self.size, k=members, format="csr")
+        stresses = sp.block_diag([matrices.stress_matrix(structure, model.equilibrium)] * cases, format="csr")
+        weights = None
+        if structure.has_self_weight:
+            weights = sp.vstack([matrices.weight_matrix(structure, case) for case in range(cases)], format="csr") @ areas
+        self.rates = Rates(areas, stresses @ displacements, displacements, weights)
+        self.case_areas = sp.vstack([areas] * cases, format="csr")
+        """The bars' areas, repeated for each case."""
+
+    def point(self, areas: Floats, displacements: Floats) -> Floats:
+        return np.concatenate([self.model.structure.largest_per_member(areas), displacements.ravel()])
+
+    def areas(self, x: Floats) -> Floats:
+        """Per bar."""
+        return x[self.model.structure.member]
+
+    def displacements(self, x: Floats) -> Floats:
+        structure = self.model.structure
+        return x[structure.member_count :].reshape(structure.case_count, -1)
+
+    def loads(self, x: Floats) -> Floats:
+        return self._given_loads if self.rates.loads is None else self._given_loads + self.rates.loads @ x
+
+    def response(self, x: Floats) -> Response:
+        displacements = self.displacements(x).ravel()
+        return Response(self.areas(x), self.rates.stresses @ x, displacements, self.loads(x), self.strut_lengths)
+
+    def forces(self, x: Floats) -> Floats:
+        """a·σ(u), the cases end to end."""
+        return np.asarray((self.case_areas @ x) * (self.rates.stresses @ x))
+
+    def force_jacobian(self, x: Floats) -> sp.csr_array:
+        by_area = scale_rows(self.rates.stresses @ x, self.case_areas)
+        return by_area + scale_rows(self.case_areas @ x, self.rates.stresses)
+
+    def imbalance(self, x: Floats) -> Floats:
+        """K(a)u − f."""
+        return np.asarray(self.equilibrium @ self.forces(x) - self.loads(x))
+
+    def imbalance_jacobian(self, x: Floats) -> sp.csr_array:
+        jacobian = self.equilibrium @ self.force_jacobian(x)
+        return jacobian if self.rates.loads is None else jacobian - self.rates.loads
+
+    def linear_rows(self, limits: list[Limit], x: Floats | None = None) -> tuple[sp.csr_array, Floats]:
+        """The limits' excess as rows·x + offset: exact for linear limits, and the tangent at x for others."""
+        x = np.zeros(self.size) if x is None else x
+        response = self.response(x)
+        blocks = [limit.derivative(response, self.rates) for limit in limits]
+        rows = sp.vstack([sp.csr_array((0, self.size)), *blocks], format="csr")
+        return rows, np.concatenate([np.empty(0), *(limit.excess(response) for limit in limits)]) - rows @ x
