@@ -1,0 +1,129 @@
+"""The material and limits of each group of bars, with the problem's own as the defaults."""
+
+from math import pi
+
+import numpy as np
+
+from trussopt._arrays import Floats, Mask
+from trussopt.ground.bar_class import BarClass, Section
+from trussopt.problem import Problem
+from trussopt.problem.schema import Group, Spec
+from trussopt.problem.schema_limits import AreaLimit, BarLimits, BucklingLimit, CaseLimit, Material
+from trussopt.problem.source import KeyPath
+
+_ROUNDING = 1e-12  # a stock area at a limit is within it, whatever unit each was written in
+
+
+def bound_cases(spec: Spec, limit: CaseLimit) -> Mask:
+    """(cases,): where a limit applies."""
+    bound = np.full(len(spec.case_names), limit.cases is None)
+    if limit.cases:
+        indices = spec.case_indices
+        bound[[indices[name] for name in limit.cases]] = True
+    return bound
+
+
+def bar_classes(problem: Problem) -> tuple[BarClass, ...]:
+    """The ungrouped bars' class, then one for each group."""
+    spec = problem.spec
+    heaviest = max(spec.material_of(group).density or 0.0 for group in (None, *spec.groups))
+    groups = [_bar_class(problem, group, index, heaviest) for index, group in enumerate(spec.groups)]
+    return _bar_class(problem, None, 0, heaviest), *groups
+
+
+def _bar_class(problem: Problem, group: Group | None, index: int, heaviest: float) -> BarClass:
+    spec = problem.spec
+    material, area = spec.material_of(group), spec.area_limit_of(group)
+    levels: dict[KeyPath, BarLimits] = {("limits",): spec.limits}
+    path: KeyPath = ("groups", index, "limits") if group else ("limits",)
+    if group:
+        levels[path] = group.limits
+    tension, compression = _stress_limits(problem, levels, material)
+    stock_coefficient, sections = _sections(problem, area, (*path, "area"))
+    smallest, largest = area.min_if_present or 0.0, area.max or np.inf
+    for key in ("min", "min_if_present"):
+        if (getattr(area, key) or 0) > largest:
+            raise problem.error((*path, "area"), f"{key} ({getattr(area, key):g}) is above max ({largest:g})")
+    if sections:
+        smallest, largest = sections[0].area, sections[-1].area
+    assert material.young_modulus is not None
+    return BarClass(
+        name=(group.name or f"group {index}") if group else "",
+        young_modulus=material.young_modulus,
+        density=material.density or 0.0,
+        cost=material.density / heaviest if material.density else 1.0,
+        tension=tension,
+        compression=compression,
+        buckling=_buckling(problem, levels, stock_coefficient),
+        area_min=min(area.min or 0.0, smallest if sections else np.inf),
+        area_max=largest,
+        min_if_present=smallest,
+        sections=sections,
+        shares_area=bool(group and group.share_area),
+    )
+
+
+def _stress_limits(problem: Problem, levels: dict[KeyPath, BarLimits], material: Material) -> Floats:
+    """(2, cases). Within a level every entry binds; a group's entries replace the problem's, side by side."""
+    allowed = np.full((2, len(problem.spec.case_names)), np.inf)
+    unknown: dict[KeyPath, Mask] = {}
+    for path, limits in levels.items():
+        own, lacking = np.full_like(allowed, np.inf), np.zeros(allowed.shape, bool)
+        for limit in limits.stress:
+            cases = bound_cases(problem.spec, limit)
+            both = material.yield_strength if limit.from_yield else limit.max
+            lacking[:, cases] |= limit.from_yield and both is None
+            for side, stress in enumerate((limit.tension or both, limit.compression or both)):
+                own[side, cases] = np.minimum(own[side, cases], (stress or np.inf) / (limit.safety_factor or 1))
+        allowed = np.where(np.isfinite(own), own, allowed)
+        unknown = {where: mask & np.isinf(own) for where, mask in unknown.items()} | {path: lacking}
+    for path, mask in unknown.items():
+        if mask.any():
+            whose = f"the material {material.name!r}" if material.name else "the material"
+            raise problem.error(
+                (*path, "stress"), f"a safety_factor alone needs a yield_strength, and {whose} has none"
+            )
+    return allowed
+
+
+def _sections(problem: Problem, area: AreaLimit, path: KeyPath) -> tuple[float | None, tuple[Section, ...]]:
+    """The stock within the area limits, and the Euler coefficient of its median shape if it has second moments."""
+    factor, unit = problem.display("area")
+    stock = [(entry.area, entry.second_moment or 0.0, entry.name) for entry in area.sections or ()]
+    stock += [(choice, 0.0, f"{choice * factor:.10g} {unit}".strip()) for choice in set(area.choices or ())]
+    if not stock:
+        return None, ()
+    low, high = max(area.min or 0, area.min_if_present or 0), area.max or np.inf
+    stock = [entry for entry in stock if low * (1 - _ROUNDING) <= entry[0] <= high * (1 + _ROUNDING)]
+    if not stock:
+        raise problem.error(
+            path, f"no stock section has an area from {low * factor:g} to {high * factor:g} {unit}".strip()
+        )
+    stock.sort(key=lambda entry: (entry[0], -entry[1]))
+    coefficients = [pi**2 * moment / size**2 for size, moment, _ in stock]
+    median = sorted(coefficients)[len(stock) // 2]
+    ratios = [coefficient / median if median else 1.0 for coefficient in coefficients]
+    return median or None, tuple(Section(name, size, r) for (size, _, name), r in zip(stock, ratios, strict=True))
+
+
+def _shape_coefficient(limit: BucklingLimit) -> float | None:
+    """k = π²·I/a². A solid round bar is a tube whose diameter is two walls."""
+    if limit.section is None:
+        return limit.coefficient
+    ratio = limit.diameter_to_wall or 2.0
+    return pi * (ratio**2 + (ratio - 2) ** 2) / (16 * (ratio - 1))
+
+
+def _buckling(problem: Problem, levels: dict[KeyPath, BarLimits], stock_coefficient: float | None) -> Floats:
+    """(cases,). A table's second moments switch the limit on, and take the place of any other shape."""
+    given = {path: limits.buckling for path, limits in levels.items() if limits.buckling is not None}
+    coefficients = np.full(len(problem.spec.case_names), np.inf if given else stock_coefficient or np.inf)
+    shape, safety = None, 1.0
+    for limit in given.values():
+        shape, safety = stock_coefficient or _shape_coefficient(limit) or shape, limit.safety_factor or safety
+        if shape is not None:
+            coefficients[bound_cases(problem.spec, limit)] = shape / safety
+    if given and shape is None:
+        message = "give a coefficient or a section, or limits.area.sections with second moments"
+        raise problem.error((*list(given)[-1], "buckling"), message)
+    return coefficients

@@ -1,0 +1,58 @@
+"""Supports, loads and the limits on movement, as arrays over load cases and nodes."""
+
+import numpy as np
+
+from trussopt._arrays import Floats, Mask
+from trussopt.ground.classes import bound_cases
+from trussopt.ground.layout import Layout
+from trussopt.ground.spreading import load_shares
+from trussopt.problem.fields import AXES
+from trussopt.problem.schema import Spec
+
+
+def fixed_freedoms(layout: Layout) -> Mask:
+    """(nodes, dim)"""
+    fixed = np.zeros(layout.nodes.shape, bool)
+    for index, support in enumerate(layout.problem.spec.supports):
+        fixed[np.ix_(layout.select(support, ("supports", index)), [AXES.index(axis) for axis in support.fix])] = True
+    return fixed
+
+
+def nodal_loads(layout: Layout) -> Floats:
+    """(cases, nodes, dim), the combinations after the load cases."""
+    spec = layout.problem.spec
+    loads = np.zeros((len(spec.case_names), *layout.nodes.shape))
+    for case, load_case in enumerate(spec.load_cases):
+        for index, load in enumerate(load_case.loads):
+            shares = load_shares(layout, load, ("load_cases", case, "loads", index))
+            loads[case] += np.outer(shares, getattr(load, load.kind))
+    indices = spec.case_indices
+    for case, combination in enumerate(spec.combinations, len(spec.load_cases)):
+        for name, factor in combination.factors.items():
+            loads[case] += factor * loads[indices[name]]
+    return loads
+
+
+def gravities(spec: Spec) -> Floats:
+    """(cases, dim)"""
+    factors = [1.0] * len(spec.load_cases) + [combination.self_weight for combination in spec.combinations]
+    return np.outer(factors, spec.gravity or np.zeros(spec.ground_structure.dimension))
+
+
+def compliance_limits(spec: Spec) -> Floats:
+    """(cases,)"""
+    allowed = np.full(len(spec.case_names), np.inf)
+    for limit in spec.limits.compliance:
+        np.minimum(allowed, limit.max, out=allowed, where=bound_cases(spec, limit))
+    return allowed
+
+
+def displacement_limits(layout: Layout) -> Floats:
+    """(cases, nodes, dim)"""
+    spec = layout.problem.spec
+    allowed = np.full((len(spec.case_names), *layout.nodes.shape), np.inf)
+    for index, limit in enumerate(spec.limits.displacement):
+        axes = [AXES.index(axis) for axis in limit.axes or AXES[: layout.dimension]]
+        bound = np.ix_(bound_cases(spec, limit), layout.select(limit, ("limits", "displacement", index)), axes)
+        allowed[bound] = np.minimum(allowed[bound], limit.max)
+    return allowed

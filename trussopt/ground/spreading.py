@@ -1,0 +1,217 @@
+"""Loads spread along an edge or over a face. Each node takes the part that is nearer to it than to any other."""
+
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from trussopt._arrays import Floats, Ints
+from trussopt.ground.grid import keep_out_boxes
+from trussopt.ground.layout import Layout, along_segment, region_corners
+from trussopt.problem.schema import Load
+from trussopt.problem.schema_geometry import Region
+from trussopt.problem.source import KeyPath
+
+
+class _Unclear(ValueError):
+    """The chosen nodes do not make the edge or face that the load needs."""
+
+
+def load_shares(layout: Layout, load: Load, path: KeyPath) -> Floats:
+    """(nodes,): the multiple of the load's vector that acts on each node."""
+    chosen = layout.select(load, path)
+    one_point = load.node is not None or isinstance(load.at, tuple) or _rank(layout, load, chosen) == 0
+    if load.kind == "force" or (load.kind == "total" and one_point):
+        return np.bincount(chosen, minlength=len(layout.nodes)) / (1.0 if load.kind == "force" else len(chosen))
+    try:
+        shares = (
+            _face_shares(layout, load, chosen) if _is_face(layout, load, chosen) else _edge_shares(layout, load, chosen)
+        )
+        if shares.sum() <= 0:
+            raise _Unclear("the chosen edge or face has no extent within the structure")
+    except _Unclear as fault:
+        raise layout.problem.error((*path, load.kind), str(fault)) from None
+    return shares / shares.sum() if load.kind == "total" else shares
+
+
+def _free_axes(layout: Layout, load: Load) -> Ints:
+    """The axes along which a region has an extent; none for other selections."""
+    if not isinstance(load.at, Region):
+        return np.empty(0, np.intp)
+    return np.flatnonzero(np.diff(region_corners(load.at, layout.dimension), axis=0)[0] > layout.tolerance)
+
+
+def _principal_axes(layout: Layout, chosen: Ints) -> Floats:
+    """Orthonormal rows that span the chosen nodes."""
+    offsets = layout.nodes[chosen] - layout.nodes[chosen].mean(axis=0)
+    axes = np.linalg.svd(offsets, full_matrices=False)[2]
+    return axes[np.abs(offsets @ axes.T).max(axis=0) > layout.tolerance]
+
+
+def _rank(layout: Layout, load: Load, chosen: Ints) -> int:
+    return 1 if load.along or len(_free_axes(layout, load)) == 1 else len(_principal_axes(layout, chosen))
+
+
+def _is_face(layout: Layout, load: Load, chosen: Ints) -> bool:
+    if load.kind != "total":
+        return load.kind == "per_area"
+    if _rank(layout, load, chosen) == 1 or (load.nodes and layout.dimension == 2):
+        return False
+    if load.nodes:
+        raise _Unclear("these nodes could be an edge or a face; use along for an edge, or at for a face")
+    return True
+
+
+def _edge_shares(layout: Layout, load: Load, chosen: Ints) -> Floats:
+    nodes = layout.nodes
+    if load.along:
+        return _shares_along(layout, np.array(load.along))
+    free = _free_axes(layout, load)
+    if len(free) == 1:
+        assert isinstance(load.at, Region)
+        ends = np.tile(nodes[chosen[0]], (2, 1))
+        ends[:, free] = _reach(layout, chosen[0], free)[:, free]
+        low, high = region_corners(load.at, layout.dimension)[:, free[0]] - ends[0, free[0]]
+        return _shares_along(layout, ends, low, high)
+    axes = _principal_axes(layout, chosen)
+    if len(axes) == 1:
+        chosen = chosen[np.argsort(nodes[chosen] @ axes[0])]
+    elif not load.nodes or len(axes) == 0:
+        raise _Unclear("needs an edge: nodes on one straight line, a list of nodes in order, or a line given by along")
+    halves = np.linalg.norm(np.diff(nodes[chosen], axis=0), axis=1) / 2
+    if len(axes) == 1 and not load.nodes:  # a region's nodes may lie on both sides of a hole
+        return _shares_along(layout, nodes[chosen[[0, -1]]])
+    return np.bincount(chosen[:-1], halves, len(nodes)) + np.bincount(chosen[1:], halves, len(nodes))
+
+
+def _in_line_with(layout: Layout, node: int, free: Ints) -> Ints:
+    """The nodes that differ from one node along the free axes only."""
+    offsets = np.delete(layout.nodes - layout.nodes[node], free, axis=1)
+    return np.flatnonzero((np.abs(offsets) <= layout.tolerance).all(axis=1))
+
+
+def _reach(layout: Layout, node: int, free: Ints) -> Floats:
+    """(2, dim): the corners of the grid, or of the explicit nodes in line with a node."""
+    if grid := layout.problem.spec.ground_structure.grid:
+        return np.array([np.zeros(layout.dimension), grid.size])
+    points = layout.nodes[_in_line_with(layout, node, free)]
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def _shares_along(layout: Layout, corners: Floats, low: float = -np.inf, high: float = np.inf) -> Floats:
+    """The length of a line, from position low to high, that falls to each node on it."""
+    shares = np.zeros(len(layout.nodes))
+    for first, last, on_stretch, positions in _stretches(layout, corners):
+        first, last = max(first, low), min(last, high)
+        if last - first <= layout.tolerance:
+            continue
+        if len(on_stretch) == 0:
+            raise _Unclear("a part of the loaded line has no node to carry it; use a finer grid")
+        borders = np.concatenate([[first], (positions[:-1] + positions[1:]) / 2, [last]]).clip(first, last)
+        np.add.at(shares, on_stretch, np.diff(borders))
+    return np.where(shares > layout.tolerance, shares, 0.0)
+
+
+def _stretches(layout: Layout, corners: Floats) -> list[tuple[float, float, Ints, Floats]]:
+    """The unbroken parts of a line within the domain: where each starts and ends, its nodes and their positions."""
+    spans: list[list[float]] = []
+    found: list[tuple[float, int]] = []
+    walked, slack = 0.0, 2 * layout.tolerance
+    for start, end in pairwise(corners):
+        if (length := float(np.linalg.norm(end - start))) <= slack:
+            continue
+        along, distances = along_segment(layout.nodes, start, end)
+        found += [(walked + along[node], int(node)) for node in np.flatnonzero(distances <= layout.tolerance)]
+        for first, last in walked + length * _parts_in_domain(layout, start, end):
+            if spans and first - spans[-1][1] <= slack:
+                spans[-1][1] = last
+            else:
+                spans.append([first, last])
+        walked += length
+    found.sort()
+    positions, nodes = np.array([entry[0] for entry in found]), np.array([entry[1] for entry in found], np.intp)
+    masks = [(positions >= first - slack) & (positions <= last + slack) for first, last in spans]
+    return [(first, last, nodes[mask], positions[mask]) for (first, last), mask in zip(spans, masks, strict=True)]
+
+
+def _borders(layout: Layout) -> tuple[list[Floats], Floats]:
+    """The polygons that bound a grid's domain, and (n, dim) corners of the grid and of its keep-out boxes."""
+    ground = layout.problem.spec.ground_structure
+    assert ground.grid is not None
+    size = np.array(ground.grid.size)
+    if ground.domain is None:
+        return [], np.array([0 * size, size])
+    polygons = [np.array(polygon) for polygon in (ground.domain.outline, *ground.domain.holes) if polygon]
+    return polygons, np.concatenate([[0 * size, size], *keep_out_boxes(ground.domain, size)])
+
+
+def _parts_in_domain(layout: Layout, start: Floats, end: Floats) -> Floats:
+    """(parts, 2): the fractions of a segment between which it is in the domain."""
+    if layout.domain is None:
+        return np.array([[0.0, 1.0]])
+    cuts = _cuts(layout, start, end)
+    parts = np.column_stack([cuts[:-1], cuts[1:]])
+    return parts[layout.domain.contains(start + np.outer(parts.mean(axis=1), end - start))]
+
+
+def _cuts(layout: Layout, start: Floats, end: Floats) -> Floats:
+    """The fractions of a segment, with 0 and 1, at which it might cross the domain's border."""
+    polygons, corners = _borders(layout)
+    span = end - start
+    with np.errstate(divide="ignore", invalid="ignore"):
+        cuts = [((corners - start) / span).ravel(), np.array([0.0, 1.0])]
+        for polygon in polygons:
+            normals = (np.roll(polygon, -1, axis=0) - polygon) @ np.array([[0, 1], [-1, 0]])
+            cuts.append(((polygon - start[:2]) * normals).sum(axis=1) / (normals @ span[:2]))
+    fractions = np.concatenate(cuts)
+    return np.unique(fractions[(fractions >= 0) & (fractions <= 1)])
+
+
+def _face_shares(layout: Layout, load: Load, chosen: Ints) -> Floats:
+    free = _free_axes(layout, load)
+    if len(free) == 3 and len(flat := np.flatnonzero(np.ptp(layout.nodes[chosen], axis=0) > layout.tolerance)) == 2:
+        free = flat  # a thin slab around one layer of nodes
+    if len(free) == 2:
+        assert isinstance(load.at, Region)
+        carriers = _in_line_with(layout, chosen[0], free)
+        points = layout.nodes[carriers][:, free]
+        low, high = region_corners(load.at, layout.dimension).clip(*_reach(layout, chosen[0], free))[:, free]
+        whole = _section(layout, chosen[0], free) if layout.domain else shapely.multipoints(points).convex_hull
+        face = shapely.clip_by_rect(whole, *low, *high) if (high > low).all() else shapely.Polygon()
+    else:
+        if len(axes := _principal_axes(layout, chosen)) != 2 or load.along:
+            raise _Unclear("needs a flat face: three or more nodes in one plane and not on one line")
+        carriers, points = chosen, layout.nodes[chosen] @ axes.T
+        face = shapely.multipoints(points).convex_hull
+    areas = _nearest_areas(points, shapely.make_valid(face)) if face.area > 0 else np.zeros(len(points))
+    return np.bincount(carriers, np.where(areas > 1e-12 * face.area, areas, 0.0), len(layout.nodes))
+
+
+def _section(layout: Layout, node: int, free: Ints) -> shapely.Geometry:
+    """The domain's cut in the plane of two axes through a node."""
+    assert layout.domain is not None
+    polygons, corners = _borders(layout)
+    ticks = [corners[:, axis] for axis in free]
+    if free[1] == 1:
+        lines = [shapely.LinearRing(polygon) for polygon in polygons]
+    else:
+        lines = []
+        ends = np.tile(layout.nodes[node], (2, 1))
+        ends[:, free[0]] = corners[:2, free[0]]
+        ticks[0] = _cuts(layout, *ends) * corners[1, free[0]]
+    lines += [shapely.LineString([(u, ticks[1].min()), (u, ticks[1].max())]) for u in ticks[0]]
+    lines += [shapely.LineString([(ticks[0].min(), v), (ticks[0].max(), v)]) for v in ticks[1]]
+    pieces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
+    probes = np.tile(layout.nodes[node], (len(pieces), 1))
+    probes[:, free] = shapely.get_coordinates(shapely.point_on_surface(pieces))
+    return shapely.union_all(pieces[layout.domain.contains(probes)])
+
+
+def _nearest_areas(points: Floats, face: shapely.Geometry) -> Floats:
+    """The area of the face within each point's Voronoi cell."""
+    if len(np.unique(points, axis=0)) < len(points):
+        raise _Unclear("two of the face's nodes lie on one another")
+    if len(points) == 1:
+        return np.array([face.area])
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points), extend_to=face, ordered=True))
+    return shapely.area(shapely.intersection(shapely.make_valid(cells), face))

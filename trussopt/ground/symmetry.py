@@ -1,0 +1,79 @@
+"""Mirror planes, which must map the ground structure onto itself."""
+
+import numpy as np
+import shapely
+
+from trussopt._arrays import Floats, Ints
+from trussopt.ground.grid import keep_out_boxes
+from trussopt.ground.layout import Layout
+from trussopt.ground.structure import Structure
+from trussopt.problem.fields import AXES
+from trussopt.problem.source import KeyPath
+
+
+def mirror_maps(layout: Layout, frame: Structure) -> tuple[Ints, ...]:
+    """Each node's image under each mirror plane."""
+    mirrors = []
+    for index, planes in enumerate(layout.problem.spec.ground_structure.symmetry):
+        for axis in planes.axes:
+            path: KeyPath = ("ground_structure", "symmetry", index, AXES[axis])
+            position = getattr(planes, AXES[axis])
+            mirrors.append(_node_images(layout, axis, position, path))
+            _check_domain(layout, axis, position, path)
+            _check_bars(layout, frame, mirrors[-1], path)
+    return tuple(mirrors)
+
+
+def _reflected(points: Floats, axis: int, position: float) -> Floats:
+    images = points.copy()
+    images[:, axis] = 2 * position - points[:, axis]
+    return images
+
+
+def _node_images(layout: Layout, axis: int, position: float, path: KeyPath) -> Ints:
+    from scipy.spatial import KDTree  # slow to import, and most problems have no symmetry
+
+    images = _reflected(layout.nodes, axis, position)
+    distances, nearest = KDTree(layout.nodes).query(images)
+    if (stray := np.flatnonzero((distances > layout.tolerance) | (nearest[nearest] != np.arange(len(images))))).size:
+        node, image = layout.describe_node(stray[0]), layout.describe_point(images[stray[0]])
+        raise layout.problem.error(path, f"the nodes are not symmetric: {node} has no image of its own at {image}")
+    return nearest.astype(np.intp)
+
+
+def _check_domain(layout: Layout, axis: int, position: float, path: KeyPath) -> None:
+    """Borders and their images cut the space into cells. A point of each must be in the domain just if its image is."""
+    ground = layout.problem.spec.ground_structure
+    if ground.grid is None or ground.domain is None or layout.domain is None:
+        return
+    size = np.array(ground.grid.size)
+    boxes = np.array([(0 * size, size), *keep_out_boxes(ground.domain, size)])
+    rings = [np.array(polygon) for polygon in (ground.domain.outline, *ground.domain.holes) if polygon]
+    rings += [shapely.get_coordinates(shapely.box(*low[:2], *high[:2])) for low, high in boxes]
+    if axis < 2:
+        rings += [_reflected(ring, axis, position) for ring in rings]
+    cells = shapely.get_parts(shapely.polygonize([shapely.union_all([shapely.LinearRing(ring) for ring in rings])]))
+    cells = cells[shapely.area(cells) > layout.tolerance * shapely.length(cells)]  # not the slivers of rounding
+    probes = shapely.get_coordinates(shapely.point_on_surface(cells))
+    if layout.dimension == 3:
+        levels = boxes[:, :, 2].ravel()
+        levels = np.unique([levels, 2 * position - levels] if axis == 2 else levels)
+        heights = ((levels[:-1] + levels[1:]) / 2)[np.diff(levels) > layout.tolerance]
+        probes = np.column_stack([np.tile(probes, (len(heights), 1)), np.repeat(heights, len(probes))])
+    lone = layout.domain.contains(probes) & ~layout.domain.contains(_reflected(probes, axis, position))
+    if lone.any():
+        point = layout.describe_point(probes[lone][0])
+        raise layout.problem.error(path, f"the domain is not symmetric: it holds {point} but not that point's image")
+
+
+def _check_bars(layout: Layout, frame: Structure, mirror: Ints, path: KeyPath) -> None:
+    pairs = np.sort(frame.bars, axis=1).tolist()
+    classes = dict(zip(map(tuple, pairs), frame.bar_class.tolist(), strict=True))
+    stock = [tuple((s.name, s.area) for s in bar_class.sections) for bar_class in frame.classes]
+    for bar, image in enumerate(map(tuple, np.sort(mirror[frame.bars], axis=1).tolist())):
+        ends = f"the bar between nodes {pairs[bar][0]} and {pairs[bar][1]}"
+        if layout.lattice is None and image not in classes:
+            raise layout.problem.error(path, f"the bars are not symmetric: {ends} has no image")
+        own, other = frame.bar_class[bar], classes.get(image, 0)
+        if own != other and stock[own] != stock[other]:
+            raise layout.problem.error(path, f"{ends} and its image share an area, but their stock sections differ")

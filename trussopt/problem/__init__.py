@@ -1,0 +1,6 @@
+"""The problem: its schema, its units, and the readers of its files."""
+
+from trussopt.problem.editor_schema import json_schema
+from trussopt.problem.problem import Problem, load
+
+__all__ = ["Problem", "json_schema", "load"]

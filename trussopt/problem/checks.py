@@ -1,0 +1,158 @@
+"""Checks that span several keys of a problem. Those that need its nodes are made when the ground structure is built."""
+
+from collections.abc import Callable, Iterator
+from math import dist, prod
+from typing import Any
+
+from trussopt.problem.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CASES, MAX_NODES
+from trussopt.problem.fields import AXES, Model
+from trussopt.problem.schema import Combination, Load, Spec, Support
+from trussopt.problem.schema_geometry import ByAxis, GroundSpec, Selection
+from trussopt.problem.schema_limits import CaseLimit, DisplacementLimit
+from trussopt.problem.source import KeyPath, Source, quote, suggest
+
+GROUND: KeyPath = ("ground_structure",)
+Warn = Callable[[KeyPath, str], None]
+
+
+def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
+    _check_size(spec, source)
+    _check_ground(spec.ground_structure, source, warn)
+    _check_cases(spec, source)
+    _check_materials(spec, source)
+    _check_unique([group.name for group in spec.groups], lambda i: ("groups", i, "name"), source)
+    dimension, cases = spec.ground_structure.dimension, spec.case_indices
+    if spec.gravity is not None:
+        _check_vector(spec.gravity, dimension, ("gravity",), source)
+    for path, part in walk(spec):
+        _check_dimension(part, dimension, path, source)
+        if isinstance(part, CaseLimit):
+            for name in part.cases or ():
+                _check_case(name, cases, (*path, "cases"), source)
+        if isinstance(part, Combination):
+            load_cases = {name: index for name, index in cases.items() if index < len(spec.load_cases)}
+            for name in part.factors:
+                _check_case(name, load_cases, (*path, "factors", name), source)
+
+
+def walk(part: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Model]]:
+    """Every mapping of a problem, with its key path."""
+    if isinstance(part, Model):
+        yield path, part
+        for key, value in part:
+            yield from walk(value, (*path, key))
+    elif isinstance(part, tuple) and part and isinstance(part[0], Model):
+        for index, item in enumerate(part):
+            yield from walk(item, (*path, index))
+
+
+def _check_size(spec: Spec, source: Source) -> None:
+    ground = spec.ground_structure
+    nodes = prod(count + 1 for count in ground.grid.divisions) if ground.grid else len(ground.nodes or ())
+    cases = len(spec.case_names)
+    for count, limit, what, path in (
+        (nodes, MAX_NODES, "nodes", (*GROUND, "grid", "divisions") if ground.grid else (*GROUND, "nodes")),
+        (len(ground.bars or ()), MAX_LISTED_BARS, "explicit bars", (*GROUND, "bars")),
+        (cases, MAX_CASES, "load cases and combinations", ("load_cases",)),
+        (nodes * cases, MAX_NODE_CASES, "nodes times load cases", ("load_cases",)),
+    ):
+        if count > limit:
+            raise source.error(path, f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+def _check_ground(ground: GroundSpec, source: Source, warn: Warn) -> None:
+    if ground.nodes is None or ground.bars is None:
+        if ground.areas is not None:
+            raise source.error((*GROUND, "areas"), "areas need explicit nodes and bars, not a grid")
+        return
+    for key in ground.given("max_length", "domain"):
+        raise source.error((*GROUND, key), "applies to a grid only; explicit bars are taken as they are")
+    if ground.dimension not in (2, 3):
+        raise source.error((*GROUND, "nodes", 0), f"expected 2 or 3 coordinates, got {ground.dimension}")
+    points: dict[tuple[float, ...], int] = {}
+    for index, point in enumerate(ground.nodes):
+        _check_vector(point, ground.dimension, (*GROUND, "nodes", index), source)
+        if (first := points.setdefault(point, index)) != index:
+            warn((*GROUND, "nodes", index), f"lies on node {first}, but the two are not joined")
+    if ground.areas and len(ground.areas) not in (1, len(ground.bars)):
+        message = f"expected one area, or one for each of the {len(ground.bars)} bars; got {len(ground.areas)}"
+        raise source.error((*GROUND, "areas"), message)
+    _check_bars(ground.nodes, ground.bars, source, warn)
+
+
+def _check_bars(
+    nodes: tuple[tuple[float, ...], ...], bars: tuple[tuple[int, int], ...], source: Source, warn: Warn
+) -> None:
+    tiny = 1e-9 * max(max(column) - min(column) for column in zip(*nodes, strict=True))
+    pairs: dict[tuple[int, int], int] = {}
+    for index, ends in enumerate(bars):
+        path, low, high = (*GROUND, "bars", index), min(ends), max(ends)
+        if high >= len(nodes):
+            raise source.error(path, f"there is no node {high}; indices run from 0 to {len(nodes) - 1}")
+        if dist(nodes[low], nodes[high]) <= tiny:
+            raise source.error(path, f"the bar from node {ends[0]} to node {ends[1]} has zero length")
+        if (first := pairs.setdefault((low, high), index)) != index:
+            warn(path, f"repeats bar {first}, between nodes {low} and {high}; both are kept")
+
+
+def _check_cases(spec: Spec, source: Source) -> None:
+    if not spec.load_cases:
+        raise source.error(("load_cases",), "give at least one load case")
+    for index, case in enumerate(spec.load_cases):
+        if not case.loads and spec.gravity is None:
+            raise source.error(("load_cases", index), "the case has no loads, and there is no gravity")
+    count = len(spec.load_cases)
+    _check_unique(
+        list(spec.case_names),
+        lambda i: ("load_cases", i, "name") if i < count else ("combinations", i - count, "name"),
+        source,
+    )
+
+
+def _check_unique(names: list[str | None], path_of: Callable[[int], KeyPath], source: Source) -> None:
+    seen = set()
+    for index, name in enumerate(names):
+        if name is not None and name in seen:
+            raise source.error(path_of(index), f"the name {quote(name)} is used twice")
+        seen.add(name)
+
+
+def _check_case(name: str, known: dict[str, int], path: KeyPath, source: Source) -> None:
+    if name not in known:
+        raise source.error(path, f"there is no load case {quote(name)}; {suggest(name, known)}")
+
+
+def _check_materials(spec: Spec, source: Source) -> None:
+    if spec.material.young_modulus is None:
+        raise source.error(("material",), "give a young_modulus, or name a material such as S355")
+    materials: dict[KeyPath, Any] = {("material",): spec.material}
+    materials |= {("groups", i, "material"): spec.material_of(group) for i, group in enumerate(spec.groups)}
+    for path, material in materials.items():
+        if material.density is None and spec.gravity is not None:
+            raise source.error(path, "gravity needs a density")
+        if material.density is None and any(other.density for other in materials.values()):
+            raise source.error(path, "give a density, since another material has one")
+
+
+def _check_vector(vector: tuple[float, ...], dimension: int, path: KeyPath, source: Source) -> None:
+    if len(vector) != dimension:
+        raise source.error(path, f"expected {dimension} entries for a {dimension}D structure, got {len(vector)}")
+
+
+def _check_dimension(part: Model, dimension: int, path: KeyPath, source: Source) -> None:
+    if isinstance(part, Selection):
+        if isinstance(part.at, tuple):
+            _check_vector(part.at, dimension, (*path, "at"), source)
+        for index, point in enumerate(part.along or ()):
+            _check_vector(point, dimension, (*path, "along", index), source)
+    if isinstance(part, Load):
+        _check_vector(getattr(part, part.kind), dimension, (*path, part.kind), source)
+    axes: Any = ()
+    if isinstance(part, ByAxis):
+        axes = part.given(*AXES)
+    elif isinstance(part, Support):
+        axes, path = part.fix, (*path, "fix")
+    elif isinstance(part, DisplacementLimit):
+        axes, path = part.axes or (), (*path, "axes")
+    if dimension == 2 and "z" in axes:
+        raise source.error(path, "a 2D structure has no z axis")

@@ -1,0 +1,201 @@
+"""The kinds of value in a problem file. Each accepts what people write and yields one plain form."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    WithJsonSchema,
+    model_validator,
+)
+
+from trussopt.problem.caps import SMALLEST_POSITIVE
+from trussopt.problem.numerals import describe_value, parse_number, parse_whole
+from trussopt.problem.source import quote, suggest
+from trussopt.problem.units import Converter
+
+AXES = "xyz"
+T = TypeVar("T")
+
+
+@dataclass
+class Context:
+    """What the validators need to know of the file being read."""
+
+    converter: Converter = field(default_factory=Converter)
+    labels: dict[str, dict[str, int]] = field(default_factory=dict)
+    """For "node" and "bar": the index of each id, where a table gives ids of its own."""
+
+
+class KeyedError(ValueError):
+    """A fault in one key of the mapping being validated."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Model(BaseModel):
+    """A mapping with a fixed set of keys, in which an empty value counts as absent."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=True)
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        """The mapping that a short form stands for."""
+        return value
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: Any) -> Any:
+        value = cls.expand(value)
+        if not isinstance(value, dict):
+            raise ValueError(
+                f"expected keys such as {', '.join(list(cls.model_fields)[:3])}; got {describe_value(value)}"
+            )
+        for key in value:
+            if key not in cls.model_fields:
+                raise KeyedError(key, f"unknown key; {_advice(key, list(cls.model_fields))}")
+        return {key: item for key, item in value.items() if item is not None}
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def require_one(self, *keys: str, optional: bool = False) -> None:
+        given = self.given(*keys)
+        if len(given) > 1:
+            raise KeyedError(given[1], f"give either {given[0]} or {given[1]}, not both")
+        if not given and not optional:
+            raise ValueError(f"give one of: {', '.join(keys)}")
+
+
+_SYNONYMS = {"e": "young_modulus", "rho": "density", "loads": "load_cases", "members": "bars", "elements": "bars"}
+_SYNONYMS |= {
+    "joints": "nodes",
+    "deflection": "displacement",
+    "constraints": "limits",
+    "elastic_modulus": "young_modulus",
+}
+
+
+def _advice(key: str, known: list[str]) -> str:
+    if key[:1].isdigit():
+        return "inside braces a comma ends a value, so write numbers without commas"
+    if ":" in key:
+        return "put a space after the colon"
+    synonym = _SYNONYMS.get(key.lower(), "")
+    return suggest(synonym if synonym in known else key, known)
+
+
+def _positive(number: float) -> float:
+    if number < SMALLEST_POSITIVE:
+        raise ValueError("must be positive" if number <= 0 else f"must be at least {SMALLEST_POSITIVE:g}")
+    return number
+
+
+def _not_negative(number: float) -> float:
+    if number < 0:
+        raise ValueError("must not be negative")
+    return number
+
+
+def _quantity(kind: str) -> BeforeValidator:
+    def convert(value: object, info: ValidationInfo) -> float:
+        assert info.context is not None
+        return info.context.converter.convert(value, kind)
+
+    return BeforeValidator(convert)
+
+
+def _index(kind: str) -> BeforeValidator:
+    def convert(value: object, info: ValidationInfo) -> int:
+        assert info.context is not None
+        if labels := info.context.labels.get(kind):
+            if (label := canonical_label(value)) not in labels:
+                raise ValueError(f"the {kind} table has no id {quote(label)}")
+            return labels[label]
+        if (index := parse_whole(value)) < 0:
+            raise ValueError(f"there is no {kind} {index}; indices start at 0")
+        return index
+
+    return BeforeValidator(convert)
+
+
+def canonical_label(value: object) -> str:
+    """An id from a table, such that 7, "7" and "7.0" are the same."""
+    return re.sub(r"^(\d+)\.0*$", r"\1", str(value).strip())
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise ValueError(f"expected text, got {describe_value(value)}")
+    if not (text := str(value).strip()):
+        raise ValueError("must not be empty")
+    if re.search("[\ud800-\udfff]", text):
+        raise ValueError("is not valid Unicode text")
+    return text
+
+
+def _axes(value: object) -> object:
+    if isinstance(value, str):
+        value = re.findall(r"[^\s,]", value) if re.fullmatch(r"[xyzXYZ\s,]+", value) else [value]
+    if isinstance(value, list):
+        return [axis.strip().lower() if isinstance(axis, str) else axis for axis in value]
+    return value
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+POSITIVE, NOT_NEGATIVE = AfterValidator(_positive), AfterValidator(_not_negative)
+NOT_EMPTY = Field(min_length=1)
+_NUMERIC = WithJsonSchema({"type": ["number", "string"]})
+
+Number = Annotated[float, BeforeValidator(parse_number), _NUMERIC]
+Factor = Annotated[Number, POSITIVE]
+Count = Annotated[int, BeforeValidator(parse_whole), NOT_NEGATIVE, _NUMERIC]
+NodeIndex = Annotated[int, _index("node"), _NUMERIC]
+BarIndex = Annotated[int, _index("bar"), _NUMERIC]
+Name = Annotated[str, BeforeValidator(_text), _NUMERIC]
+Flag = Annotated[bool, WithJsonSchema({"type": ["boolean", "string", "integer"]})]
+
+Length = Annotated[float, _quantity("length"), _NUMERIC]
+Area = Annotated[float, _quantity("area"), _NUMERIC]
+SecondMoment = Annotated[float, _quantity("second_moment"), POSITIVE, _NUMERIC]
+Displacement = Annotated[float, _quantity("displacement"), POSITIVE, _NUMERIC]
+Force = Annotated[float, _quantity("force"), _NUMERIC]
+ForcePerLength = Annotated[float, _quantity("per_length"), _NUMERIC]
+ForcePerArea = Annotated[float, _quantity("per_area"), _NUMERIC]
+Stress = Annotated[float, _quantity("stress"), POSITIVE, _NUMERIC]
+Compliance = Annotated[float, _quantity("compliance"), POSITIVE, _NUMERIC]
+Density = Annotated[float, _quantity("density"), POSITIVE, _NUMERIC]
+Acceleration = Annotated[float, _quantity("acceleration"), _NUMERIC]
+PositiveLength = Annotated[Length, POSITIVE]
+PositiveArea = Annotated[Area, POSITIVE]
+
+Point = tuple[Length, ...]
+Axes = Annotated[
+    tuple[Literal["x", "y", "z"], ...],
+    NOT_EMPTY,
+    BeforeValidator(_axes),
+    WithJsonSchema({"type": ["array", "string"], "items": {"enum": [*AXES, *AXES.upper()]}}),
+]
+
+
+class _OrOne:
+    """Tells the JSON Schema that a lone entry may stand for a list."""
+
+    def __get_pydantic_json_schema__(self, core_schema: Any, handler: Any) -> Any:
+        schema = handler(core_schema)
+        return {"anyOf": [schema, schema["items"]]}
+
+
+Many = Annotated[tuple[T, ...], BeforeValidator(_as_list), _OrOne()]
+Some = Annotated[tuple[T, ...], NOT_EMPTY, BeforeValidator(_as_list), _OrOne()]

@@ -1,0 +1,52 @@
+"""JSON to plain data with line numbers."""
+
+import json
+import re
+from typing import Any
+
+from trussopt.problem.caps import MAX_NESTING
+from trussopt.problem.source import Source
+
+_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},\n]|[^\s\[\]{},:"]+')
+
+
+def read_json(text: str, source: Source) -> Any:
+    """Raises json.JSONDecodeError for bad syntax, since the text may still be YAML."""
+    try:
+        data = json.loads(text, parse_int=_whole)
+    except RecursionError:
+        raise source.error((), f"nested deeper than the limit of {MAX_NESTING}") from None
+    _index_lines(text, source)
+    return data
+
+
+def _whole(digits: str) -> float:
+    return int(digits) if len(digits) < 100 else float(digits)  # int() refuses very long numerals
+
+
+def _index_lines(text: str, source: Source) -> None:
+    """Note each value's line, and refuse repeated keys, which the json module lets pass."""
+    path: list[Any] = []  # the key or index within each open container; None before an object's key
+    line, entry_due = 1, False
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token == "\n":
+            line += 1
+        elif token in "]}":
+            path.pop()
+            entry_due = False
+        elif token == ",":
+            path[-1] = path[-1] + 1 if isinstance(path[-1], int) else None
+            entry_due = True
+        else:
+            if entry_due and path[-1] is None:
+                path[-1] = json.loads(token)
+                if first := source.lines.get(tuple(path)):
+                    raise source.error_at(line, f"the key {token[:60]} is repeated; it is first given on line {first}")
+                source.lines[tuple(path)] = line
+            elif entry_due and (token in "[{" or line != source.lines.get(tuple(path[:-1]))):
+                source.lines[tuple(path)] = line
+            if entry_due := token in "[{":
+                path.append(0 if token == "[" else None)
+                if len(path) > MAX_NESTING:
+                    raise source.error_at(line, f"nested deeper than the limit of {MAX_NESTING}")

@@ -1,0 +1,24 @@
+"""Named materials. The yield strengths are nominal values for thin walls."""
+
+import re
+
+_MATERIALS = {  # Young's modulus, density, yield strength
+    "S235": ("210 GPa", "7850 kg/m^3", "235 MPa"),
+    "S275": ("210 GPa", "7850 kg/m^3", "275 MPa"),
+    "S355": ("210 GPa", "7850 kg/m^3", "355 MPa"),
+    "A36": ("29000 ksi", "7850 kg/m^3", "36 ksi"),
+    "6061-T6": ("68.9 GPa", "2700 kg/m^3", "240 MPa"),
+}
+MATERIAL_NAMES = tuple(_MATERIALS)
+
+
+def _key(name: str) -> str:
+    return re.sub(r"steel|astm|alumini?um|^al|[\s_-]", "", name.lower())
+
+
+def named_material(name: str) -> dict[str, str]:
+    """The properties of a material as a file would give them; empty if the name is not known."""
+    for known, values in _MATERIALS.items():
+        if _key(known) == _key(name):
+            return dict(zip(("young_modulus", "density", "yield_strength"), values, strict=True))
+    return {}

@@ -1,0 +1,87 @@
+"""Numbers as people write them: quoted, grouped, with a decimal comma or followed by a unit."""
+
+import math
+import re
+
+from trussopt.problem.caps import LARGEST_NUMBER
+from trussopt.problem.source import quote
+
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_QUANTITY = re.compile(r"([+-]?[.,]?\d(?:[\d.,_']| (?=\d))*(?:[eE][+-]?\d+)?) *(.*)", re.ASCII)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*(?:\.\d*)?", re.ASCII),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([._' ])\d{3}(?:\1\d{3})*(?:,\d*)?", re.ASCII),
+}
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\t", "--   ' ")
+
+
+def split_quantity(text: str) -> tuple[str, str] | None:
+    """The numeral and the unit after it, or None if the text does not start with a number."""
+    match = _QUANTITY.fullmatch(text.translate(_TYPOGRAPHY).strip())
+    return (match[1], match[2]) if match else None
+
+
+def read_numeral(numeral: str, mark: str) -> float | None:
+    """The value of a numeral with the given decimal mark, or None if it cannot be one."""
+    if grouped := _GROUPED[mark].fullmatch(numeral):
+        numeral = numeral.replace(grouped[1], "")
+    elif mark == "," and "." in numeral:
+        return None
+    numeral = numeral.replace(mark, ".")
+    return float(numeral) if _PLAIN.fullmatch(numeral) else None
+
+
+def parse_quantity(value: object) -> tuple[float, str]:
+    """A finite number and its unit, which is empty for a plain number."""
+    unit = ""
+    if isinstance(value, str):
+        number, unit = _parse_text(value)
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        number = value
+    else:
+        raise ValueError(f"expected a number, got {describe_value(value)}")
+    if isinstance(number, float) and not math.isfinite(number):
+        raise ValueError(f"expected a finite number, got {quote(value)}")
+    if abs(number) > LARGEST_NUMBER:
+        raise ValueError(f"the number is too large: the limit is {LARGEST_NUMBER:g}")
+    return float(number), unit
+
+
+def _parse_text(text: str) -> tuple[float, str]:
+    if _PLAIN.fullmatch(text):
+        return float(text), ""
+    if text.strip().lower().lstrip("+-.") in ("nan", "inf", "infinity"):
+        raise ValueError(f"expected a finite number, got {quote(text)}")
+    numeral, unit = split_quantity(text) or ("", "")
+    with_point, with_comma = read_numeral(numeral, "."), read_numeral(numeral, ",")
+    if with_point is None:
+        if with_comma is None:
+            raise ValueError(f"expected a number, got {quote(text)}")
+        return with_comma, unit
+    if "," in numeral and with_comma is not None:
+        raise ValueError(f"{quote(text)} is ambiguous: write {with_point:g} or {with_comma:g}")
+    return with_point, unit
+
+
+def parse_number(value: object) -> float:
+    number, unit = parse_quantity(value)
+    if unit == "%":
+        return number / 100
+    if unit:
+        raise ValueError(f"expected a number without a unit, got {quote(value)}")
+    return number
+
+
+def parse_whole(value: object) -> int:
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) <= LARGEST_NUMBER:
+        return value
+    number = parse_number(value)
+    if not number.is_integer():
+        raise ValueError(f"expected a whole number, got {quote(value)}")
+    return int(number)
+
+
+def describe_value(value: object) -> str:
+    if value is None:
+        return "nothing"
+    return "a list" if isinstance(value, list) else "a mapping" if isinstance(value, dict) else quote(value)

@@ -1,0 +1,120 @@
+"""The validated problem."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from trussopt._errors import InputError
+from trussopt.problem.assembly import Assembly, assemble
+from trussopt.problem.document import Document, plain_data, read_document
+from trussopt.problem.editing import with_entry
+from trussopt.problem.schema import FORMAT, Options, Spec
+from trussopt.problem.source import KeyPath, Source
+from trussopt.problem.units import KINDS
+from trussopt.problem.validation import validate
+
+
+class Problem:
+    """A truss design problem, given by the same keys as a problem file. It cannot be changed once made.
+
+    Lists may be tuples or NumPy arrays. Bad input raises InputError.
+
+    >>> problem = Problem(
+    ...     ground_structure={"grid": {"size": [2, 1], "divisions": [2, 1]}},
+    ...     material={"young_modulus": 1},
+    ...     supports=[{"at": {"x": 0}, "fix": ["x", "y"]}],
+    ...     load_cases=[{"loads": [{"at": [2, 0], "force": [0, -1]}]}],
+    ...     limits={"stress": 1},
+    ... )
+    >>> problem.with_value("limits.stress", 2).to_dict()["limits"]
+    {'stress': 2.0}
+    """
+
+    __slots__ = ("_assembly", "_document")
+    _assembly: Assembly
+    _document: Document
+
+    def __init__(self, /, **keys: Any) -> None:
+        self._document = Document(plain_data(keys), Source())
+        self._assembly = assemble(self._document)
+
+    @classmethod
+    def _of(cls, document: Document, assembly: Assembly | None = None) -> Self:
+        problem = cls.__new__(cls)
+        problem._document, problem._assembly = document, assembly or assemble(document)
+        return problem
+
+    @property
+    def spec(self) -> Spec:
+        """The keys as validated data, with every number in one consistent system. Internal."""
+        return self._assembly.spec
+
+    @property
+    def name(self) -> str:
+        """The given name, or else the file's."""
+        return self.spec.name or (self._document.path.stem if self._document.path else "truss")
+
+    @property
+    def options(self) -> Options:
+        return self.spec.options
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._assembly.warnings)
+
+    @property
+    def source_files(self) -> tuple[Path, ...]:
+        """Every file that was read."""
+        return tuple(dict.fromkeys(self._assembly.files))
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON-ready data that needs no other file, in consistent units. ``Problem(**data)`` is the same problem."""
+        data = self.spec.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+        return {"format": FORMAT, "name": self.name, **data}
+
+    def display(self, kind: str) -> tuple[float, str]:
+        """The factor from a consistent number to the output unit, and that unit's label ("" without units)."""
+        if kind not in KINDS:
+            raise ValueError(f"unknown kind of quantity {kind!r}")
+        return self._assembly.display.get(kind, (1.0, ""))
+
+    def unit(self, kind: str) -> str:
+        """The label of the consistent unit that the problem's numbers are in ("" without units)."""
+        converter = self._assembly.context.converter
+        return converter.system.label(kind) if converter.has_units else ""
+
+    def error(self, path: KeyPath, message: str) -> InputError:
+        """An error about the value at a key path, which names its file and line if they are known."""
+        return self._assembly.source.error(path, message)
+
+    def with_options(self, **options: Any) -> Self:
+        """A copy with some solver options replaced. None restores an option's default."""
+        written = (self._document.data.get("options") or {}) | plain_data(options, ("options",))
+        context = replace(self._assembly.context, converter=replace(self._assembly.context.converter))
+        checked = validate(Options, written, context, Source(), ("options",))
+        if context.converter.met_quantity and not context.converter.has_units:
+            raise Source().error(("options",), "a value has a unit, but the problem has no units")
+        return self._of(
+            replace(self._document, data=self._document.data | {"options": written}),
+            replace(self._assembly, spec=self.spec.model_copy(update={"options": checked})),
+        )
+
+    def with_value(self, path: str, value: Any) -> Self:
+        """A copy with one value replaced, as if the file had it at a path like ``limits.displacement[0].max``."""
+        return self._of(with_entry(self._document, path, plain_data(value), self.to_dict()))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        cases = len(self.spec.case_names)
+        return f"<Problem {self.name!r}: {self.spec.ground_structure.dimension}D, {cases} load case{'s' * (cases > 1)}>"
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Read a problem from YAML or JSON, or a truss from slientruss3d or TopOpt.jl JSON."""
+    return Problem._of(read_document(Path(path)))

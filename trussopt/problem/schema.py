@@ -1,0 +1,211 @@
+"""The problem file as a whole: units, supports, loads, groups and options."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from trussopt.problem.fields import (
+    NOT_EMPTY,
+    NOT_NEGATIVE,
+    Acceleration,
+    Axes,
+    BarIndex,
+    Count,
+    Factor,
+    Flag,
+    Force,
+    ForcePerArea,
+    ForcePerLength,
+    KeyedError,
+    Length,
+    Many,
+    Model,
+    Name,
+    Number,
+    Some,
+)
+from trussopt.problem.schema_geometry import SELECTORS, GroundSpec, Region, Selection
+from trussopt.problem.schema_limits import AreaLimit, BarLimits, Limits, Material
+from trussopt.problem.units import si_factor
+
+FORMAT = 1
+LOAD_KINDS = ("force", "total", "per_length", "per_area")
+
+
+class UnitNames(Model):
+    """A unit for each kind of quantity. Those left out follow from length, force and mass."""
+
+    length: Name | None = None
+    force: Name | None = None
+    mass: Name | None = None
+    stress: Name | None = None
+    area: Name | None = None
+    volume: Name | None = None
+    displacement: Name | None = None
+    compliance: Name | None = None
+    density: Name | None = None
+    acceleration: Name | None = None
+    second_moment: Name | None = None
+
+    @field_validator("*")
+    @classmethod
+    def _measures_its_kind(cls, unit: Any, info: ValidationInfo) -> Any:
+        if isinstance(unit, str):
+            si_factor(unit, info.field_name)
+        return unit
+
+    def stated(self) -> dict[str, str]:
+        return {kind: unit for kind, unit in self if isinstance(unit, str)}
+
+
+class Units(UnitNames):
+    """The units of plain numbers, and of the output."""
+
+    output: UnitNames | None = None
+    """Units for the output alone."""
+
+    @model_validator(mode="after")
+    def _base_units_are_simple(self) -> Self:
+        for kind in self.given("length", "force", "mass"):
+            if not getattr(self, kind).replace("_", "").isalpha():
+                raise KeyedError(kind, "expected the name of one unit, such as m, kN or kg")
+        return self
+
+
+class Support(Selection):
+    """Nodes that cannot move along some axes."""
+
+    fix: Axes
+
+    @model_validator(mode="after")
+    def _chooses_nodes(self) -> Self:
+        self.require_one(*SELECTORS)
+        return self
+
+
+class Load(Selection):
+    """A force on nodes, or a load spread along an edge or over a face."""
+
+    force: tuple[Force, ...] | None = None
+    """Acts in full on each chosen node."""
+    total: tuple[Force, ...] | None = None
+    """Spread evenly over the chosen edge or face."""
+    per_length: tuple[ForcePerLength, ...] | None = None
+    per_area: tuple[ForcePerArea, ...] | None = None
+
+    @model_validator(mode="after")
+    def _has_place_and_size(self) -> Self:
+        self.require_one(*SELECTORS)
+        self.require_one(*LOAD_KINDS)
+        return self
+
+    @property
+    def kind(self) -> str:
+        return self.given(*LOAD_KINDS)[0]
+
+
+class LoadCase(Model):
+    """Loads that act together, with self-weight if there is gravity."""
+
+    name: Name | None = None
+    loads: Many[Load] = ()
+
+
+class Combination(Model):
+    """A factored sum of load cases."""
+
+    name: Name
+    factors: Annotated[dict[Name, Number], NOT_EMPTY]
+    """The factor on the loads of each named case."""
+    self_weight: Annotated[Number, NOT_NEGATIVE] = 1.0
+    """The factor on self-weight, which is counted once."""
+
+
+class Group(Model):
+    """Bars with one area, and with limits and a material of their own."""
+
+    name: Name | None = None
+    bars: Some[BarIndex] | None = None
+    """Indices of explicit bars."""
+    within: Region | None = None
+    """The bars with both ends in a region."""
+    share_area: Flag = True
+    material: Material | None = None
+    limits: BarLimits = BarLimits.model_construct()
+
+    @model_validator(mode="after")
+    def _chooses_bars(self) -> Self:
+        self.require_one("bars", "within")
+        return self
+
+
+class Options(Model):
+    """Solver settings."""
+
+    method: Literal["benko-gfrerer", "benko-gfrerer-extended", "relaxation"] = "benko-gfrerer"
+    smooth_method: Literal["least-squares", "lp-relaxed", "arc-search", "norm-relaxed"] | None = None
+    qp: Literal["piqp", "osqp", "clarabel"] = "piqp"
+    start: Literal["convex", "uniform"] = "convex"
+    time_limit: Factor | None = None
+    """Seconds, after which the best verified design is returned."""
+    seed: Count = 0
+    gap: Annotated[Number, NOT_NEGATIVE] | None = None
+    """Stop once the proven gap is below this fraction."""
+    restarts: Count | None = None
+    move_joints: Flag = False
+    joint_cost: Annotated[Length, NOT_NEGATIVE] = 0.0
+    """A length added to every bar in the objective, which favours fewer bars."""
+    join_crossings: Flag = False
+    stable: Flag = False
+
+    @field_validator("gap")
+    @classmethod
+    def _is_fraction(cls, gap: float | None) -> float | None:
+        if gap is not None and gap >= 1:
+            raise ValueError("must be a fraction below 1; for one percent write 0.01 or 1%")
+        return gap
+
+
+class Spec(Model):
+    """A trussopt problem."""
+
+    format: Count = FORMAT
+    name: Name | None = None
+    units: Units | None = None
+    ground_structure: GroundSpec
+    material: Material = Field(default=Material.model_construct())
+    supports: Many[Support] = ()
+    load_cases: Many[LoadCase] = ()
+    combinations: Many[Combination] = ()
+    gravity: tuple[Acceleration, ...] | None = None
+    """The acceleration that gives self-weight in every load case."""
+    limits: Limits = Limits.model_construct()
+    groups: Many[Group] = ()
+    options: Options = Options.model_construct()
+
+    @property
+    def case_names(self) -> tuple[str, ...]:
+        """Load cases, then combinations."""
+        names = [case.name or f"case {index}" for index, case in enumerate(self.load_cases)]
+        return (*names, *(combination.name for combination in self.combinations))
+
+    @property
+    def case_indices(self) -> dict[str, int]:
+        """Every way to refer to a case: its name or, if it has none, its index."""
+        unnamed = {str(index): index for index, case in enumerate(self.load_cases) if case.name is None}
+        return unnamed | {name: index for index, name in enumerate(self.case_names)}
+
+    def material_of(self, group: Group | None) -> Material:
+        """A group's material takes what it lacks from the problem's, unless it has a name."""
+        own = group.material if group else None
+        if own is None or own.name is not None:
+            return own or self.material
+        return self.material.model_copy(update={key: value for key, value in own if value is not None})
+
+    def area_limit_of(self, group: Group | None) -> AreaLimit:
+        """A group's area limits replace the problem's key by key; choices and sections count as one key."""
+        common = self.limits.area or AreaLimit.model_construct()
+        own = {key: value for key, value in (group and group.limits.area) or () if value is not None}
+        if own.keys() & {"choices", "sections"}:
+            own = {"choices": None, "sections": None} | own
+        return common.model_copy(update=own)

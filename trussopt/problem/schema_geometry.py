@@ -1,0 +1,157 @@
+"""The keys that describe nodes and bars, and that choose among them."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
+
+from trussopt.problem.fields import (
+    AXES,
+    NOT_EMPTY,
+    POSITIVE,
+    Count,
+    KeyedError,
+    Length,
+    Many,
+    Model,
+    Name,
+    NodeIndex,
+    Point,
+    PositiveArea,
+    PositiveLength,
+    Some,
+)
+
+
+def _value_or_range(value: object) -> object:
+    if isinstance(value, list) and len(value) != 2:
+        raise ValueError("expected one value or a range [low, high]")
+    return value if isinstance(value, list) else [value, value]
+
+
+Range = Annotated[
+    tuple[Length, Length],
+    BeforeValidator(_value_or_range),
+    AfterValidator(lambda ends: tuple(sorted(ends))),
+    WithJsonSchema({"type": ["number", "string", "array"], "items": {"type": ["number", "string"]}}),
+]
+
+
+class ByAxis(Model):
+    """A mapping whose keys are axis names, in either case."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        lowered = {key.lower(): item for key, item in value.items()}
+        if len(lowered) < len(value):
+            raise ValueError("an axis is given twice")
+        if not lowered or None in lowered.values():
+            raise ValueError("give a value for x, y or z")
+        return lowered
+
+    @property
+    def axes(self) -> list[int]:
+        return [AXES.index(axis) for axis in self.given(*AXES)]
+
+
+class Region(ByAxis):
+    """A value or a range [low, high] per axis. An axis that is left out is not restricted."""
+
+    x: Range | None = None
+    y: Range | None = None
+    z: Range | None = None
+
+
+class Planes(ByAxis):
+    """Mirror planes, each by its coordinate."""
+
+    x: Length | None = None
+    y: Length | None = None
+    z: Length | None = None
+
+
+Place = Annotated[
+    Annotated[Point, Tag("<point>")] | Annotated[Region, Tag("<region>")],
+    Discriminator(lambda value: "<region>" if isinstance(value, dict | Region) else "<point>"),
+]
+SELECTORS = ("node", "nodes", "at", "along")
+
+
+class Selection(Model):
+    node: NodeIndex | None = None
+    """One node, by index from 0."""
+    nodes: Some[NodeIndex] | None = None
+    """Several nodes, by index from 0."""
+    at: Place | None = None
+    """The node at a point [x, y], or the nodes in a region such as {x: 0, y: [1, 2]}."""
+    along: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+    """The nodes on a line through two or more points."""
+
+    @model_validator(mode="after")
+    def _one_selector(self) -> Self:
+        self.require_one(*SELECTORS, optional=True)
+        if self.nodes and len(set(self.nodes)) < len(self.nodes):
+            raise KeyedError("nodes", "a node is listed twice")
+        return self
+
+
+class Grid(Model):
+    """A regular grid of nodes from the origin. Every pair of nodes is a candidate bar."""
+
+    size: tuple[PositiveLength, ...]
+    divisions: tuple[Annotated[Count, POSITIVE], ...]
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        if len(self.size) not in (2, 3):
+            raise KeyedError("size", f"expected 2 or 3 entries, got {len(self.size)}")
+        if len(self.divisions) != len(self.size):
+            raise KeyedError("divisions", f"expected {len(self.size)} entries like size, got {len(self.divisions)}")
+        return self
+
+
+Polygon = Annotated[tuple[tuple[Length, Length], ...], Field(min_length=3)]
+
+
+class DomainSpec(Model):
+    """The part of a grid that nodes and bars must stay within. Its edge counts as inside."""
+
+    outline: Polygon | None = None
+    """A polygon in x and y; in 3D it is extruded along z."""
+    holes: tuple[Polygon, ...] = ()
+    keep_out: Many[Region] = ()
+    """Boxes that nothing may enter, each like {x: [1, 2], y: [0, 3]}."""
+
+
+class GroundSpec(Model):
+    """The candidate bars: a grid, explicit nodes and bars, or another file's structure."""
+
+    use: Name | None = None
+    """A catalogue name, or the path of a problem file, slientruss3d or TopOpt.jl JSON, or a DXF drawing."""
+    grid: Grid | None = None
+    max_length: PositiveLength | None = None
+    domain: DomainSpec | None = None
+    nodes: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+    """Coordinates, or the path of a CSV table."""
+    bars: Annotated[tuple[tuple[NodeIndex, NodeIndex], ...], NOT_EMPTY] | None = None
+    """Pairs of node indices, or the path of a CSV table."""
+    areas: Some[PositiveArea] | None = None
+    """Areas to analyse: one for all bars, or one per bar."""
+    symmetry: Many[Planes] = ()
+    """Planes in which the design is its own mirror image, such as {x: 4}."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        self.require_one("use", "grid", "nodes", optional=True)
+        self.require_one("use", "grid", "bars", optional=True)
+        if not self.given("use", "grid") and len(self.given("nodes", "bars")) < 2:
+            raise ValueError("give a grid, or both nodes and bars, or use")
+        return self
+
+    @property
+    def dimension(self) -> int:
+        if self.grid:
+            return len(self.grid.size)
+        assert self.nodes is not None
+        return len(self.nodes[0])

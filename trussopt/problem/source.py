@@ -1,0 +1,61 @@
+"""Where each value of a problem was written, so that a message can name its file and line."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from trussopt._errors import InputError
+
+KeyPath = tuple[str | int, ...]
+
+
+def format_path(path: KeyPath) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path).lstrip(".")
+
+
+def quote(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the closest known one, or else the choice."""
+    by_lower = {name.lower(): name for name in known}
+    word = word.lower()[:60]
+    close = get_close_matches(word, by_lower, 1, 0.65) or [n for n in by_lower if len(word) > 2 and word in n]
+    if close:
+        return f"did you mean '{by_lower[close[0]]}'?"
+    names = list(by_lower.values())
+    return "expected one of: " + ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+
+
+@dataclass
+class Source:
+    """The lines of one file's values by key path. Parts that came from other files have their own source."""
+
+    name: str = ""
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+    parts: dict[KeyPath, "Source"] = field(default_factory=dict)
+
+    def place(self, path: KeyPath) -> str:
+        for prefix, part in self.parts.items():
+            if path[: len(prefix)] == prefix:
+                return part.place(path)
+        known: KeyPath = ()
+        for key in path:
+            # A lone entry written without its list has no index, so keys that the file lacks are passed over.
+            if (*known, key) in self.lines:
+                known = (*known, key)
+            elif key != 0:
+                break
+        return f"{self.name}, line {self.lines[known]}" if known else self.name
+
+    def describe(self, path: KeyPath, message: str) -> str:
+        return ": ".join(part for part in (self.place(path), format_path(path), message) if part)
+
+    def error(self, path: KeyPath, message: str) -> InputError:
+        return InputError(self.describe(path, message))
+
+    def error_at(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {message}")

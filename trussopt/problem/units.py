@@ -1,0 +1,142 @@
+"""Conversion into a problem's consistent system: its length, force and mass, with gravity as force per mass."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import Any
+
+from trussopt.problem.numerals import parse_quantity
+from trussopt.problem.source import quote
+
+Powers = tuple[int, int, int]
+
+KINDS: dict[str, tuple[Powers, str]] = {  # powers of length, force and mass; a unit to give as an example
+    "length": ((1, 0, 0), "m"),
+    "force": ((0, 1, 0), "kN"),
+    "mass": ((0, 0, 1), "kg"),
+    "area": ((2, 0, 0), "mm^2"),
+    "volume": ((3, 0, 0), "m^3"),
+    "second_moment": ((4, 0, 0), "cm^4"),
+    "displacement": ((1, 0, 0), "mm"),
+    "stress": ((-2, 1, 0), "MPa"),
+    "compliance": ((1, 1, 0), "kN*m"),
+    "density": ((-3, 0, 1), "kg/m^3"),
+    "acceleration": ((0, 1, -1), "m/s^2"),
+    "per_length": ((-1, 1, 0), "kN/m"),
+    "per_area": ((-2, 1, 0), "kN/m^2"),
+}
+STANDARD_GRAVITY = 9.80665
+
+_TYPOGRAPHY = str.maketrans("¹²³⁴⁻·⋅×", "1234-***")
+_TERM = re.compile(r"([*/.-]?) *([^\W\d]+)(?:\^?(-?\d)(?!\d))? *")
+_SPELLINGS = {"KN": "kN", "Kg": "kg", "Kpa": "kPa", "KPa": "kPa", "kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa"}
+_PRODUCTS = {"Nm": "N*m", "kNm": "kN*m", "Nmm": "N*mm", "psf": "lbf/ft^2", "ksf": "kip/ft^2", "plf": "lbf/ft"}
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to import, and plain files never need it
+
+    return pint.UnitRegistry()
+
+
+def _parse(unit: str) -> Any:
+    """A product of named units. Only the names go to pint, whose own parser evaluates arithmetic."""
+    text = _PRODUCTS.get(unit, unit).replace("**", "^").translate(_TYPOGRAPHY)
+    terms = list(_TERM.finditer(text)) if len(text) <= 100 else []
+    if not terms or terms[0][1] or "".join(term[0] for term in terms) != text:
+        raise ValueError(f"{quote(unit)} is not a unit; write it like kN, mm^2 or kg/m^3")
+    registry = _registry()
+    product = registry.Quantity(1.0)
+    for operator, name, power in (term.groups() for term in terms):
+        try:
+            named = registry.Quantity(1.0, registry.get_name(_SPELLINGS.get(name, name)))
+            product = product * named ** (int(power or 1) * (-1 if operator == "/" else 1))
+        except (AttributeError, TypeError, ValueError):  # the bases of pint's errors
+            raise ValueError(f"unknown unit {quote(name)}; capitals matter, as in kN and MPa") from None
+    return product
+
+
+@lru_cache(maxsize=256)
+def si_factor(unit: str, kind: str) -> float:
+    """The size of a unit in SI. Raises ValueError if it does not measure this kind of quantity."""
+    if (unit, kind) == ("g", "acceleration"):
+        return STANDARD_GRAVITY
+    (length, force, mass), example = KINDS[kind]
+    quantity, wanted = _parse(unit), _registry().Unit(f"m**{length} * N**{force} * kg**{mass}")
+    if quantity.dimensionality != wanted.dimensionality:
+        hint = "; a pound of force is lbf" if force and re.search(r"\blbs?\b", unit) else ""
+        raise ValueError(f"wrong dimension: {quote(unit)} is not a unit of {_noun(kind)}, such as {example}{hint}")
+    try:
+        return float(quantity.to(wanted).magnitude)
+    except ArithmeticError:
+        raise ValueError(f"the unit {quote(unit)} is too large or too small") from None
+
+
+def _noun(kind: str) -> str:
+    return ("force " if kind.startswith("per_") else "") + kind.replace("_", " ")
+
+
+@dataclass(frozen=True)
+class UnitSystem:
+    """The base units that every number of a validated problem is in."""
+
+    length: str = "m"
+    force: str = "N"
+    mass: str = "kg"
+
+    @classmethod
+    def of(cls, stated: dict[str, str]) -> "UnitSystem":
+        length = stated.get("length", "m")
+        imperial = length in ("in", "inch", "inches", "ft", "foot", "feet")
+        return cls(length, stated.get("force", "N"), stated.get("mass", "lb" if imperial else "kg"))
+
+    def label(self, kind: str) -> str:
+        length, force, mass = KINDS[kind][0]
+        terms = [(self.force, force), (self.mass, mass), (self.length, length)]
+        terms = sorted((term for term in terms if term[1]), key=lambda term: term[1] < 0)
+        parts = [("*" if p > 0 else "/") + name + ("" if abs(p) == 1 else f"^{abs(p)}") for name, p in terms]
+        return "".join(parts)[1:]
+
+    def factor(self, unit: str, kind: str) -> float:
+        """The size of a unit in this system."""
+        if unit == self.label(kind):
+            return 1.0
+        # Rounding removes the noise of going through SI, so that 1 m is exactly 1000 mm.
+        return float(f"{si_factor(unit, kind) / si_factor(self.label(kind), kind):.15g}")
+
+
+@dataclass
+class Converter:
+    """Turns the quantities of one file into plain numbers of a system."""
+
+    system: UnitSystem = UnitSystem()
+    stated: dict[str, str] = field(default_factory=dict)
+    """The file's units block, which says what its plain numbers mean."""
+    has_units: bool = False
+    """If so, a plain number needs a stated unit. If not, all numbers are taken as they are."""
+    met_quantity: bool = False
+
+    def convert(self, value: object, kind: str) -> float:
+        number, unit = parse_quantity(value)
+        if unit:
+            self.met_quantity = True
+        elif number and self.has_units:
+            unit = self._plain_unit(number, kind)
+        return number * self.system.factor(unit, kind) if unit else number
+
+    def _plain_unit(self, number: float, kind: str) -> str:
+        stated = self.stated
+        if kind in stated:
+            return stated[kind]
+        if kind == "second_moment" and "area" in stated:
+            return f"{stated['area']}*{stated['area']}"
+        if kind == "acceleration" and "length" in stated:
+            return f"{stated['length']}/s^2"
+        length, force, _ = KINDS[kind][0]
+        if (not length or "length" in stated) and (not force or "force" in stated):
+            return UnitSystem.of(stated).label(kind)
+        raise ValueError(
+            f"{number:g} has no unit, but the problem uses units (a quantity, a named material or a table); "
+            f"give it one, as in '{number:g} {KINDS[kind][1]}', or add a block like units: {{length: m, force: kN}}"
+        )
