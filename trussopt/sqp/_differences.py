@@ -1,0 +1,40 @@
+"""Finite differences that never evaluate outside the bounds."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from trussopt._arrays import Floats
+
+FORWARD_STEP = np.finfo(float).eps ** (1 / 2)
+SECOND_ORDER_STEP = np.finfo(float).eps ** (1 / 3)
+
+
+def difference_jacobian(
+    function: Callable[[Floats], Floats], x: Floats, value: Floats, lower: Floats, upper: Floats, second_order: bool
+) -> Floats:
+    """The Jacobian of `function`, whose value at x is `value`. A variable fixed by its bounds gets zeros."""
+
+    def slope(index: int, step: float) -> Floats:
+        moved = x.copy()
+        moved[index] = min(max(x[index] + step, lower[index]), upper[index])
+        return (function(moved) - value) / (moved[index] - x[index])
+
+    def one_sided(index: int, step: float) -> Floats:
+        return 2 * slope(index, step) - slope(index, 2 * step) if second_order else slope(index, step)
+
+    jacobian = np.zeros((len(value), len(x)))
+    for index in range(len(x)):
+        step = (SECOND_ORDER_STEP if second_order else FORWARD_STEP) * max(1.0, abs(x[index]))
+        above, below = upper[index] - x[index], x[index] - lower[index]
+        if second_order and min(above, below) >= step:
+            jacobian[:, index] = (slope(index, step) + slope(index, -step)) / 2
+            if np.isfinite(jacobian[:, index]).all():
+                continue
+        # The roomier side first; the other one if the function is undefined there.
+        for room, sign in sorted([(above, 1.0), (below, -1.0)], reverse=True):
+            if room > 4 * np.spacing(abs(x[index])):
+                jacobian[:, index] = one_sided(index, sign * min(step, room / 2))
+                if np.isfinite(jacobian[:, index]).all():
+                    break
+    return jacobian

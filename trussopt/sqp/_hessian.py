@@ -1,0 +1,89 @@
+"""Convex models of the Hessian of the Lagrangian."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from trussopt.sqp._matrices import Matrix, all_finite, diagonal, is_dense, largest, to_csc, to_dense
+from trussopt.sqp._problem import ALWAYS_DENSE_VARIABLES, Duals, Point, Problem
+
+POWELL_DAMPING = 0.2
+FIRST_SHIFT, LAST_SHIFT, SHIFT_GROWTH, SHIFT_DECAY = 1e-6, 1.0, 100.0, 0.25
+
+
+class HessianModel(Protocol):
+    def matrix(self, point: Point, duals: Duals) -> Matrix:
+        """The model at `point`."""
+
+    def update(self, old: Point, new: Point, duals: Duals) -> None:
+        """Learn from a step."""
+
+    def make_safer(self) -> bool:
+        """After a breakdown, move towards the identity. False if nothing is left to try."""
+
+
+class DampedBFGS:
+    """Powell's damped BFGS update, from the identity."""
+
+    def __init__(self, size: int) -> None:
+        self._matrix = np.eye(size)
+        self._updates = 0
+
+    def matrix(self, point: Point, duals: Duals) -> Matrix:
+        return self._matrix
+
+    def update(self, old: Point, new: Point, duals: Duals) -> None:
+        step = new.x - old.x
+        change = new.lagrangian_gradient(duals.rows) - old.lagrangian_gradient(duals.rows)
+        image = self._matrix @ step
+        modelled, measured = step @ image, step @ change
+        if not modelled > 0:
+            return
+        if measured < POWELL_DAMPING * modelled:
+            weight = (1 - POWELL_DAMPING) * modelled / (modelled - measured)
+            change = weight * change + (1 - weight) * image
+            measured = POWELL_DAMPING * modelled
+        added, removed = change / np.sqrt(measured), image / np.sqrt(modelled)
+        updated = self._matrix + added[:, None] * added - removed[:, None] * removed
+        if all_finite(updated):
+            self._matrix = updated
+            self._updates += 1
+
+    def make_safer(self) -> bool:
+        changed = self._updates > 0
+        self._matrix, self._updates = np.eye(len(self._matrix)), 0
+        return changed
+
+
+class CallerHessian:
+    """The caller's `hess`, with a multiple of the identity added for a while after a breakdown."""
+
+    def __init__(self, hess: Callable[..., Any], problem: Problem) -> None:
+        self._hess, self._problem = hess, problem
+        self._shift = 0.0
+
+    def matrix(self, point: Point, duals: Duals) -> Matrix:
+        size = self._problem.size
+        matrix = self._hess(point.x.copy(), self._problem.multipliers(duals))
+        matrix = to_csc(matrix) if sparse.issparse(matrix) else np.atleast_2d(np.asarray(matrix, dtype=float))
+        if matrix.shape != (size, size):
+            raise ValueError(f"hess returned shape {matrix.shape}, expected {(size, size)}")
+        if size <= ALWAYS_DENSE_VARIABLES:
+            matrix = to_dense(matrix)
+        if not all_finite(matrix):
+            return diagonal(np.ones(size), is_dense(matrix))
+        if self._shift:
+            shift = self._shift * max(1.0, largest(matrix.diagonal()))
+            matrix = matrix + diagonal(np.full(size, shift), is_dense(matrix))
+        return matrix
+
+    def update(self, old: Point, new: Point, duals: Duals) -> None:
+        self._shift = self._shift * SHIFT_DECAY if self._shift > FIRST_SHIFT * SHIFT_DECAY**4 else 0.0
+
+    def make_safer(self) -> bool:
+        if self._shift >= LAST_SHIFT:
+            return False
+        self._shift = max(FIRST_SHIFT, self._shift) * SHIFT_GROWTH
+        return True

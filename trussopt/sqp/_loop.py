@@ -1,0 +1,158 @@
+"""The iteration that all methods share: step, test, learn, report, and recover from breakdowns."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from trussopt.sqp._benko_gfrerer.stationarity import Classification, classify
+from trussopt.sqp._hessian import HessianModel
+from trussopt.sqp._matrices import largest
+from trussopt.sqp._method import Method
+from trussopt.sqp._problem import Point
+from trussopt.sqp._restoration import restore
+from trussopt.sqp._status import MESSAGES, Breakdown, Status
+
+SOLUTIONS = ("S", "QM", "M")
+UNBOUNDED_FALL = 1e15  # relative to the objective at the start
+IDLE_ITERATIONS = 10  # in a row, before the method counts as stalled
+IDLE_CHANGE = 1e-13  # relative change of the objective
+MAX_RECOVERIES = 8  # for each method
+MAX_RESTORATIONS = 4
+
+
+class Run:
+    """One call of `minimize`. The first of `methods` iterates; each later one takes over when the last is stuck."""
+
+    def __init__(
+        self, methods: Sequence[Method[Any]], hessian: HessianModel, report: Callable[[OptimizeResult], Any] | None
+    ) -> None:
+        self.method, *self.reserves = methods
+        self.problem, self.options = self.method.problem, self.method.options
+        self.hessian, self.report = hessian, report
+        self.point, self.duals = self.problem.start, self.problem.zero_duals()
+        self.nit = self.idle = self.recoveries = self.restorations = 0
+        self.least_residual = np.inf
+        self.verdict: Classification | None = None  # of self.point, once known
+
+    def solve(self) -> OptimizeResult:
+        if not (self.point.defined and self.problem.differentiate(self.point)):
+            return self._result(Status.UNDEFINED_START, Classification("none", self.duals, np.inf))
+        status = None
+        while status is None:
+            try:
+                status = self._iterate() if self.nit < self.options.maxiter else Status.ITERATION_LIMIT
+            except Breakdown as breakdown:
+                status = self._recover(breakdown.status)
+        if status is not Status.CALLBACK and self.problem.sharpen_differences(self.point):
+            self.verdict = None
+        verdict = self._classify()
+        if verdict.name in SOLUTIONS and status not in (Status.CALLBACK, Status.UNBOUNDED):
+            status = Status.CONVERGED
+        return self._result(status, verdict)
+
+    def _iterate(self) -> Status | None:
+        self._move(self.method.correct(self.point))
+        point = self.point
+        direction = self.method.direction(point, self.hessian.matrix(point, self.duals))
+        self.duals, self.verdict = direction.duals, None
+        residual = self.problem.kkt_residual(point, self.duals)
+        if residual <= self.options.tol and point.violation <= self.options.feasibility_tol:
+            if self.problem.sharpen_differences(point):
+                return None
+            if self._classify().name in SOLUTIONS:
+                return Status.CONVERGED
+        if self.idle >= IDLE_ITERATIONS:
+            raise Breakdown(Status.STALLED)
+        self._move(self.method.search(point, direction))
+        self._note_progress(point, residual)
+        return self._count_iteration() or (Status.UNBOUNDED if self._unbounded() else None)
+
+    def _move(self, point: Point) -> None:
+        if point is not self.point:
+            self.hessian.update(self.point, point, self.duals)
+            self.point, self.verdict = point, None
+
+    def _note_progress(self, old: Point, residual: float) -> None:
+        new = self.point
+        moved = abs(new.f - old.f) > IDLE_CHANGE * abs(old.f)
+        if old.violation > self.options.feasibility_tol:
+            moved = moved or abs(new.violation - old.violation) > 1e-6 * old.violation
+        self.idle = 0 if moved or residual < self.least_residual / 2 else self.idle + 1
+        self.least_residual = min(self.least_residual, residual)
+
+    def _count_iteration(self) -> Status | None:
+        self.nit += 1
+        if self.report is not None:
+            try:
+                self.report(self._progress())
+            except StopIteration:
+                return Status.CALLBACK
+        return None
+
+    def _unbounded(self) -> bool:
+        point = self.point
+        if point.f > -UNBOUNDED_FALL * max(1.0, abs(self.problem.start.f)):
+            return False
+        return point.violation <= self.options.feasibility_tol * max(1.0, largest(point.x))
+
+    def _recover(self, cause: Status) -> Status | None:
+        """Try the remedies from the mildest up. Returns the final status if none is left."""
+        self.idle = 0
+        self.recoveries += 1
+        if self.problem.sharpen_differences(self.point):
+            self.verdict = None
+            return None
+        if self._classify().name == "S":
+            return Status.CONVERGED
+        if cause is not Status.DEGENERATE and self.recoveries <= MAX_RECOVERIES and self.hessian.make_safer():
+            return None
+        if self.point.violation > self.options.feasibility_tol and self.restorations < MAX_RESTORATIONS:
+            return self._restore()
+        if not self.reserves:
+            return cause
+        self.method, self.recoveries = self.reserves.pop(0), 0
+        return None
+
+    def _restore(self) -> Status | None:
+        self.restorations += 1
+        tolerance = self.options.feasibility_tol
+        attempts = []
+        for lower, upper in self.method.restoration_targets(self.point):
+            attempts.append(restore(self.problem, self.method.qp, self.point, lower, upper, tolerance))
+            if attempts[-1][0].violation <= tolerance:
+                break
+        self.point, settled = min(attempts, key=lambda attempt: attempt[0].violation)
+        self.duals, self.verdict = self.problem.zero_duals(), None
+        self.method = type(self.method)(self.problem, self.options, self.method.qp)  # forget the inflated penalties
+        self.hessian.make_safer()
+        return self._count_iteration() or (Status.INFEASIBLE if settled and self.point.violation > tolerance else None)
+
+    def _classify(self) -> Classification:
+        if self.verdict is None:
+            self.verdict = classify(self.problem, self.point, self.duals, self.options)
+        return self.verdict
+
+    def _progress(self) -> OptimizeResult:
+        point = self.point
+        multipliers = self.problem.multipliers(self.duals)
+        return OptimizeResult(
+            x=point.x.copy(), fun=point.f, nit=self.nit, constr_violation=point.violation, multipliers=multipliers
+        )
+
+    def _result(self, status: Status, verdict: Classification) -> OptimizeResult:
+        self.duals = verdict.duals
+        return OptimizeResult(
+            self._progress(),
+            success=status is Status.CONVERGED,
+            status=int(status),
+            message=MESSAGES[status],
+            method=self.method.name,
+            jac=self.point.gradient,
+            nfev=self.problem.nfev,
+            njev=self.problem.njev,
+            nqp=self.method.qp.count,
+            kkt_residual=verdict.residual,
+            stationarity=verdict.name,
+        )

@@ -1,0 +1,42 @@
+"""The settings of `minimize`, checked."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from trussopt.sqp._qp import QP_SOLVERS
+
+
+@dataclass(frozen=True)
+class Options:
+    maxiter: int = 1000
+    tol: float = 1e-6  # on the KKT residual, which is relative to max(1, |grad f|)
+    feasibility_tol: float = 1e-8
+    qp: str | None = None  # None: by the size and form of each QP
+    sigma: float | None = None  # the first penalty of the merit function; None: the method's own
+    rho: float | None = None  # the first penalty on relaxing the QP's constraints; None: the method's own
+
+
+def read_options(options: Mapping[str, Any] | None, tol: float | None) -> Options:
+    given = {name: value for name, value in (options or {}).items() if value is not None}
+    if tol is not None:
+        given.setdefault("tol", tol)
+    known = [field.name for field in fields(Options)]
+    for name in options or {}:
+        if name not in known:
+            hint = "".join(f" Did you mean {close!r}?" for close in difflib.get_close_matches(str(name), known, 1))
+            raise ValueError(f"unknown option {name!r}; the options are {', '.join(known)}.{hint}")
+    for name, value in given.items():
+        if name == "qp":
+            if value not in QP_SOLVERS:
+                raise ValueError(f"option 'qp' must be one of {', '.join(QP_SOLVERS)}, not {value!r}")
+        elif name == "maxiter":
+            if not isinstance(value, Real) or not float(value).is_integer() or value < 0:
+                raise ValueError(f"option 'maxiter' must be a whole number, 0 or more, not {value!r}")
+        elif not isinstance(value, Real) or not 0 < float(value) < np.inf:
+            raise ValueError(f"option {name!r} must be a positive number, not {value!r}")
+    return Options(**given)

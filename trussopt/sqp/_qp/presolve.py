@@ -1,0 +1,68 @@
+"""Shrink a QP: single-entry rows become bounds, and fixed variables and idle rows go."""
+
+import numpy as np
+
+from trussopt._arrays import Floats, Ints, Mask
+from trussopt.sqp._matrices import Matrix, entry_columns, is_dense, submatrix
+from trussopt.sqp._qp.program import QPSolution, QuadraticProgram
+
+SAME_BOUND = 1e-13  # relative
+
+
+class Presolved:
+    """`reduced` is the smaller program; `expand` turns its answer into one for the whole."""
+
+    def __init__(self, program: QuadraticProgram) -> None:
+        self._program = program
+        row, column, entry = _entries(program.rows)
+        height = len(program.row_lower)
+        limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+        single = (limited & (np.bincount(row, minlength=height) == 1))[row]
+        self._row, self._column, self._entry = row[single], column[single], entry[single]
+        ends = np.array([program.row_lower[self._row], program.row_upper[self._row]]) / self._entry
+        self._implied_lower, self._implied_upper = ends.min(axis=0), ends.max(axis=0)
+        self._lower, self._upper = program.lower.copy(), program.upper.copy()
+        np.maximum.at(self._lower, self._column, self._implied_lower)
+        np.minimum.at(self._upper, self._column, self._implied_upper)
+
+        # Bounds that cross fix the variable too: the check of the answer decides whether that was rounding.
+        self._free = self._upper - self._lower >= SAME_BOUND * np.maximum(1.0, np.abs(self._lower))
+        self._fixed_x = np.where(self._free, 0.0, np.clip(self._lower, program.lower, program.upper))
+        self._kept = limited & (np.bincount(row[self._free[column]], minlength=height) > 0)
+        self._kept[self._row] = False
+        shift = (program.rows @ self._fixed_x)[self._kept]
+        self.reduced = QuadraticProgram(
+            program.hessian if self._free.all() else submatrix(program.hessian, self._free, self._free),
+            (program.gradient + program.hessian @ self._fixed_x)[self._free],
+            submatrix(program.rows, self._kept, self._free),
+            program.row_lower[self._kept] - shift,
+            program.row_upper[self._kept] - shift,
+            self._lower[self._free],
+            self._upper[self._free],
+        )
+
+    def expand(self, answer: QPSolution) -> QPSolution:
+        program = self._program
+        x, rows = self._fixed_x.copy(), np.zeros(len(self._kept))
+        x[self._free] = np.clip(answer.x, self.reduced.lower, self.reduced.upper)
+        rows[self._kept] = answer.row_multipliers
+        bounds = -(program.hessian @ x + program.gradient + rows @ program.rows)
+        bounds[self._free] = answer.bound_multipliers
+        self._credit_rows(rows, bounds, (bounds > 0) & (self._upper < program.upper), self._implied_upper, self._upper)
+        self._credit_rows(rows, bounds, (bounds < 0) & (self._lower > program.lower), self._implied_lower, self._lower)
+        return QPSolution(x, rows, bounds)
+
+    def _credit_rows(self, rows: Floats, bounds: Floats, from_row: Mask, implied: Floats, tightest: Floats) -> None:
+        """Share the multiplier of a bound equally among the rows that set that bound."""
+        setting = from_row[self._column] & (implied == tightest[self._column])
+        column = self._column[setting]
+        rows[self._row[setting]] = bounds[column] / (np.bincount(column)[column] * self._entry[setting])
+        bounds[column] = 0.0
+
+
+def _entries(matrix: Matrix) -> tuple[Ints, Ints, Floats]:
+    if is_dense(matrix):
+        row, column = np.nonzero(matrix)
+        return row, column, matrix[row, column]
+    stored = matrix.data != 0
+    return matrix.indices[stored], entry_columns(matrix)[stored], matrix.data[stored]

@@ -1,0 +1,57 @@
+"""A convex QP, an answer to it, and how good that answer is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.sqp._matrices import Matrix, is_dense, largest
+
+
+class QPSolution(NamedTuple):
+    """hessian x + gradient + rows' row_multipliers + bound_multipliers = 0; positive at an upper limit."""
+
+    x: Floats
+    row_multipliers: Floats
+    bound_multipliers: Floats
+
+
+class QuadraticProgram(NamedTuple):
+    """min x' hessian x / 2 + gradient' x with row_lower <= rows x <= row_upper and lower <= x <= upper.
+
+    The Hessian is symmetric (both triangles) and positive semidefinite. Limits may be infinite or equal.
+    """
+
+    hessian: Matrix
+    gradient: Floats
+    rows: Matrix
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+
+    @property
+    def dense(self) -> bool:
+        return is_dense(self.hessian) and is_dense(self.rows)
+
+    def objective(self, x: Floats) -> float:
+        return float(x @ (self.gradient + self.hessian @ x / 2))
+
+    def error(self, answer: QPSolution) -> float:
+        """The largest relative error in the optimality conditions."""
+        x = answer.x
+        multipliers = np.concatenate([answer.row_multipliers, answer.bound_multipliers])
+        if not np.isfinite(x.sum() + multipliers.sum()):
+            return np.inf
+        values = np.concatenate([self.rows @ x, x])
+        above = values - np.concatenate([self.row_upper, self.upper])
+        below = np.concatenate([self.row_lower, self.lower]) - values
+        primal = np.maximum(above, below).max(initial=0.0) / max(1.0, largest(values))
+
+        curvature, reaction = self.hessian @ x, answer.row_multipliers @ self.rows
+        force = max(1.0, largest(self.gradient), largest(curvature))
+        dual = largest(curvature + self.gradient + reaction + answer.bound_multipliers) / force
+        # A multiplier on a side that has no limit counts in full.
+        slack = np.minimum(-np.where(multipliers > 0, above, below), max(1.0, largest(x)))
+        gap = (np.abs(multipliers) * slack).max(initial=0.0) / (force * max(1.0, largest(x)))
+        return float(max(primal, dual, gap))

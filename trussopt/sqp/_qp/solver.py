@@ -1,0 +1,63 @@
+"""Choose a solver, check its answer, and fall back to the others."""
+
+import numpy as np
+
+from trussopt.sqp._matrices import to_csc
+from trussopt.sqp._qp import backends
+from trussopt.sqp._qp.presolve import Presolved
+from trussopt.sqp._qp.program import QPSolution, QuadraticProgram
+
+BACKENDS = {
+    "piqp": backends.solve_with_piqp,
+    "clarabel": backends.solve_with_clarabel,
+    "osqp": backends.solve_with_osqp,
+    "daqp": backends.solve_with_daqp,
+}
+QP_SOLVERS = tuple(BACKENDS)
+FALLBACKS = ("piqp", "clarabel", "osqp")
+ACTIVE_SET_VARIABLES = 300  # up to here a dense active-set method beats an interior point
+GOOD_ERROR, USABLE_ERROR = 1e-7, 1e-5
+
+
+class QPSolver:
+    """Solves QPs with the named solver first. With no name: DAQP if small and dense, else PIQP."""
+
+    def __init__(self, name: str | None = None) -> None:
+        self.name = name
+        self.count = 0
+
+    def solve(self, program: QuadraticProgram, *, may_be_infeasible: bool = False) -> QPSolution | None:
+        """A checked solution, or None if there is none or no solver finds it.
+
+        A claim that there is none needs a second solver's agreement, unless `may_be_infeasible`.
+        """
+        self.count += 1
+        if not program.dense:
+            program = program._replace(hessian=to_csc(program.hessian), rows=to_csc(program.rows))
+        first = self.name or ("daqp" if program.dense and len(program.gradient) <= ACTIVE_SET_VARIABLES else "piqp")
+        presolved = None
+        best, least_error = None, USABLE_ERROR
+        refusals = 0
+        for name in dict.fromkeys((first, *FALLBACKS)):
+            if name == "osqp" and name != first and best is not None:
+                break  # a first-order method will not improve on a usable answer
+            if name == "daqp":  # an active-set method gains nothing from presolving
+                answer = BACKENDS[name](program)
+            else:
+                presolved = presolved or Presolved(program)
+                answer = _solve_presolved(name, presolved)
+            if answer is None:
+                refusals += 1
+                if may_be_infeasible or refusals == 2:
+                    break
+            elif (error := program.error(answer)) < least_error:
+                best, least_error = answer, error
+                if error <= GOOD_ERROR:
+                    break
+        return best
+
+
+def _solve_presolved(name: str, presolved: Presolved) -> QPSolution | None:
+    reduced = presolved.reduced
+    answer = BACKENDS[name](reduced) if len(reduced.gradient) else QPSolution(np.empty(0), np.empty(0), np.empty(0))
+    return None if answer is None else presolved.expand(answer)
