@@ -4,7 +4,9 @@ import numpy as np
 
 from trussopt.design.result import LimitUse, Result, Stability
 from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.crossings import crossings
 from trussopt.mechanics.matrices import on_nodes
+from trussopt.mechanics.stability import stability
 from trussopt.problem import Problem
 
 
@@ -39,8 +41,8 @@ def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
         governing_cases=tuple(cases),
         limit_use=(*_response_uses(analysis), *_area_uses(analysis)),
         equilibrium_residual=float(analysis.residuals.max()),
-        stability=Stability(0, (), (np.inf,) * structure.case_count),
-        crossings=np.empty((0, 2), np.intp),
+        stability=Stability(*stability(analysis)),
+        crossings=crossings(structure),
         warnings=problem.warnings,
     )
 

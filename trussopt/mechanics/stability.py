@@ -1,0 +1,124 @@
+"""Whether a truss stands: its mechanisms, and the load at which it buckles as a whole."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import LinAlgError, eigh
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
+from trussopt._arrays import Floats
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.limits import Matrix
+from trussopt.mechanics.matrices import on_nodes, stiffness_matrix
+from trussopt.mechanics.mechanisms import Mechanisms, symmetric_factor
+
+DENSE_FREEDOMS = 150
+NO_FORCE = 1e-10  # of the largest force in the case
+MOVES = 1e-6  # of the largest motion
+# The search runs on the largest strain at buckling, which has no unit.
+LEAST_STRAIN, LEAST_STRAIN_WITH_MECHANISMS, GREATEST_STRAIN = 1e-13, 1e-5, 1e6
+GROUND_SPRING = 1e-12  # of a node's bars: holds a mechanism that the forces neither drive nor stiffen
+
+
+class StabilityCheck(NamedTuple):
+    mechanisms: int
+    mechanism_nodes: tuple[int, ...]
+    load_factors: tuple[float, ...]
+
+
+def stability(analysis: Analysis, strain: float = 1.0) -> StabilityCheck:
+    """The mechanisms, the nodes that they move, and each case's lowest load factor. ``strain`` is ``Scale.strain``."""
+    structure, mechanisms = analysis.structure, Mechanisms(analysis.model.equilibrium)
+    moving = on_nodes(structure, mechanisms.reach()[None])[0].max(axis=1) > MOVES
+    buckling = GlobalBuckling(analysis, strain, has_mechanisms=mechanisms.count > 0)
+    factors = [buckling.modes(case)[0].min(initial=np.inf) for case in range(structure.case_count)]
+    return StabilityCheck(mechanisms.count, tuple(np.flatnonzero(moving).tolist()), tuple(map(float, factors)))
+
+
+def sway_matrix(structure: Structure) -> sp.csr_array:
+    """(bars·dim, free degrees of freedom): how far each bar's second end moves across it, relative to its first."""
+    count, dim = structure.bar_count, structure.dimension
+    across = np.eye(dim) - structure.directions[:, :, None] * structure.directions[:, None, :]
+    values = np.stack([-across, across], axis=2)
+    columns = np.broadcast_to((dim * structure.bars[:, :, None] + np.arange(dim))[:, None], values.shape)
+    starts = 2 * dim * np.arange(count * dim + 1)
+    matrix = sp.csr_array((values.ravel(), columns.ravel(), starts), (count * dim, structure.nodes.size))
+    return matrix[:, ~structure.fixed.ravel()]
+
+
+class GlobalBuckling:
+    """The least λ ≥ 0 beyond which K + λG has a negative eigenvalue, where φᵀGφ = Σ force·sway²/length.
+
+    A mechanism has no stiffness but G's. Compression that drives it gives λ = 0, while tension holds it, and then
+    the truss buckles in some other way or not at all.
+    """
+
+    def __init__(self, analysis: Analysis, strain: float = 1.0, *, has_mechanisms: bool = False) -> None:
+        structure = analysis.structure
+        self._analysis, self._strain = analysis, strain
+        self._least = LEAST_STRAIN_WITH_MECHANISMS if has_mechanisms else LEAST_STRAIN
+        stiffness = stiffness_matrix(structure, analysis.areas, analysis.model.equilibrium)
+        if has_mechanisms:
+            axial = structure.young_modulus * analysis.areas / structure.lengths
+            at_node = np.bincount(structure.bars.ravel(), np.repeat(axial, 2), len(structure.nodes))
+            at_node[at_node == 0] = axial.max()
+            stiffness = stiffness + sp.diags_array(GROUND_SPRING * at_node[np.nonzero(~structure.fixed)[0]])
+        self.sway = sway_matrix(structure)
+        dense = stiffness.shape[0] <= DENSE_FREEDOMS
+        self._stiffness: Matrix = stiffness.toarray() if dense else stiffness
+        self._sway: Matrix = self.sway.toarray() if dense else self.sway
+
+    def modes(self, case: int, count: int = 1) -> tuple[Floats, Floats]:
+        """Up to ``count`` lowest load factors, rising, and their shapes as columns with φᵀKφ = 1."""
+        structure, forces = self._analysis.structure, self._analysis.forces[case]
+        forces = np.where(np.abs(forces) > NO_FORCE * np.abs(forces).max(initial=0.0), forces, 0.0)
+        none = np.empty((self._stiffness.shape[0], 0))
+        if not (forces < 0).any():
+            return np.empty(0), none
+        largest = np.abs(forces / (structure.young_modulus * self._analysis.areas)).max()
+        weights = np.repeat(forces / (largest * structure.lengths), structure.dimension)
+        geometric = self._sway.T @ (sp.diags_array(weights) @ self._sway)
+        if self._stands(geometric, GREATEST_STRAIN):
+            return np.empty(0), none
+        if not self._stands(geometric, self._least):
+            return np.zeros(1), none
+        # Just below the answer, mechanisms in tension are stiff and the wanted eigenvalues stand well apart.
+        shift = self._bisect(geometric, within=4.0) * 0.9
+        try:
+            inverse, shapes = self._eigenpairs(geometric, shift, count)
+        except (ArpackError, LinAlgError):
+            return np.array([self._bisect(geometric, within=1 + 1e-9) / (largest * self._strain)]), none
+        order = np.argsort(-inverse)[: (inverse > 1 / GREATEST_STRAIN).sum()]
+        shapes = shapes[:, order]
+        shapes /= np.sqrt(np.abs((shapes * (self._stiffness @ shapes)).sum(axis=0)))
+        return (shift + 1 / inverse[order]) / (largest * self._strain), shapes
+
+    def _bisect(self, geometric: Matrix, within: float) -> float:
+        low, high = self._least, GREATEST_STRAIN
+        while high > within * low:
+            middle = float(np.sqrt(low * high))
+            low, high = (middle, high) if self._stands(geometric, middle) else (low, middle)
+        return low
+
+    def _eigenpairs(self, geometric: Matrix, shift: float, count: int) -> tuple[Floats, Floats]:
+        """The largest ν in −Gφ = ν(K + shift·G)φ."""
+        shifted, size = self._stiffness + shift * geometric, geometric.shape[0]
+        if isinstance(shifted, np.ndarray):
+            return eigh(-geometric, shifted, subset_by_index=(max(size - count, 0), size - 1), check_finite=False)
+        inverse = LinearOperator((size, size), symmetric_factor(shifted).solve, dtype=float)
+        start = np.random.default_rng(0).standard_normal(size)
+        return eigsh(-geometric, count, shifted, Minv=inverse, which="LA", v0=start, tol=1e-9, maxiter=200)
+
+    def _stands(self, geometric: Matrix, factor: float) -> bool:
+        """Whether K + factor·G is positive definite."""
+        matrix = self._stiffness + factor * geometric
+        try:
+            if isinstance(matrix, np.ndarray):
+                np.linalg.cholesky(matrix)
+                return True
+            factors = symmetric_factor(matrix)
+        except (LinAlgError, RuntimeError):
+            return False
+        return bool((factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all())
