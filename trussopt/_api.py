@@ -1,0 +1,132 @@
+"""The functions and the result type that ``import trussopt`` offers."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from trussopt._errors import InputError
+from trussopt.design.result import Progress, Result
+from trussopt.output.files import IMAGE_FORMATS, PathLike, write_files
+from trussopt.output.result_reader import read_result, result_path
+from trussopt.problem import Problem, load
+
+if TYPE_CHECKING:
+    import networkx
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design(Result):
+    """A re-analysed truss, in the problem's consistent units.
+
+    Array axes are load case, then bar or node, then dimension. Tension is positive.
+    """
+
+    _inputs: tuple[Path, ...] = field(default=(), kw_only=True)
+
+    def __repr__(self) -> str:
+        gap = "" if self.gap is None else f", gap {self.gap:.3%}"
+        return f"<Design {self.problem.name!r}: {self.status}, volume {self.volume:.6g}, {len(self.bars)} bars{gap}>"
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        kind: str = "design",
+        case: str | int | None = None,
+        view: tuple[float, float] | None = None,
+    ) -> "Axes":
+        """Draw on ``ax``, or in a new pyplot figure, and return the axes.
+
+        ``kind`` is design, stress, deformed, ground or convergence; ``case`` is a load case's name or number;
+        ``view`` is the elevation and azimuth of a 3D picture, in degrees.
+        """
+        from matplotlib import pyplot
+
+        from trussopt.output.plots.figures import draw
+
+        return draw(self, kind, case, ax, view, pyplot.figure)
+
+    def save(self, directory: PathLike) -> Path:
+        """Write result.json, design.png, bill-of-materials.csv and report.html, and return the first one's path."""
+        from trussopt.output.folder import FILE_NAMES, save_folder
+
+        save_folder(self, Path(directory), self._inputs)
+        return Path(directory, FILE_NAMES[0])
+
+    def export(self, path: PathLike) -> Path:
+        """Write one file in the format of its suffix: .csv, .dxf, .vtk, .vtu, .py, .html, .png, .svg or .pdf."""
+        from trussopt.output.exports import WRITERS
+
+        path = Path(path)
+        suffix = path.suffix.lower()
+        if suffix[1:] in IMAGE_FORMATS:
+            from trussopt.output.plots.figures import picture_bytes
+
+            contents = picture_bytes(self, "design", suffix[1:])
+        elif suffix in WRITERS:
+            contents = WRITERS[suffix](self)
+        else:
+            known = ", ".join([*WRITERS, *(f".{name}" for name in IMAGE_FORMATS)])
+            raise InputError(f"cannot tell the format of {path}: end its name with one of {known}")
+        write_files({path: contents}, self._inputs)
+        return path
+
+    def to_networkx(self) -> "networkx.Graph":
+        """Nodes carry ``pos`` and ``fixed``; edges carry ``bar``, ``area``, ``length``, ``force`` and ``stress``.
+
+        A truss with two bars between the same nodes gives a MultiGraph.
+        """
+        import networkx
+
+        pairs = self.bars.tolist()
+        graph = (networkx.Graph if len(set(map(frozenset, pairs))) == len(pairs) else networkx.MultiGraph)()
+        for node, (point, fixed) in enumerate(zip(self.nodes.tolist(), self.fixed.tolist(), strict=True)):
+            graph.add_node(node, pos=tuple(point), fixed=tuple(fixed))
+        columns = {"area": self.areas, "length": self.lengths, "force": self.forces.T, "stress": self.stresses.T}
+        for bar, pair in enumerate(pairs):
+            graph.add_edge(*pair, bar=bar, **{name: values[bar].tolist() for name, values in columns.items()})
+        return graph
+
+
+def _design(result: Result, *also_read: Path) -> Design:
+    inputs = tuple(Path(path).absolute() for path in (*result.problem.source_files, *also_read))
+    return Design(**{entry.name: getattr(result, entry.name) for entry in fields(Result)}, _inputs=inputs)
+
+
+def _problem(problem: Problem | PathLike) -> Problem:
+    if isinstance(problem, dict):
+        raise InputError("give a Problem or a path; for a mapping, call trussopt.Problem(**mapping) first")
+    return problem if isinstance(problem, Problem) else load(problem)
+
+
+def solve(
+    problem: Problem | PathLike,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Design:
+    """The lightest verified truss found for a problem or a problem file.
+
+    ``options`` override those of the problem. ``progress`` is called at each iteration, and ``executor`` runs the
+    restarts. Raises InputError for a wrong problem, and NoDesignError if no design passes verification.
+    """
+    from trussopt.design import pipeline
+
+    problem = _problem(problem)
+    return _design(pipeline.solve(problem.with_options(**options) if options else problem, progress, executor))
+
+
+def analyze(problem: Problem | PathLike) -> Design:
+    """The linear analysis of a truss with given areas. Its status is ``analysed`` or ``exceeds_limits``."""
+    from trussopt.design import pipeline
+
+    return _design(pipeline.analyze(_problem(problem)))
+
+
+def load_result(path: PathLike) -> Design:
+    """The design in a result.json, or in the folder that holds one."""
+    return _design(read_result(path), result_path(path))

@@ -1,0 +1,124 @@
+"""The commands that make a result: solve and analyze."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+import trussopt
+from trussopt.cli.options import PARALLEL, Json, OutFolder, ProblemFile, Quiet, Scheduler, Verbose
+from trussopt.cli.terminal import NO_DESIGN, exit_codes, say, warn
+
+if TYPE_CHECKING:
+    from trussopt import Design, Problem
+
+_SOLVER, _BUILDING = "Solver (overrides the file's options)", "Building (overrides the file's options)"
+
+
+def _option(panel: str, text: str, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, show_default=False, **settings)
+
+
+def _ready_folder(file: Path, out: Path | None, problem: "Problem") -> Path:
+    """The output folder, checked before any time is spent."""
+    from trussopt.output.files import check_writable
+    from trussopt.output.folder import FILE_NAMES
+
+    folder = out or Path(f"{file.stem}-result")
+    check_writable((folder / name for name in FILE_NAMES), problem.source_files)
+    return folder
+
+
+def _deliver(design: "Design", folder: Path, as_json: bool, quiet: bool, verbose: bool) -> None:
+    from trussopt.cli.summary import show_summary
+    from trussopt.output.findings import cautions, holds
+    from trussopt.output.folder import FILE_NAMES
+
+    saved = design.save(folder)
+    if as_json:
+        print(saved.read_text("utf-8"), end="", flush=True)
+    elif not quiet:
+        show_summary(design, verbose)
+        say(f"Wrote {saved}, with {', '.join(FILE_NAMES[1:])}")
+    for caution in cautions(design):
+        warn(caution)
+    if not holds(design):
+        raise typer.Exit(NO_DESIGN)
+
+
+def solve(
+    file: ProblemFile,
+    out: OutFolder = None,
+    method: Annotated[
+        Literal["benko-gfrerer", "benko-gfrerer-extended", "relaxation"] | None,
+        _option(_SOLVER, "benko-gfrerer (default), benko-gfrerer-extended or relaxation.", metavar="NAME"),
+    ] = None,
+    smooth_method: Annotated[
+        Literal["least-squares", "lp-relaxed", "arc-search", "norm-relaxed"] | None,
+        _option(_SOLVER, "For sizing: least-squares, lp-relaxed, arc-search or norm-relaxed.", metavar="NAME"),
+    ] = None,
+    qp: Annotated[
+        Literal["piqp", "osqp", "clarabel"] | None,
+        _option(_SOLVER, "The QP solver: piqp, osqp or clarabel. Default: automatic.", metavar="NAME"),
+    ] = None,
+    start: Annotated[
+        Literal["convex", "uniform"] | None, _option(_SOLVER, "The start: convex (default) or uniform.", metavar="NAME")
+    ] = None,
+    time_limit: Annotated[
+        float | None, _option(_SOLVER, "Then return the best verified design so far.", metavar="SECONDS")
+    ] = None,
+    gap: Annotated[
+        str | None, _option(_SOLVER, "Stop once the proven gap is below this: 0.01 or 1%.", metavar="GAP")
+    ] = None,
+    restarts: Annotated[int | None, _option(_SOLVER, "How many seeded restarts to try.", metavar="N")] = None,
+    seed: Annotated[int | None, _option(_SOLVER, "The seed of the restarts.", metavar="N")] = None,
+    stable: Annotated[bool, _option(_BUILDING, "Brace the design until it is stable.", "--stable")] = False,
+    move_joints: Annotated[bool, _option(_BUILDING, "Optimise the joints' places too.", "--move-joints")] = False,
+    join_crossings: Annotated[bool, _option(_BUILDING, "Put a joint where bars cross.", "--join-crossings")] = False,
+    joint_cost: Annotated[
+        str | None, _option(_BUILDING, "Charge each bar this extra length, for fewer bars.", metavar="LENGTH")
+    ] = None,
+    workers: Annotated[int, _option(PARALLEL, "Run the restarts in this many processes.", metavar="N", min=1)] = 1,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> None:
+    """Find the lightest truss, and write its result, picture, bill of materials and report."""
+    options = {
+        "method": method,
+        "smooth_method": smooth_method,
+        "qp": qp,
+        "start": start,
+        "time_limit": time_limit,
+        "gap": gap,
+        "restarts": restarts,
+        "seed": seed,
+        "stable": stable or None,
+        "move_joints": move_joints or None,
+        "join_crossings": join_crossings or None,
+        "joint_cost": joint_cost,
+    }
+    with exit_codes(verbose):
+        problem = trussopt.load(file).with_options(**{key: v for key, v in options.items() if v is not None})
+        folder = _ready_folder(file, out, problem)
+        from trussopt.cli.progress import live_progress
+        from trussopt.studies.workers import open_executor
+
+        with ExitStack() as stack:
+            parallel = workers > 1 or scheduler is not None
+            executor = stack.enter_context(open_executor(workers, scheduler, warn)) if parallel else None
+            progress = None if quiet else stack.enter_context(live_progress(problem, verbose))
+            design = trussopt.solve(problem, progress=progress, executor=executor)
+        _deliver(design, folder, as_json, quiet, verbose)
+
+
+def analyze(
+    file: ProblemFile, out: OutFolder = None, as_json: Json = False, quiet: Quiet = False, verbose: Verbose = False
+) -> None:
+    """Analyse a truss with given areas. Exits 1, with all files written, if it exceeds a limit."""
+    with exit_codes(verbose):
+        problem = trussopt.load(file)
+        folder = _ready_folder(file, out, problem)
+        _deliver(trussopt.analyze(problem), folder, as_json, quiet, verbose)

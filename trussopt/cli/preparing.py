@@ -1,0 +1,80 @@
+"""The commands that come before a solve: init, check and schema."""
+
+import json
+import shlex
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import trussopt
+from trussopt._errors import InputError
+from trussopt.cli.options import ProblemFile, Quiet, Verbose
+from trussopt.cli.terminal import exit_codes, say, show_pairs, warn
+from trussopt.output.files import IMAGE_FORMATS, check_writable, write_files
+from trussopt.output.text import counted, listed
+
+
+def init(
+    name: Annotated[Path, typer.Argument(metavar="NAME", help="The file to write.")] = Path("cantilever.yaml"),
+    verbose: Verbose = False,
+) -> None:
+    """Write a commented starter file. Never overwrites one."""
+    with exit_codes(verbose):
+        if name.suffix.lower() == ".json":
+            raise InputError("the starter file has comments, so it is YAML; end its name with .yaml")
+        path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path} already exists; choose another name, as in: trussopt init bridge")
+        write_files({path: files(__package__).joinpath("starter.yaml").read_bytes()})
+        say(f"Wrote {path}. Next: trussopt solve {shlex.quote(str(path))}")
+
+
+def check(
+    file: ProblemFile,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="PATH", help="The picture, or its folder. Default: NAME-result."),
+    ] = None,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> None:
+    """Validate, count and draw a problem without solving it."""
+    with exit_codes(verbose):
+        problem = trussopt.load(file)
+        picture = out or Path(f"{file.stem}-result")
+        if picture.suffix.lower()[1:] not in IMAGE_FORMATS:
+            picture /= "ground.png"
+        check_writable([picture], problem.source_files)
+        from trussopt.design import pipeline
+        from trussopt.output.findings import materials
+        from trussopt.output.plots.figures import ground_picture_bytes
+
+        ground = pipeline.check(problem)
+        write_files({picture: ground_picture_bytes(problem, ground, picture.suffix.lower()[1:])}, problem.source_files)
+        frame = ground.frame
+        if not quiet:
+            say(f"{problem.name}: a valid {frame.dimension}D problem", "bold")
+            counts = [
+                (
+                    "nodes",
+                    f"{len(frame.nodes):,}: {frame.fixed.any(axis=1).sum():,} supported, {frame.loaded.sum():,} loaded",
+                ),
+                ("bars", counted(ground.candidates.count, "candidate")),
+                ("load cases", f"{frame.case_count}: {listed(frame.case_names)}"),
+                ("limits", ", ".join(kind for kind, value in problem.spec.limits if value) or "none for all bars"),
+            ]
+            print()
+            show_pairs(counts + materials(problem))
+            say(f"Wrote {picture}")
+        for warning in problem.warnings:
+            warn(warning)
+
+
+def schema(verbose: Verbose = False) -> None:
+    """Print the JSON Schema of problem files, for editors."""
+    with exit_codes(verbose):
+        from trussopt.problem import json_schema
+
+        print(json.dumps(json_schema(), indent=2))

@@ -1,0 +1,99 @@
+"""Messages, tables and exit codes. Text is never read as markup, so users' names stay as they are."""
+
+import traceback
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import rich.table
+import typer
+from rich.console import Console
+from rich.padding import Padding
+from rich.text import Text
+
+from trussopt._errors import InputError, TrussoptError
+from trussopt.output.text import printable
+
+if TYPE_CHECKING:
+    from trussopt.output.findings import Table
+
+NO_DESIGN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_UNWRAPPED = 1000  # columns, when the output is a file or a pipe
+
+
+def console(stderr: bool = False) -> Console:
+    screen = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not screen.is_terminal:
+        screen.width = _UNWRAPPED
+    return screen
+
+
+def say(text: str, style: str = "", stderr: bool = False) -> None:
+    console(stderr).print(Text(printable(text), style), soft_wrap=True)
+
+
+def _tell(label: str, style: str, message: str) -> None:
+    lines = "\n".join(map(printable, message.split("\n")))
+    console(stderr=True).print(Text.assemble((f"{label}: ", style), lines), soft_wrap=True)
+
+
+def warn(message: str) -> None:
+    _tell("warning", "bold yellow", message)
+
+
+def show_pairs(pairs: Iterable[tuple[str, str]]) -> None:
+    grid = rich.table.Table.grid(padding=(0, 2))
+    grid.add_column(style="dim", min_width=11)
+    grid.add_column(overflow="fold")
+    for label, value in pairs:
+        grid.add_row(Text(label), Text(printable(value)))
+    _show_block(grid)
+
+
+def show_table(table: "Table") -> None:
+    """Print the columns that hold anything."""
+    filled = [column for column in range(len(table.header)) if any(row[column] for row in table.rows)]
+    grid = rich.table.Table(box=None, pad_edge=False, header_style="dim")
+    for column in filled:
+        title = Text(printable(table.header[column]))
+        grid.add_column(title, justify="right" if column in table.numeric else "left", overflow="fold")
+    for index, row in enumerate(table.rows):
+        grid.add_row(*(Text(printable(row[c])) for c in filled), style="red" if index in table.failing else None)
+    if filled:
+        _show_block(grid)
+
+
+def _show_block(grid: rich.table.Table) -> None:
+    screen = console()
+    with screen.capture() as captured:
+        screen.print(Padding(grid, (0, 0, 1, 2), expand=False))
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
+
+
+def _explain(error: BaseException) -> tuple[int, str]:
+    if isinstance(error, TrussoptError):
+        return BAD_INPUT if isinstance(error, InputError) else NO_DESIGN, str(error)
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED, "interrupted; earlier results are untouched"
+    if isinstance(error, MemoryError):
+        return NO_DESIGN, "out of memory; try a coarser grid or a max_length"
+    return NO_DESIGN, f"unexpected {type(error).__name__}: {error}\nRun again with --verbose to see where."
+
+
+@contextmanager
+def exit_codes(verbose: bool) -> Iterator[None]:
+    """Turn any failure into a message and an exit code."""
+    try:
+        with warnings.catch_warnings():
+            if not verbose:
+                warnings.simplefilter("ignore")  # those of libraries; ours are part of the result
+            yield
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except (Exception, KeyboardInterrupt) as error:
+        if verbose:
+            traceback.print_exc()
+        code, message = _explain(error)
+        _tell("error", "bold red", message)
+        raise typer.Exit(code) from None

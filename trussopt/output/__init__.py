@@ -1,0 +1,1 @@
+"""Result files, pictures, tables, exports and the report."""

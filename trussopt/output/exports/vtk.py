@@ -1,0 +1,32 @@
+"""Bars and their results for ParaView and its kin, in the problem's consistent units."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.design.result import Result
+from trussopt.output.extras import require
+from trussopt.output.text import file_name
+
+
+def _in_space(vectors: Floats) -> Floats:
+    return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
+
+
+def vtk_bytes(result: Result, suffix: str) -> bytes:
+    meshio = require("meshio", "export", "VTK export")
+    at_bars = {"area": result.areas, "utilisation": result.utilisations}
+    at_nodes = {"fixed": _in_space(result.fixed.astype(float))}
+    vectors = {"displacement": result.displacements, "load": result.loads, "reaction": result.reactions}
+    for case, name in enumerate(result.case_names):
+        tag = f"{case}_{file_name(name.encode('ascii', 'ignore').decode())}".rstrip("_")
+        at_bars |= {f"force_{tag}": result.forces[case], f"stress_{tag}": result.stresses[case]}
+        at_nodes |= {f"{kind}_{tag}": _in_space(values[case]) for kind, values in vectors.items()}
+    cell_data = {name: [np.ascontiguousarray(values)] for name, values in at_bars.items()}
+    mesh = meshio.Mesh(_in_space(result.nodes), [("line", result.bars)], at_nodes, cell_data)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"design{suffix}")
+        mesh.write(path)
+        return path.read_bytes()

@@ -1,0 +1,175 @@
+"""A result in plain words, for the terminal and the report alike."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from trussopt.design.result import LimitUse, Result
+from trussopt.mechanics.verification import LIMIT_TOLERANCE
+from trussopt.output.quantities import number, percent, quantity
+from trussopt.output.text import counted, listed
+from trussopt.problem import Problem
+
+_STATUSES = {
+    "optimal": ("optimal", "no lighter truss exists on these candidates"),
+    "locally_optimal": ("locally optimal", "verified; a lighter truss may exist"),
+    "feasible": ("feasible", "verified, but not shown to be an optimum"),
+    "analysed": ("analysed", "no stated limit is exceeded"),
+    "exceeds_limits": ("EXCEEDS LIMITS", "this truss does not hold"),
+}
+_MOST_MATERIALS = 6
+_KIND_OF_LIMIT = {"displacement": "displacement", "compliance": "compliance", "area.max": "area", "area.min": "area"}
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    numeric: tuple[int, ...] = ()  # the columns that align right
+    failing: frozenset[int] = frozenset()  # the rows that must stand out
+
+
+def holds(result: Result) -> bool:
+    return result.status != "exceeds_limits"
+
+
+def status_words(result: Result) -> tuple[str, str]:
+    """The status and what it means."""
+    if result.status == "analysed" and not result.limit_use:
+        return "analysed", "no limits were given, so none was checked"
+    return _STATUSES.get(result.status, (result.status, ""))
+
+
+def headline(result: Result) -> str:
+    parts = [f"volume {quantity(result.problem, 'volume', result.volume)}"]
+    if result.mass is not None:
+        parts.append(f"mass {quantity(result.problem, 'mass', result.mass)}")
+    parts += [counted(len(result.bars), "bar"), status_words(result)[0]]
+    if result.gap is not None and result.status != "optimal":
+        parts.append(f"gap {percent(result.gap)}")
+    return " · ".join(parts)
+
+
+def totals(result: Result) -> list[tuple[str, str]]:
+    """Volume, mass, bounds and gap, as far as the result has them."""
+    amounts = (
+        ("volume", "volume", result.volume),
+        ("mass", "mass", result.mass),
+        ("lower bound", "volume", result.lower_bound),
+        ("mass bound", "mass", result.mass_lower_bound if result.objective == "mass" else None),
+        ("grid bound", "volume", result.grid_bound),
+    )
+    rows = [(label, quantity(result.problem, kind, value)) for label, kind, value in amounts if value is not None]
+    return rows if result.gap is None else [*rows, ("gap", percent(result.gap))]
+
+
+def _stability(result: Result) -> str:
+    stability = result.stability
+    if stability.mechanisms:
+        return f"unstable: {counted(stability.mechanisms, 'mechanism')}"
+    factor = stability.load_factor
+    buckling = "it cannot buckle as a whole" if math.isinf(factor) else f"global buckling factor {number(factor, 4)}"
+    return f"{'stable' if stability.stable else 'unstable'}: no mechanism, {buckling}"
+
+
+def particulars(result: Result) -> list[tuple[str, str]]:
+    counts = (len(result.bars), "bar"), (len(result.nodes), "node"), (len(result.case_names), "load case")
+    rows = [("truss", ", ".join(counted(*count) for count in counts)), *materials(result.problem)]
+    if sections := sorted({section for section in result.sections if section}):
+        rows.append(("sections", listed(sections)))
+    rows.append(("stability", _stability(result)))
+    if len(result.crossings):
+        rows.append(("crossings", f"{counted(len(result.crossings), 'pair')} of bars crossing without a joint"))
+    if result.grid_bound is not None:
+        rows.append(("note", "the joints have left the grid, so the grid's bound is for comparison only"))
+    if result.stop_reason:
+        rows.append(("stopped", result.stop_reason.replace("_", " ")))
+    return rows
+
+
+def materials(problem: Problem) -> list[tuple[str, str]]:
+    """The values in use, so that those of a named material are never a secret."""
+    spec, rows = problem.spec, []
+    groups = [group for group in spec.groups if group.material is not None]
+    for material in dict.fromkeys(spec.material_of(group) for group in (None, *groups)):
+        values = (
+            ("E", "stress", material.young_modulus),
+            ("yield", "stress", material.yield_strength),
+            ("density", "density", material.density),
+        )
+        words = ", ".join(f"{name} {quantity(problem, kind, value)}" for name, kind, value in values if value)
+        if words:
+            rows.append(("material", f"{material.name}: {words}" if material.name else words))
+    if len(rows) > _MOST_MATERIALS:
+        rows[_MOST_MATERIALS:] = [("material", f"and {len(rows) - _MOST_MATERIALS} more")]
+    return rows
+
+
+def place(result: Result, node: int) -> str:
+    factor = result.problem.display("length")[0]
+    return f"({', '.join(number(factor * value, 5) for value in result.nodes[node])})"
+
+
+def _where(result: Result, use: LimitUse) -> str:
+    if use.bar is not None:
+        given = result.bar_ids[use.bar]
+        return f"bar {use.bar}" + ("" if given in (-1, use.bar) else f" (input {given})")
+    return "" if use.node is None else f"node at {place(result, use.node)}"
+
+
+def _exceeded(use: LimitUse) -> bool:
+    return use.utilisation > 1 + LIMIT_TOLERANCE
+
+
+def _use_words(use: LimitUse) -> str:
+    """Enough digits that an exceeded limit never reads as 100.0%."""
+    return f"{100 * use.utilisation:.{4 if _exceeded(use) and use.utilisation < 1.001 else 1}f}%"
+
+
+def worst_uses(result: Result) -> list[LimitUse]:
+    """One use for each kind of limit."""
+    kinds = dict.fromkeys(use.limit for use in result.limit_use)
+    return [max((u for u in result.limit_use if u.limit == kind), key=lambda u: u.utilisation) for kind in kinds]
+
+
+def limit_table(result: Result, uses: list[LimitUse]) -> Table:
+    rows: list[tuple[str, ...]] = []
+    for use in uses:
+        kind = _KIND_OF_LIMIT.get(use.limit, "stress")
+        value, allowed = (quantity(result.problem, kind, amount, 5) for amount in (use.value, use.allowed))
+        verdict = "EXCEEDED" if _exceeded(use) else "ok"
+        rows.append((use.limit, _use_words(use), value, allowed, use.case or "", _where(result, use), verdict))
+    failing = frozenset(index for index, use in enumerate(uses) if _exceeded(use))
+    return Table(("limit", "use", "value", "allowed", "case", "where", "check"), rows, (1, 2, 3), failing)
+
+
+def step_table(result: Result) -> Table:
+    """Each verified design on the way, with its price in volume."""
+    prices = ["", *(f"{100 * (b.volume / a.volume - 1):+.2f}%" for a, b in pairwise(result.steps) if a.volume)]
+    rows: list[tuple[str, ...]] = [
+        (step.name, quantity(result.problem, "volume", step.volume), f"{step.bars:,}", price)
+        for step, price in zip(result.steps, prices, strict=False)
+    ]
+    return Table(("step", "volume", "bars", "price"), rows, (1, 2, 3))
+
+
+def cautions(result: Result) -> list[str]:
+    """What someone who means to build this truss must know."""
+    found, stability = [], result.stability
+    if not holds(result):
+        over = [f"{use.limit} is at {_use_words(use)}" for use in worst_uses(result) if _exceeded(use)]
+        found.append(f"This truss exceeds its limits{': ' if over else ''}{', '.join(over)}.")
+    remedy = "Brace it before building"
+    remedy += "." if result.status in ("analysed", "exceeds_limits") else ", or solve with --stable."
+    if stability.mechanisms:
+        moving = listed([place(result, node) for node in stability.mechanism_nodes], 4)
+        found.append(
+            f"This truss is a mechanism: it balances the stated loads, but can move in "
+            f"{counted(stability.mechanisms, 'way')} without stretching a bar, so another load may collapse it. "
+            f"The joints that move are at {moving}. {remedy}"
+        )
+    elif stability.load_factor < 1:
+        case = result.case_names[stability.load_factors.index(stability.load_factor)]
+        loads = f"the loads of '{case}'" if len(result.case_names) > 1 else "its loads"
+        found.append(f"This truss buckles as a whole at {number(stability.load_factor, 4)} times {loads}. {remedy}")
+    return [*found, *result.warnings]

@@ -1,0 +1,1 @@
+"""Pictures. Only this package imports matplotlib, and only when a picture is asked for."""

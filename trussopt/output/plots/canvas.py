@@ -1,0 +1,182 @@
+"""Drawing a scene on matplotlib axes.
+
+A 3D scene is projected onto plain axes with its bars sorted by depth, which mplot3d does not do for lines.
+"""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba, to_rgba_array
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.patches import Polygon
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+from trussopt._arrays import Floats
+from trussopt.output.plots.style import FAINT, INK, MUTED, PAPER, quieten
+from trussopt.output.quantities import heading, quantity
+from trussopt.output.scene import Scene
+
+_MOST_LABELS = 4
+_MOST_HALOS = 400
+_TRIANGLE = Path([(0, 0), (1, 0.62), (1, -0.62), (0, 0)], closed=True)  # apex at the node, base towards +x
+
+
+class Projection:
+    """From the problem's coordinates to right, up and towards the eye, in the units shown."""
+
+    def __init__(self, scene: Scene, view: tuple[float, float]) -> None:
+        self.scene = scene
+        self.basis = np.eye(2, 3)
+        if scene.dimension == 3:
+            elevation, azimuth = np.radians(view)
+            eye = np.array([np.cos(azimuth), np.sin(azimuth), 0]) * np.cos(elevation) + [0, 0, np.sin(elevation)]
+            right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
+            self.basis = np.roll(np.column_stack([right, np.cross(eye, right), eye]), scene.up - 2, axis=0)
+        self.factor = scene.problem.display("length")[0]
+
+    def flat(self, points: Floats) -> Floats:
+        return self.factor * points @ self.basis[:, :2]
+
+    def window(self, others: Floats) -> Floats:
+        """The low and high corners of the picture, the same for every load case."""
+        scene = self.scene
+        ends = [end for case in range(len(scene.loads)) for end in scene.arrows(case)[1:]]
+        points = self.flat(np.concatenate([scene.points, others, *ends]))
+        margin = 0.05 * scene.size * self.factor
+        return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+
+class Canvas:
+    def __init__(self, ax: Axes, projection: Projection, window: Floats) -> None:
+        self.ax, self.projection, self.scene = ax, projection, projection.scene
+        inches = ax.get_position(original=True).size * ax.figure.figure.get_size_inches()
+        points_per_unit = 72 * (inches / np.ptp(window, axis=0)).min()
+        self.extent = float(points_per_unit * projection.factor * self.scene.size)  # of the scene, in points
+        self._frame(window)
+
+    def _frame(self, window: Floats) -> None:
+        ax, problem = self.ax, self.scene.problem
+        ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")
+        if self.scene.dimension == 2:
+            ax.set(xlabel=heading(problem, "length", "x"), ylabel=heading(problem, "length", "y"))
+            quieten(ax)
+            return
+        ax.set_axis_off()
+        for name, direction in zip("xyz", self.projection.basis[:, :2], strict=True):
+            line = {"arrowstyle": "-", "color": MUTED, "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
+            where: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+            ax.annotate("", (0, 0.03), 20 * direction, arrowprops=line, **where)
+            ax.annotate(name, (0, 0.03), 26 * direction, ha="center", va="center", size=8.5, color=MUTED, **where)
+
+    def place(self, points: Floats) -> Floats:
+        return self.projection.flat(points)
+
+    def lines(self, segments: Floats, colours: Any, widths: Any, zorder: float = 2, halo: bool = False) -> None:
+        """In 2D thin lines lie on thick ones; in 3D near lines lie on far ones, parted from them by a halo."""
+        count, solid = len(segments), self.scene.dimension == 3
+        widths = np.broadcast_to(widths, count)
+        order = np.argsort(segments.mean(axis=1) @ self.projection.basis[:, 2] if solid else -widths, kind="stable")
+        colours = np.broadcast_to(to_rgba_array(colours), (count, 4))[order]
+        flat, widths = self.place(segments[order]), widths[order]
+        if solid and halo and count <= _MOST_HALOS:
+            middles = flat.mean(axis=1, keepdims=True)
+            flat = np.stack([middles + 0.7 * (flat - middles), flat], axis=1).reshape(-1, 2, 2)
+            colours = np.stack([np.tile(to_rgba("white"), (count, 1)), colours], axis=1).reshape(-1, 4)
+            widths = np.column_stack([widths + 1.4, widths]).ravel()
+        lines = LineCollection(list(flat), colors=colours, linewidths=widths, capstyle="round", zorder=zorder)
+        self.ax.add_collection(lines, autolim=False)
+
+    def dots(self, points: Floats, diameter: float, **style: Any) -> None:
+        self.ax.scatter(*self.place(points).T, **style | {"s": diameter**2})
+
+    def arrows(self, tails: Floats, tips: Floats) -> None:
+        starts, spans = self.place(tails), self.place(tips - tails)
+        shaft = np.clip(self.extent / 330, 1, 1.7) / 72
+        style: dict[str, Any] = {"units": "inches", "width": shaft, "headwidth": 4.5, "color": INK, "zorder": 5}
+        self.ax.quiver(*starts.T, *spans.T, angles="xy", scale_units="xy", scale=1, **style)
+
+    def label(self, point: Floats, text: str, side: Floats) -> None:
+        """Text just beyond a point, on the given side of it."""
+        towards = self.projection.flat(side)
+        towards = towards / (np.linalg.norm(towards) or 1)
+        across, upwards = np.round(towards).astype(int)
+        self.ax.annotate(
+            text,
+            tuple(self.place(point)),
+            tuple(3 * towards),
+            textcoords="offset points",
+            ha=("center", "left", "right")[across],
+            va=("center", "bottom", "top")[upwards],
+            fontsize=8.5,
+            color=INK,
+            zorder=6,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        )
+
+    def domain(self) -> None:
+        if self.scene.dimension == 2:
+            for index, (ring, _) in enumerate(self.scene.prisms):
+                self.ax.add_patch(Polygon(self.place(ring), color="white" if index else PAPER, linewidth=0, zorder=0))
+        if self.scene.prisms:
+            self.lines(self.scene.domain_edges, FAINT, 0.8, zorder=1)
+
+    def supports(self) -> list[Artist]:
+        """Draw the supports and return their legend keys."""
+        held, sides = self.scene.support_sides()
+        pinned = self.scene.fixed[held].all(axis=1)
+        size = np.clip(self.extent / 48 * (12 / max(len(held), 12)) ** 0.5, 3, 11)
+        keys: list[Artist] = []
+        for label, chosen, face in ("pinned", pinned, MUTED), ("roller", ~pinned, "white"):
+            for side in np.unique(sides[chosen], axis=0):
+                right, up = self.projection.flat(side)
+                marker = MarkerStyle(_TRIANGLE).rotated(rad=np.arctan2(up, right))
+                at = self.scene.nodes[held[chosen & (sides == side).all(axis=1)]]
+                self.dots(at, 2 * size, marker=marker, facecolors=face, edgecolors=INK, linewidths=0.7, zorder=3)
+            if chosen.any():
+                keys.append(Line2D([], [], label=label, ls="", marker="^", ms=8, mfc=face, mec=INK, mew=0.7))
+        return keys
+
+    def loads(self, cases: range | list[int]) -> list[Artist]:
+        """Draw the loads of some cases, with their sizes if they are few, and return the legend key."""
+        scene = self.scene
+        arrows = [(case, *arrow) for case in cases for arrow in zip(*scene.arrows(case), strict=True)]
+        if not arrows:
+            return []
+        self.arrows(np.array([arrow[2] for arrow in arrows]), np.array([arrow[3] for arrow in arrows]))
+        if len(arrows) <= _MOST_LABELS and len({arrow[1] for arrow in arrows}) == len(arrows):
+            for case, node, tail, tip in arrows:
+                free_end = tip if np.array_equal(tail, scene.nodes[node]) else tail
+                size = quantity(scene.problem, "force", float(np.linalg.norm(scene.loads[case, node])), 3)
+                self.label(free_end, size, free_end - scene.nodes[node])
+        return [Line2D([], [], label="load", ls="", marker="$\u2193$", ms=9, color=INK, mew=0.3)]
+
+
+class SpaceCanvas(Canvas):
+    """For a caller's own mplot3d axes, which can be turned with the mouse."""
+
+    ax: Any
+
+    def _frame(self, window: Floats) -> None:
+        for name, middle in zip("xyz", self.place(self.scene.centre), strict=True):
+            reach = 0.6 * self.scene.size * self.projection.factor
+            title = heading(self.scene.problem, "length", name)
+            self.ax.set(**{f"{name}lim": (middle - reach, middle + reach), f"{name}label": title})
+        self.ax.set_box_aspect((1, 1, 1))
+
+    def place(self, points: Floats) -> Floats:
+        return self.projection.factor * points
+
+    def lines(self, segments: Floats, colours: Any, widths: Any, zorder: float = 2, halo: bool = False) -> None:
+        self.ax.add_collection(Line3DCollection(self.place(segments), colors=colours, linewidths=widths), autolim=False)
+
+    def arrows(self, tails: Floats, tips: Floats) -> None:
+        self.ax.quiver(*self.place(tails).T, *self.place(tips - tails).T, color=INK)
+
+    def label(self, point: Floats, text: str, side: Floats) -> None:
+        self.ax.text(*self.place(point), text, fontsize=8.5, color=INK)

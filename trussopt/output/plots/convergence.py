@@ -1,0 +1,75 @@
+"""The picture of how a solve went."""
+
+from itertools import groupby
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from trussopt._arrays import Floats
+from trussopt._errors import InputError
+from trussopt.design.result import Result
+from trussopt.output.findings import headline
+from trussopt.output.plots.style import INK, MUTED, PAPER, add_legend, add_title, literal, quieten
+from trussopt.output.quantities import heading
+from trussopt.output.scene import ROLES
+
+_SMALLEST_VIOLATION = 1e-12
+_NAMED_SHARE = 0.04  # a stage narrower than this has no room for its name
+
+
+def _series(result: Result, name: str) -> Floats:
+    values = np.array([getattr(entry, name) for entry in result.history], float)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _mark_stages(ax: Axes, result: Result, named: bool) -> None:
+    start = 0.5
+    for index, (stage, entries) in enumerate(groupby(entry.stage for entry in result.history)):
+        count = len(list(entries))
+        if index % 2 and count >= 0.002 * len(result.history):
+            ax.axvspan(start, start + count, color=PAPER, linewidth=0, zorder=0)
+        if named and count >= _NAMED_SHARE * len(result.history):
+            where = ax.get_xaxis_transform()
+            text = literal(stage, 24)
+            ax.text(start + count / 2, 0.98, text, transform=where, rotation=90, ha="center", va="top", size=8, c=MUTED)
+        start += count
+    ax.set_xlim(0.5, start)
+    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    quieten(ax)
+
+
+def has_violations(result: Result) -> bool:
+    return bool((_series(result, "violation") > 0).any())
+
+
+def draw_convergence(ax: Axes, result: Result, below: Axes | None = None) -> None:
+    """Volumes on ``ax``, and the iterates' constraint violation on ``below``."""
+    if not result.history:
+        raise InputError("this result has no iterations to draw")
+    factor = result.problem.display("volume")[0]
+    steps = np.arange(1, len(result.history) + 1)
+    volume, best, bound = (factor * _series(result, name) for name in ("volume", "best", "bound"))
+    marker = "o" if len(steps) <= 60 else ""
+    keys = ax.plot(steps, volume, color=ROLES["compression"], lw=1.3, marker=marker, ms=3.5, label="iterate")
+    for values, label, colour, dashes in (best, "best verified", ROLES["tension"], "-"), (bound, "bound", INK, "--"):
+        if not np.isnan(values).all():
+            keys += ax.plot(steps, values, color=colour, ls=dashes, lw=1.3, drawstyle="steps-post", label=label)
+    by_mass = result.objective == "mass"
+    if not by_mass:
+        keys += ax.plot(steps[-1], factor * result.volume, "*", ms=11, c=ROLES["tension"], label="result")
+    if np.nanmax(volume, initial=0) > 5 * factor * result.volume:
+        ax.set_yscale("log")
+    else:
+        low, high = ax.get_ylim()
+        ax.set_ylim(min(low, 0.995 * factor * result.volume), max(high, 1.005 * factor * result.volume))
+        ax.ticklabel_format(axis="y", useOffset=False)
+    ax.set_ylabel(heading(result.problem, "volume", "mass as a volume of the densest material" if by_mass else None))
+    _mark_stages(ax, result, named=True)
+    add_title(ax, literal(result.problem.name), headline(result))
+    if below is not None:
+        violation = np.maximum(_series(result, "violation"), _SMALLEST_VIOLATION)
+        below.semilogy(steps, violation, color=ROLES["compression"], lw=1.3, marker=marker, ms=3.5)
+        below.set_ylabel("violation")
+        _mark_stages(below, result, named=False)
+    (below or ax).set_xlabel("iteration, over all stages")
+    add_legend(below or ax, keys)

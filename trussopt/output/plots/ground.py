@@ -1,0 +1,42 @@
+"""The picture of the candidate bars."""
+
+import numpy as np
+
+from trussopt._arrays import Ints
+from trussopt.ground.candidates import Candidates
+from trussopt.ground.ground_structure import GroundStructure
+from trussopt.output.plots.canvas import Canvas
+from trussopt.output.plots.style import INK, add_legend, add_title, line_key, literal
+from trussopt.output.text import counted
+
+_MOST_DRAWN = 4000
+_MOST_VISITED = 10_000_000  # candidates come shortest first, so a sample of more than this lacks the longest
+_MOST_DOTS = 5000
+_COLOUR = "#405e80"
+
+
+def sample(candidates: Candidates) -> Ints:
+    """All the candidates, or a random few of them, holding one block at a time."""
+    share = min(1, _MOST_DRAWN / min(max(candidates.count, 1), _MOST_VISITED))
+    random, kept, visited = np.random.default_rng(0), [np.empty((0, 2), np.intp)], 0
+    for block in candidates.blocks():
+        kept.append(block[random.choice(len(block), round(share * len(block)), replace=False)])
+        visited += len(block)
+        if visited >= _MOST_VISITED:
+            break
+    return np.concatenate(kept)
+
+
+def draw_ground(canvas: Canvas, ground: GroundStructure) -> None:
+    nodes, count = ground.frame.nodes, ground.candidates.count
+    bars = sample(ground.candidates)
+    crowding = max(len(bars), 60) / 60
+    canvas.domain()
+    canvas.lines(nodes[bars], (_COLOUR, crowding**-0.35), 1.3 * crowding**-0.3)
+    if len(nodes) <= _MOST_DOTS:
+        canvas.dots(nodes, np.clip(40 / np.sqrt(len(nodes)), 1, 4.5), color=INK, linewidths=0, zorder=4)
+    keys = [line_key("candidate bar", _COLOUR, 1), *canvas.supports(), *canvas.loads(range(ground.frame.case_count))]
+    add_legend(canvas.ax, keys)
+    subtitle = f"{counted(len(nodes), 'node')} · {counted(count, 'candidate bar')}"
+    subtitle += f" · a sample of {len(bars):,} is drawn" if len(bars) < count else ""
+    add_title(canvas.ax, literal(canvas.scene.problem.name), subtitle)

@@ -1,0 +1,74 @@
+"""Colours, titles and legends that all pictures share."""
+
+import io
+import warnings
+from collections.abc import Sequence
+
+from matplotlib import rc_context
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
+
+from trussopt.output.text import shortened
+
+INK = "#22272e"
+MUTED = "#68707a"
+FAINT = "#c9ced4"
+PAPER = "#f2f4f6"
+DOTS_PER_INCH = 150
+
+
+def literal(text: str, length: int = 70) -> str:
+    """A user's name, which matplotlib must not read as mathematics."""
+    return shortened(text, length).replace("$", r"\$")
+
+
+def add_title(ax: Axes, title: str, subtitle: str = "") -> None:
+    ax.set_title(title, loc="left", fontsize=13, fontweight="bold", color=INK, pad=23 if subtitle else 8)
+    ax.annotate(subtitle, (0, 1), (0, 8), "axes fraction", "offset points", fontsize=9.5, color=MUTED)
+
+
+def quieten(ax: Axes) -> None:
+    """Axes that stay in the background."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(FAINT)
+    ax.tick_params(which="both", color=FAINT, labelcolor=MUTED, labelsize=8.5)
+    for axis in ax.xaxis, ax.yaxis:
+        axis.label.set(color=MUTED, fontsize=9)
+
+
+def line_key(label: str, colour: str, width: float = 3) -> Line2D:
+    return Line2D([], [], label=label, color=colour, linewidth=width, solid_capstyle="round")
+
+
+def add_legend(ax: Axes, keys: Sequence[Artist]) -> None:
+    """Rows under the axes, clear of the drawing."""
+    figure = ax.figure.figure
+    below = offset_copy(ax.transAxes, figure, y=-32 if ax.axison else 0, units="points")
+    inches = ax.get_position(original=True).width * figure.get_figwidth()
+    ax.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=max(2, int(inches / 1.1)),
+        frameon=False,
+        fontsize=9,
+        labelcolor=INK,
+        handlelength=1.5,
+        columnspacing=1.5,
+    )
+
+
+def image_bytes(figure: Figure, image_format: str) -> bytes:
+    """The same figure always gives the same bytes: no date is stored, and identifiers are not random."""
+    buffer = io.BytesIO()
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(image_format)
+    with warnings.catch_warnings(), rc_context({"svg.hashsalt": "trussopt"}):
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(
+            buffer, format=image_format, dpi=DOTS_PER_INCH, bbox_inches="tight", pad_inches=0.2, metadata=metadata
+        )
+    return buffer.getvalue()

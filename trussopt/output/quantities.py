@@ -1,0 +1,35 @@
+"""Numbers as the user wants to read them."""
+
+import math
+
+from trussopt.problem import Problem
+
+_KINDS = ("length", "area", "volume", "force", "stress", "mass", "density", "displacement", "compliance")
+
+
+def stored_units(problem: Problem) -> dict[str, str] | None:
+    """The consistent units that a result's numbers are in, or None if the problem names none."""
+    return {kind: problem.unit(kind) for kind in _KINDS} if problem.unit("length") else None
+
+
+def number(value: float, digits: int = 6) -> str:
+    """Significant digits, with an exponent only for the very large and the very small."""
+    if value and math.isfinite(value) and digits <= math.log10(abs(value)) + 1e-3 and abs(value) < 1e9:
+        return f"{value:.0f}"
+    return f"{value + 0.0:.{digits}g}"
+
+
+def percent(fraction: float) -> str:
+    """A gap or a price, where the small values matter."""
+    return "under 0.0001%" if 0 < fraction < 1e-6 else f"{number(100 * fraction, 3)}%"
+
+
+def quantity(problem: Problem, kind: str, value: float, digits: int = 6) -> str:
+    factor, unit = problem.display(kind)
+    return f"{number(value * factor, digits)} {unit}".rstrip()
+
+
+def heading(problem: Problem, kind: str, title: str | None = None) -> str:
+    """A column or axis title with its unit."""
+    unit = problem.display(kind)[1]
+    return (title or kind) + (f" [{unit}]" if unit else "")

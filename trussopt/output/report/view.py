@@ -1,0 +1,54 @@
+"""The data that the report's script draws, in the units shown to the user."""
+
+from typing import Any
+
+import numpy as np
+
+from trussopt.design.result import Result
+from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, VIEW, Scene, roles, thickness
+
+_KINDS = "length", "area", "force", "stress", "displacement"
+
+
+def view_data(result: Result) -> dict[str, Any]:
+    scene = Scene.of(result)
+    length, area, force, stress, displacement = (result.problem.display(kind)[0] for kind in _KINDS)
+    held, sides = scene.support_sides()
+    cases = [
+        {
+            "name": name,
+            "forces": force * result.forces[case],
+            "stresses": stress * result.stresses[case],
+            "roles": roles(result.stresses[[case]]),
+            "displacements": displacement * result.displacements[case],
+            "loads": force * result.loads[case],
+            "reactions": force * result.reactions[case],
+            "arrows": length * np.stack(scene.arrows(case)[1:], axis=1),
+        }
+        for case, name in enumerate(result.case_names)
+    ]
+    return {
+        "units": {kind: result.problem.display(kind)[1] for kind in _KINDS},
+        "colours": {"roles": list(ROLES.items()), "stress": STRESS_COLOURS, "utilisation": MOVEMENT_COLOURS[::-1]},
+        "view": VIEW,
+        "up": scene.up,
+        "centre": length * scene.centre,
+        "size": length * scene.size,
+        "magnification": scene.magnification(result.displacements),
+        "lengthPerDisplacement": length / displacement,
+        "domain": length * scene.domain_edges,
+        "nodes": length * result.nodes,
+        "fixed": result.fixed,
+        "supports": list(zip(held, sides, strict=True)),
+        "bars": result.bars,
+        "areas": area * result.areas,
+        "lengths": length * result.lengths,
+        "thickness": thickness(result.areas).round(3),
+        "roles": roles(result.stresses),
+        "sections": result.sections,
+        "groups": result.groups,
+        "utilisations": result.utilisations,
+        "governingLimits": result.governing_limits,
+        "governingCases": result.governing_cases,
+        "cases": cases,
+    }

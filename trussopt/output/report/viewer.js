@@ -1,0 +1,256 @@
+"use strict";
+// The report's view: an orthographic projection on a canvas. Names reach the page only as text nodes.
+const element = (id) => document.getElementById(id);
+const data = JSON.parse(element("data").textContent);
+const canvas = element("view"), pen = canvas.getContext("2d"), tip = element("tip");
+const solid = data.centre.length === 3;
+const INK = "#22272e", MUTED = "#68707a", FAINT = "#c9ced4", MARGIN = 42;
+const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+const stressReach = largest(data.cases.map((c) => largest(c.stresses))) || 1;
+const useReach = Math.max(1, largest(data.utilisations));
+let camera, placed = [], hovered = null, dragging = null;
+
+const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
+const number = (value) => String(Number(value.toPrecision(5)));
+const quantity = (kind, value) => `${number(value)} ${data.units[kind]}`.trim();
+const vector = (kind, values) => {
+  const noise = 1e-9 * largest(values);
+  return `(${values.map((v) => number(Math.abs(v) > noise ? v : 0)).join(", ")}) ${data.units[kind]}`.trim();
+};
+const chosenCase = () => data.cases[element("case").value];  // undefined for all cases
+const shownCases = () => (chosenCase() ? [chosenCase()] : data.cases);
+const magnification = () => (chosenCase() ? element("deform").value * data.magnification : 0);
+const worstStress = (bar) =>
+  shownCases().map((c) => c.stresses[bar]).reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
+
+// Right, up and towards the eye.
+function basis() {
+  if (!solid) return [[1, 0], [0, 1], [0, 0]];
+  const [e, a] = [camera.elevation, camera.azimuth].map((degrees) => degrees * Math.PI / 180);
+  const { sin, cos } = Math;
+  const zUp = [[-sin(a), cos(a), 0], [-sin(e) * cos(a), -sin(e) * sin(a), cos(e)], [cos(e) * cos(a), cos(e) * sin(a), sin(e)]];
+  return zUp.map((axis) => axis.map((_, i) => axis[(i + 5 - data.up) % 3]));
+}
+
+function project(point) {
+  const offset = point.map((value, i) => value - data.centre[i]);
+  const [right, up, near] = camera.basis.map((axis) => dot(offset, axis));
+  return [camera.x + camera.scale * right, camera.y - camera.scale * up, near];
+}
+
+function resetView() {
+  camera = { elevation: data.view[0], azimuth: data.view[1], scale: 1, x: 0, y: 0 };
+  camera.basis = basis();
+  const points = [data.nodes, data.domain.flat(), data.cases.flatMap((c) => c.arrows.flat())].flat().map(project);
+  const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
+    points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]));
+  const width = canvas.clientWidth;
+  camera.scale = Math.min((width - 2 * MARGIN) / (right - left), (560 - 2 * MARGIN) / (bottom - top));
+  const height = solid ? 560 : Math.max(300, camera.scale * (bottom - top) + 2 * MARGIN);
+  camera.x = (width - camera.scale * (left + right)) / 2;
+  camera.y = (height - camera.scale * (top + bottom)) / 2;
+  camera.widest = Math.min(11, Math.max(3, camera.scale * data.size / 80 * (40 / Math.max(data.bars.length, 15)) ** 0.12));
+  canvas.style.height = `${height}px`;
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  draw();
+}
+
+function ramp(colours, fraction) {
+  const at = Math.min(Math.max(fraction, 0), 0.999999) * (colours.length - 1), low = Math.floor(at);
+  const channel = (colour, i) => parseInt(colour.slice(i, i + 2), 16);
+  const mixed = [1, 3, 5].map((i) => channel(colours[low], i) * (low + 1 - at) + channel(colours[low + 1], i) * (at - low));
+  return `rgb(${mixed.map(Math.round)})`;
+}
+
+function barColour(bar) {
+  const mode = element("colour").value, colours = data.colours[mode];
+  if (mode === "stress") return ramp(colours, 0.5 + worstStress(bar) / stressReach / 2);
+  if (mode === "utilisation") return ramp(colours, data.utilisations[bar] / useReach);
+  return colours[(chosenCase() ?? data).roles[bar]][1];
+}
+
+function shape(points, stroke, width, fill) {
+  pen.beginPath();
+  points.forEach(([x, y]) => pen.lineTo(x, y));
+  if (fill) {
+    pen.closePath();
+    pen.fillStyle = fill;
+    pen.fill();
+  }
+  pen.strokeStyle = stroke;
+  pen.lineWidth = width;
+  pen.stroke();
+}
+
+function triangle([x, y], angle, size, spread, fill) {
+  const corner = (turn) => [x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn)];
+  shape([[x, y], corner(spread), corner(-spread)], INK, 1, fill);
+}
+
+function drawBars() {
+  const width = (bar) => Math.max(0.6, camera.widest * data.thickness[bar]);
+  const rank = data.bars.map(([a, b], bar) => (solid ? placed[a][2] + placed[b][2] : -data.thickness[bar]));
+  for (const bar of [...rank.keys()].sort((a, b) => rank[a] - rank[b])) {
+    const ends = data.bars[bar].map((node) => placed[node]);
+    if (hovered?.bar === bar) shape(ends, "#f0e442", width(bar) + 8);
+    shape(ends, barColour(bar), width(bar));
+  }
+}
+
+function drawNodes() {
+  const size = Math.max(6, Math.min(17, 60 / Math.sqrt(data.supports.length)));
+  for (const [node, side] of data.supports) {
+    const angle = Math.atan2(-dot(side, camera.basis[1]), dot(side, camera.basis[0]));
+    triangle(placed[node], angle, size, 0.55, data.fixed[node].every(Boolean) ? MUTED : "white");
+  }
+  placed.forEach(([x, y], node) => {
+    if (placed.length > 120 && hovered?.node !== node) return;
+    pen.beginPath();
+    pen.arc(x, y, hovered?.node === node ? 6 : camera.widest * 0.33, 0, 2 * Math.PI);
+    Object.assign(pen, { fillStyle: hovered?.node === node ? "#f0e442" : "white", strokeStyle: INK, lineWidth: 1 });
+    pen.fill();
+    pen.stroke();
+  });
+}
+
+function drawAxes() {
+  const origin = [34, canvas.clientHeight - 30];
+  Object.assign(pen, { font: "12px sans-serif", textAlign: "center", textBaseline: "middle", fillStyle: MUTED });
+  data.centre.forEach((_, axis) => {
+    const at = (reach) => [origin[0] + reach * camera.basis[0][axis], origin[1] - reach * camera.basis[1][axis]];
+    shape([origin, at(18)], MUTED, 1);
+    pen.fillText("xyz"[axis], ...at(25));
+  });
+}
+
+function draw() {
+  camera.basis = basis();
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  pen.lineCap = "round";
+  const factor = magnification() * data.lengthPerDisplacement, moved = shownCases()[0].displacements;
+  placed = data.nodes.map((point, node) => project(point.map((value, i) => value + factor * moved[node][i])));
+  data.domain.forEach((edge) => shape(edge.map(project), "#dde1e5", 1));
+  if (factor) data.bars.forEach((ends) => shape(ends.map((node) => project(data.nodes[node])), FAINT, 0.8));
+  drawBars();
+  drawNodes();
+  for (const arrow of shownCases().flatMap((c) => c.arrows)) {
+    const [tail, head] = arrow.map(project);
+    shape([tail, head], INK, 1.8);
+    triangle(head, Math.atan2(tail[1] - head[1], tail[0] - head[0]), 10, 0.4, INK);
+  }
+  drawAxes();
+}
+
+function updateControls() {
+  const mode = element("colour").value, colours = data.colours[mode];
+  const key = (before, background, after) => {
+    const swatch = document.createElement("i"), span = document.createElement("span");
+    swatch.style.background = background;
+    swatch.className = before ? "ramp" : "";
+    span.append(before, swatch, after);
+    return span;
+  };
+  const ends = mode === "stress" ? [-stressReach, stressReach].map((v) => quantity("stress", v)) : ["0%", `${Math.round(100 * useReach)}%`];
+  element("legend").replaceChildren(...(mode === "roles"
+    ? [1, 2, 3, 0].filter((role) => (chosenCase() ?? data).roles.includes(role)).map((role) => key("", colours[role][1], colours[role][0]))
+    : [key(ends[0], `linear-gradient(to right, ${colours})`, ends[1])]));
+  element("deform").disabled = !chosenCase();
+  element("factor").value = magnification() ? `× ${number(magnification())}` : "";
+}
+
+// The node under the pointer, or else the nearest bar within reach.
+function pick(x, y) {
+  let best = null, reach = 5;
+  placed.forEach((point, node) => {
+    const distance = Math.hypot(point[0] - x, point[1] - y);
+    if (distance < reach) [best, reach] = [{ node }, distance];
+  });
+  if (best) return best;
+  reach = 9;
+  data.bars.forEach(([start, end], bar) => {
+    const [ax, ay] = placed[start], dx = placed[end][0] - ax, dy = placed[end][1] - ay;
+    const along = Math.min(1, Math.max(0, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
+    const distance = Math.hypot(ax + along * dx - x, ay + along * dy - y);
+    if (distance < reach) [best, reach] = [{ bar }, distance];
+  });
+  return best;
+}
+
+function describeBar(bar) {
+  const forces = shownCases().map((c) => c.forces[bar]), [low, high] = [Math.min(...forces), Math.max(...forces)];
+  const governing = [data.governingLimits[bar], data.cases.length > 1 && data.governingCases[bar]].filter(Boolean);
+  return [
+    [`bar ${bar}`, data.groups[bar], data.sections[bar]].filter(Boolean).join(" · "),
+    `area ${quantity("area", data.areas[bar])}`,
+    `length ${quantity("length", data.lengths[bar])}`,
+    `force ${forces.length > 1 ? `${number(low)} to ` : ""}${quantity("force", high)}`,
+    `${forces.length > 1 ? "worst " : ""}stress ${quantity("stress", worstStress(bar))}`,
+    governing.length && `utilisation ${(100 * data.utilisations[bar]).toFixed(1)}% (${governing.join(", ")})`,
+  ];
+}
+
+function describeNode(node) {
+  const current = chosenCase(), held = data.fixed[node].flatMap((fixed, axis) => (fixed ? "xyz"[axis] : []));
+  return [
+    `node ${node} at ${vector("length", data.nodes[node])}`,
+    held.length && `fixed in ${held.join(", ")}`,
+    current && `displacement ${vector("displacement", current.displacements[node])}`,
+    current?.loads[node].some(Boolean) && `load ${vector("force", current.loads[node])}`,
+    current && held.length && `reaction ${vector("force", current.reactions[node])}`,
+  ];
+}
+
+function hover(event) {
+  hovered = event && pick(event.offsetX, event.offsetY);
+  tip.hidden = !hovered;
+  if (hovered) {
+    const lines = "bar" in hovered ? describeBar(hovered.bar) : describeNode(hovered.node);
+    tip.textContent = lines.filter(Boolean).join("\n");
+    tip.style.left = "0";
+    const flip = event.offsetX + tip.offsetWidth + 20 > canvas.clientWidth;
+    tip.style.left = `${Math.max(0, event.offsetX + (flip ? -tip.offsetWidth - 14 : 14))}px`;
+    tip.style.top = `${canvas.offsetTop + event.offsetY + 14}px`;
+  }
+  draw();
+}
+
+function drag(event) {
+  const [dx, dy] = [event.clientX - dragging.clientX, event.clientY - dragging.clientY];
+  dragging = event;
+  if (solid && !event.shiftKey) {
+    camera.azimuth -= dx / 2;
+    camera.elevation = Math.min(90, Math.max(-90, camera.elevation + dy / 2));
+  } else {
+    camera.x += dx;
+    camera.y += dy;
+  }
+  hover(null);
+}
+
+canvas.onpointerdown = (event) => {
+  dragging = event;
+  canvas.setPointerCapture(event.pointerId);
+  hover(event);
+};
+canvas.onpointerup = canvas.onpointercancel = () => { dragging = null; };
+canvas.onpointermove = (event) => (dragging ? drag(event) : hover(event));
+canvas.onpointerleave = (event) => { if (event.pointerType === "mouse") hover(null); };
+canvas.onwheel = (event) => {
+  if (!event.ctrlKey && !event.metaKey) return;  // the plain wheel scrolls the page
+  event.preventDefault();
+  const zoom = Math.exp(-Math.max(-100, Math.min(100, event.deltaY)) / 400);
+  camera.x = event.offsetX + zoom * (camera.x - event.offsetX);
+  camera.y = event.offsetY + zoom * (camera.y - event.offsetY);
+  camera.scale *= zoom;
+  hover(event);
+};
+
+if (data.cases.length > 1) element("case").add(new Option("all cases", "all"));
+data.cases.forEach((c, index) => element("case").add(new Option(c.name, index)));
+for (const id of ["case", "colour", "deform"]) element(id).oninput = () => { updateControls(); draw(); };
+element("hint").textContent = `Point for values · drag to ${solid ? "turn · Shift-drag to " : ""}move · Ctrl-wheel to zoom`;
+element("reset").onclick = window.onresize = resetView;
+updateControls();
+resetView();

@@ -1,0 +1,183 @@
+"""result.json back to a result, with a clear error for a file that is damaged, edited or too new."""
+
+import json
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, NonNegativeInt, ValidationError, create_model
+
+from trussopt._errors import InputError
+from trussopt.design.result import LimitUse, Progress, Result, Stability, Step
+from trussopt.output.files import PathLike
+from trussopt.output.result_writer import FORMAT, RESULT_FILE
+from trussopt.problem import Problem
+
+_Positive = Annotated[FiniteFloat, Field(gt=0)]
+_Unbounded = Annotated[float, BeforeValidator(lambda value: math.inf if value is None else value)]
+_Nodal = list[list[list[FiniteFloat]]]
+_Index = Annotated[int, Field(ge=-1, lt=2**62)]
+
+
+def _stored(record: type) -> Any:
+    """The model of a dataclass as stored: null stands for infinity where a number is required."""
+    types: dict[str, Any] = {f.name: (_Unbounded if f.type is float else f.type, ...) for f in fields(record)}
+    return create_model(record.__name__, **types)
+
+
+_LimitUse, _Step, _Progress = _stored(LimitUse), _stored(Step), _stored(Progress)
+
+
+class _Bar(BaseModel):
+    nodes: tuple[_Index, _Index]
+    area: _Positive
+    force: list[FiniteFloat]
+    stress: list[FiniteFloat]
+    id: _Index
+    young_modulus: _Positive
+    density: FiniteFloat | None
+    group: str | None
+    section: str | None
+    utilisation: _Unbounded
+    governing_limit: str | None
+    governing_case: str | None
+
+
+class _Stability(BaseModel):
+    mechanisms: NonNegativeInt
+    mechanism_nodes: tuple[_Index, ...]
+    load_factors: tuple[_Unbounded, ...] = Field(min_length=1)
+
+
+class _Scalars(BaseModel):
+    """The entries that a result holds just as they are stored."""
+
+    status: str
+    objective: str
+    lower_bound: FiniteFloat | None
+    mass_lower_bound: FiniteFloat | None
+    gap: FiniteFloat | None
+    grid_bound: FiniteFloat | None
+    stationarity: str | None
+    stop_reason: str | None
+    equilibrium_residual: FiniteFloat
+    solver: dict[str, Any]
+    warnings: tuple[str, ...]
+
+
+class _Document(_Scalars):
+    volume: FiniteFloat
+    load_cases: tuple[str, ...] = Field(min_length=1)
+    nodes: list[Annotated[list[FiniteFloat], Field(min_length=2, max_length=3)]] = Field(min_length=1)
+    node_ids: list[_Index]
+    fixed: list[list[bool]]
+    bars: list[_Bar]
+    crossings: list[tuple[_Index, _Index]]
+    loads: _Nodal
+    displacements: _Nodal
+    reactions: _Nodal
+    limit_use: list[_LimitUse]  # type: ignore[valid-type]
+    stability: _Stability
+    steps: list[_Step]  # type: ignore[valid-type]
+    history: list[_Progress]  # type: ignore[valid-type]
+    problem: dict[str, Any]
+
+
+def _array(name: str, values: list[Any], shape: tuple[int, ...], dtype: type = float) -> Any:
+    try:
+        array: Any = np.array(values, dtype)
+    except ValueError:
+        array = None
+    if array is None or (array.shape != shape and (values or shape[0])):
+        raise ValueError(f"{name} should hold {' × '.join(map(str, shape))} values")
+    return array.reshape(shape)
+
+
+def _result(stored: _Document) -> Result:
+    bars, cases = stored.bars, len(stored.load_cases)
+    shape = len(stored.nodes), len(stored.nodes[0])
+    densities = [bar.density for bar in bars]
+    return Result(
+        problem=Problem(**stored.problem),
+        nodes=_array("nodes", stored.nodes, shape),
+        bars=np.array([bar.nodes for bar in bars], np.intp).reshape(-1, 2),
+        areas=np.array([bar.area for bar in bars]),
+        forces=_array("the bars' forces", [bar.force for bar in bars], (len(bars), cases)).T,
+        displacements=_array("displacements", stored.displacements, (cases, *shape)),
+        reactions=_array("reactions", stored.reactions, (cases, *shape)),
+        loads=_array("loads", stored.loads, (cases, *shape)),
+        fixed=_array("fixed", stored.fixed, shape, bool),
+        case_names=stored.load_cases,
+        node_ids=_array("node_ids", stored.node_ids, shape[:1], np.intp),
+        bar_ids=np.array([bar.id for bar in bars], np.intp),
+        young_moduli=np.array([bar.young_modulus for bar in bars]),
+        densities=None if None in densities else np.array(densities),
+        groups=tuple(bar.group for bar in bars),
+        sections=tuple(bar.section for bar in bars),
+        utilisations=np.array([bar.utilisation for bar in bars]),
+        governing_limits=tuple(bar.governing_limit for bar in bars),
+        governing_cases=tuple(bar.governing_case for bar in bars),
+        limit_use=tuple(LimitUse(**dict(use)) for use in stored.limit_use),
+        stability=Stability(**dict(stored.stability)),
+        crossings=np.array(stored.crossings, np.intp).reshape(-1, 2),
+        steps=tuple(Step(**dict(step)) for step in stored.steps),
+        history=tuple(Progress(**dict(entry)) for entry in stored.history),
+        **{name: getattr(stored, name) for name in _Scalars.model_fields},
+    )
+
+
+def _check_consistent(result: Result, stored: _Document) -> None:
+    """An edited result is no longer the design that was verified, so it must not be reported as one."""
+    uses = result.limit_use
+    nodes = [*result.bars.ravel(), *result.stability.mechanism_nodes, *(u.node for u in uses if u.node is not None)]
+    bars = [*result.crossings.ravel(), *(use.bar for use in uses if use.bar is not None)]
+    for name, indices, count in ("node", nodes, len(result.nodes)), ("bar", bars, len(result.bars)):
+        if wrong := [index for index in indices if not 0 <= index < count]:
+            raise ValueError(f"it names {name} {wrong[0]} but has only {count} {name}s")
+    if not math.isclose(result.volume, stored.volume, rel_tol=1e-9):
+        raise ValueError(f"its volume is {stored.volume:.9g} but its bars add up to {result.volume:.9g}")
+    stresses = _array("the bars' stresses", [bar.stress for bar in stored.bars], result.forces.T.shape).T
+    if not np.allclose(stresses, result.stresses, rtol=1e-9, atol=0):
+        raise ValueError("its stresses are not its forces over its areas")
+
+
+def result_path(path: PathLike) -> Path:
+    """The file meant by the path of a result file or of its folder."""
+    return Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: not a result file, or a damaged one ({error.msg}). "
+            f"Give the {RESULT_FILE} that solve or analyze wrote."
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a result file: it is not JSON text") from error
+    if not isinstance(data, dict) or type(data.get("format")) is not int or data["format"] < 1:
+        raise InputError(f"{path} is not a result file. Give the {RESULT_FILE} that solve or analyze wrote.")
+    if data["format"] > FORMAT:
+        raise InputError(f"{path} has format {data['format']}; this trussopt reads format {FORMAT}. Upgrade trussopt.")
+    return data
+
+
+def read_result(path: PathLike) -> Result:
+    file = result_path(path)
+    data = _read_json(file)
+    try:
+        stored = _Document.model_validate(data)
+        result = _result(stored)
+        _check_consistent(result, stored)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in first["loc"]).lstrip(".")
+        raise InputError(f"{file} is damaged: {place}: {first['msg']}") from error
+    except ValueError as error:
+        raise InputError(f"{file} is damaged or was edited: {error}") from error
+    return result

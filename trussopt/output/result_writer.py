@@ -1,0 +1,98 @@
+"""A result as the text of result.json."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from trussopt._version import __version__
+from trussopt.design.result import Result
+from trussopt.output.quantities import stored_units
+
+FORMAT = 1
+RESULT_FILE = "result.json"
+
+
+def plain(value: Any) -> Any:
+    """Data that strict JSON can hold: a number that is not finite becomes None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if is_dataclass(value) and not isinstance(value, type):
+        return plain(asdict(value))
+    return value
+
+
+def _bars(result: Result) -> list[dict[str, Any]]:
+    columns: dict[str, Any] = {
+        "nodes": result.bars,
+        "area": result.areas,
+        "length": result.lengths,
+        "force": result.forces.T,
+        "stress": result.stresses.T,
+        "id": result.bar_ids,
+        "young_modulus": result.young_moduli,
+        "density": [None] * len(result.bars) if result.densities is None else result.densities,
+        "group": result.groups,
+        "section": result.sections,
+        "utilisation": result.utilisations,
+        "governing_limit": result.governing_limits,
+        "governing_case": result.governing_cases,
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _document(result: Result) -> dict[str, Any]:
+    stability = result.stability
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "status": result.status,
+        "volume": result.volume,
+        "mass": result.mass,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "objective": result.objective,
+        "mass_lower_bound": result.mass_lower_bound,
+        "grid_bound": result.grid_bound,
+        "stationarity": result.stationarity,
+        "stop_reason": result.stop_reason,
+        "units": stored_units(result.problem),
+        "warnings": result.warnings,
+        "load_cases": result.case_names,
+        "limit_use": result.limit_use,
+        "equilibrium_residual": result.equilibrium_residual,
+        "stability": {"stable": stability.stable, "load_factor": stability.load_factor, **asdict(stability)},
+        "steps": result.steps,
+        "nodes": result.nodes,
+        "node_ids": result.node_ids,
+        "fixed": result.fixed,
+        "bars": _bars(result),
+        "crossings": result.crossings,
+        "loads": result.loads,
+        "displacements": result.displacements,
+        "reactions": result.reactions,
+        "solver": result.solver,
+        "history": result.history,
+        "problem": result.problem.to_dict(),
+    }
+
+
+def _entry(value: Any) -> str:
+    """A list of records gets a line for each, which keeps large files small and easy to compare."""
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n    " + ",\n    ".join(json.dumps(item, allow_nan=False) for item in value) + "\n  ]"
+    return json.dumps(value, allow_nan=False)
+
+
+def result_json(result: Result) -> str:
+    lines = [f'  "{key}": {_entry(plain(value))}' for key, value in _document(result).items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,0 +1,1 @@
+"""Many solves at once: sweeps, and the workers that run them."""

@@ -1,0 +1,100 @@
+"""A sweep's table and its trade-off plot."""
+
+from collections.abc import Callable, Sequence
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from trussopt.design.result import Result
+from trussopt.output.findings import Table
+from trussopt.output.plots.style import MUTED, PAPER, add_title, image_bytes, literal, quieten
+from trussopt.output.quantities import heading, number, percent
+from trussopt.output.text import csv_bytes
+from trussopt.problem import Problem
+from trussopt.studies.sweep import Point
+from trussopt.studies.variation import Variation, value_text
+
+_COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#22272e"  # Okabe and Ito
+_AMOUNTS = ("volume", "volume"), ("mass", "mass"), ("lower_bound", "volume")  # attribute and kind of quantity
+_MOST_KEYS = 20
+
+
+def _shown(result: Result | None, name: str, kind: str) -> float | None:
+    value = getattr(result, name, None)
+    return None if result is None or value is None else value * result.problem.display(kind)[0]
+
+
+def _titles(problem: Problem, variations: Sequence[Variation]) -> list[str]:
+    amounts = [heading(problem, kind, name.replace("_", " ")) for name, kind in _AMOUNTS]
+    return [*(variation.path for variation in variations), "status", *amounts, "gap", "bars"]
+
+
+def _figures(point: Point) -> list[float | None]:
+    result = point.result
+    amounts = [_shown(result, name, kind) for name, kind in _AMOUNTS]
+    return [*amounts, *((None, None) if result is None else (result.gap, len(result.bars)))]
+
+
+def sweep_csv(problem: Problem, variations: Sequence[Variation], points: Sequence[Point], folder: Path) -> bytes:
+    rows: list[Sequence[object]] = [[*_titles(problem, variations), "stable", "result", "message"]]
+    for point in points:
+        values = [value if type(value) in (int, float) else value_text(value) for value in point.values]
+        stable = file = None
+        if point.result is not None and point.file is not None:
+            stable, file = value_text(point.result.stability.stable), point.file.relative_to(folder).as_posix()
+        rows.append([*values, point.status, *_figures(point), stable, file, point.message])
+    return csv_bytes(rows)
+
+
+def sweep_table(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> Table:
+    rows: list[tuple[str, ...]] = []
+    for point in points:
+        writers: list[Callable[[float], str]] = [number, number, number, percent, number]
+        figures = ["" if value is None else write(value) for write, value in zip(writers, _figures(point), strict=True)]
+        stable = "" if point.result is None else "yes" if point.result.stability.stable else "no"
+        rows.append((*map(value_text, point.values), point.status.replace("_", " "), *figures, stable))
+    failing = frozenset(index for index, point in enumerate(points) if point.result is None)
+    numeric = tuple(range(len(variations) + 1, len(variations) + 6))
+    return Table((*_titles(problem, variations), "stable"), rows, numeric, failing)
+
+
+def trade_off_png(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> bytes:
+    """Mass, or else volume, against the first key with several values; a line for each choice of the others."""
+    figure = Figure(figsize=(8, 4.8), facecolor="white")
+    ax = figure.subplots()
+    counts = [len(variation.values) for variation in variations]
+    along = next((index for index, count in enumerate(counts) if count > 1), 0)
+    others = [index for index, count in enumerate(counts) if index != along and count > 1]
+    measured = variations[along].measured()
+    places, unit = measured or (list(map(float, range(counts[along]))), "")
+    if measured is None:
+        ax.set_xticks(places, [literal(value_text(value), 16) for value in variations[along].values])
+    by_mass = all(point.result.mass is not None for point in points if point.result is not None)
+    kind, bound = ("mass", "mass_lower_bound") if by_mass else ("volume", "lower_bound")
+
+    order, keys = np.argsort(places), []
+    x, lines = np.array(places)[order], np.arange(len(points)).reshape(counts[along], -1).T[:, order]
+    for indices, colour, marker in zip(lines, cycle(_COLOURS), cycle("osD^v")):
+        line = [points[index] for index in indices]
+        label = ", ".join(f"{variations[i].path} = {value_text(line[0].values[i])}" for i in others) or "design"
+        values, bounds = (np.array([_shown(p.result, name, kind) for p in line], float) for name in (kind, bound))
+        keys += ax.plot(x, values, color=colour, marker=marker, ms=5, lw=1.6, label=literal(label))
+        ax.plot(x, bounds, color=colour, ls="--", lw=1, marker="_")
+        ax.fill_between(x, bounds, values, color=colour, alpha=0.1, linewidth=0)
+        failed = x[np.isnan(values)]
+        ax.plot(failed, np.full(len(failed), 0.97), "x", color=colour, transform=ax.get_xaxis_transform())
+    keys = [*keys[:_MOST_KEYS], Line2D([], [], color=MUTED, ls="--", lw=1, label="lower bound")]
+    if any(point.result is None for point in points):
+        keys.append(Line2D([], [], color=MUTED, ls="", marker="x", label="no design"))
+    ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    ax.set(xlabel=literal(variations[along].path + (f" [{unit}]" if unit else "")), ylabel=heading(problem, kind))
+    ax.grid(color=PAPER)
+    ax.set_axisbelow(True)
+    ax.ticklabel_format(axis="y", useOffset=False)
+    quieten(ax)
+    solved = sum(point.result is not None for point in points)
+    add_title(ax, literal(problem.name), f"{solved} of {len(points)} points have a verified design")
+    return image_bytes(figure, "png")
