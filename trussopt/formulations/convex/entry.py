@@ -1,0 +1,78 @@
+"""The two ways in: over all candidates, or on a definite list of bars."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.formulations.convex.duality import gains
+from trussopt.formulations.convex.infeasibility import explain
+from trussopt.formulations.convex.member_adding import OnRound, Outcome, solve_all, solve_whole
+from trussopt.formulations.convex.program import Program
+from trussopt.formulations.convex.relaxation import Relaxation
+from trussopt.formulations.convex.support import clean_truss
+from trussopt.formulations.convex.vertex import is_plain
+from trussopt.ground.ground_structure import GroundStructure
+from trussopt.ground.structure import Structure
+
+DEFAULT_GAP = 1e-6
+NO_SLACK = 1e-6
+
+
+def relax(ground: GroundStructure, *, gap: float = DEFAULT_GAP, on_round: OnRound | None = None) -> Relaxation:
+    """The relaxation over all candidates, to a relative gap. Loads, stresses and short bars must be about 1.
+
+    ``on_round(round, objective, bound)`` may return True to stop early. Raises UnbalancedLoad or InfeasibleError if
+    no choice of candidates will do, and NoDesignError if the solvers break down.
+    """
+    outcome = solve_all(ground, gap, on_round or (lambda *_: False))
+    if not outcome.solution.feasible:
+        raise explain(
+            ground.frame, outcome, lambda frame: solve_all(replace(ground, frame=frame), gap, lambda *_: True)
+        )
+    return _conclude(outcome, gap)
+
+
+def relax_on(structure: Structure, cost: Floats | None = None) -> Relaxation:
+    """The relaxation on the given bars alone, with their own cost per unit area or another positive one."""
+    outcome = solve_whole(Program(structure, structure.cost if cost is None else cost))
+    if not outcome.solution.feasible:
+        raise explain(structure, outcome, lambda eased: solve_whole(Program.of(eased)))
+    return _conclude(outcome, DEFAULT_GAP)
+
+
+def _conclude(outcome: Outcome, gap: float) -> Relaxation:
+    program, central = outcome.program, outcome.solution
+    member = program.structure.member
+    slack = np.clip(1 - gains(program, central.dual) / program.cost, 0.0, 1.0)
+    allowed = max(float(program.cost @ central.areas) * (1 + gap / 100), outcome.bound * (1 + gap))
+    (areas, forces), is_vertex = clean_truss(program, central, slack, allowed)
+    objective = float(program.cost @ areas)
+    return Relaxation(
+        structure=program.structure,
+        areas=areas[member],
+        forces=forces,
+        objective=objective,
+        lower_bound=min(outcome.bound, objective),
+        virtual_displacements=central.dual.displacements,
+        slack=np.where((areas > 0) | (slack < NO_SLACK), 0.0, slack)[member],
+        exact=_holds_elastically(program, areas, is_vertex),
+        rounds=outcome.rounds,
+        factorisations=outcome.factorisations,
+    )
+
+
+def _holds_elastically(program: Program, areas: Floats, is_vertex: bool) -> bool:
+    structure = program.structure
+    relaxed_away = (
+        np.isfinite(structure.max_displacement[:, ~structure.fixed]).any()
+        or np.isfinite(structure.buckling).any()
+        or (structure.min_if_present > structure.area_min).any()
+        or any(bar_class.sections for bar_class in structure.classes)
+    )
+    if relaxed_away:
+        return False
+    limited = np.isfinite([structure.tension, structure.compression])
+    if not limited.any():  # elastic forces have the least complementary energy
+        return len(program.capped) == structure.case_count
+    return bool(is_vertex and limited.all() and is_plain(program) and (areas < program.upper).all())

@@ -1,0 +1,111 @@
+"""Saying why a program has no solution, by easing its limits in turn."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from trussopt._errors import InfeasibleError, NoDesignError
+from trussopt.formulations.convex.member_adding import Outcome
+from trussopt.formulations.convex.program import compliance_caps
+from trussopt.formulations.convex.relaxation import UnbalancedLoad
+from trussopt.ground.structure import Structure
+
+Attempt = Callable[[Structure], Outcome]
+"""Solves the problem, as far as its first feasible point, with another frame's loads and limits."""
+
+BISECTED_BARS = 5000
+BISECTIONS = 7
+
+
+def explain(frame: Structure, failed: Outcome, attempt: Attempt) -> Exception:
+    """The error to raise for an outcome that is not feasible."""
+    cases = range(frame.case_count)
+    for case in cases:
+        balance = attempt(_balance_only(_only_case(frame, case)))
+        if not balance.solution.feasible:
+            motion = balance.solution.dual.displacements[0]
+            return UnbalancedLoad(case, motion / np.abs(motion).max())
+    if not failed.proven_infeasible:
+        return NoDesignError("No bar forces within the limits were found, though none are ruled out. Ease a limit.")
+
+    def impossible(eased: Structure) -> bool:
+        return attempt(eased).proven_infeasible
+
+    alone = next((case for case in cases if len(cases) == 1 or impossible(_only_case(frame, case))), None)
+    frame = frame if alone is None else _only_case(frame, alone)
+    where = "the load cases together" if alone is None else f"load case {frame.case_names[0]!r}"
+    limit = f"No design can meet {_limit_at_fault(frame, impossible)} in {where}"
+    if frame.has_self_weight and impossible(_with_classes(frame, area_max=np.inf)):
+        return InfeasibleError(
+            f"{limit}: the candidate bars cannot carry the self-weight (gravity) as well, however large their areas. "
+            "Shorten the span, add supports or depth, or use a stronger or lighter material."
+        )
+    needed = ""
+    if failed.program.structure.bar_count <= BISECTED_BARS:
+        factor = _largest_impossible(lambda factor: impossible(_with_larger_areas(frame, factor)))
+        needed = f" It would have to be more than {factor:g} times as large." if factor > 1 else ""
+    weight = " and with self-weight" if frame.has_self_weight else ""
+    return InfeasibleError(f"{limit} within area.max{weight}.{needed} Raise area.max, ease the limit, or add bars.")
+
+
+def _limit_at_fault(frame: Structure, impossible: Callable[[Structure], bool]) -> str:
+    caps = compliance_caps(frame)
+    if np.isinf(caps).all() or impossible(_without_stiffness_limits(frame)):
+        return "the stress limit"
+    name = "compliance" if (caps == frame.max_compliance).all() else "displacement"
+    no_limit = np.full(frame.case_count, np.inf)
+    if impossible(_with_classes(frame, tension=no_limit, compression=no_limit)):
+        return f"the {name} limit"
+    return f"both the stress limit and the {name} limit"
+
+
+def _largest_impossible(impossible: Callable[[float], bool]) -> float:
+    """A factor that is proven too small, cut down to three digits."""
+    low, high = 1.0, 2.0
+    while high < 1e6 and impossible(high):
+        low, high = high, high * high
+    for _ in range(BISECTIONS):
+        middle = (low * high) ** 0.5
+        low, high = (middle, high) if impossible(middle) else (low, middle)
+    unit = 10 ** (np.floor(np.log10(low)) - 2)
+    return float(np.floor(low / unit) * unit)
+
+
+def _with_classes(frame: Structure, **changes: object) -> Structure:
+    return replace(frame, classes=tuple(replace(each, **changes) for each in frame.classes))  # type: ignore[arg-type]
+
+
+def _with_larger_areas(frame: Structure, factor: float) -> Structure:
+    return replace(frame, classes=tuple(replace(each, area_max=each.area_max * factor) for each in frame.classes))
+
+
+def _without_stiffness_limits(frame: Structure) -> Structure:
+    return replace(
+        frame,
+        max_compliance=np.full_like(frame.max_compliance, np.inf),
+        max_displacement=np.full_like(frame.max_displacement, np.inf),
+    )
+
+
+def _balance_only(frame: Structure) -> Structure:
+    """A problem that is feasible just when some forces balance the given loads."""
+    unit = np.ones(frame.case_count)
+    frame = _with_classes(frame, tension=unit, compression=unit, area_min=0.0, area_max=np.inf)
+    return replace(_without_stiffness_limits(frame), gravity=np.zeros_like(frame.gravity))
+
+
+def _only_case(frame: Structure, case: int) -> Structure:
+    one = slice(case, case + 1)
+    return replace(
+        frame,
+        loads=frame.loads[one],
+        gravity=frame.gravity[one],
+        max_compliance=frame.max_compliance[one],
+        max_displacement=frame.max_displacement[one],
+        case_names=frame.case_names[one],
+        classes=tuple(
+            replace(each, tension=each.tension[one], compression=each.compression[one], buckling=each.buckling[one])
+            for each in frame.classes
+        ),
+    )
