@@ -20,13 +20,14 @@ def build_ground(problem: Problem) -> GroundStructure:
     ground = problem.spec.ground_structure
     layout = grid_layout(problem, ground.grid) if ground.grid else Layout(problem, np.array(ground.nodes))
     fixed, max_length = fixed_freedoms(layout), ground.max_length or np.inf
+    fully_fixed = np.asarray(fixed.all(axis=1))
     candidates: Candidates
     if layout.lattice is None or layout.domain is None:
         bars = np.array(ground.bars, np.intp)
         candidates = ListedCandidates(bars)
     else:
-        bars = grouped_candidates(layout, fixed.all(axis=1), max_length)
-        candidates = GridCandidates(layout.nodes, layout.lattice, fixed.all(axis=1), layout.domain, max_length)
+        bars = grouped_candidates(layout, fully_fixed, max_length)
+        candidates = GridCandidates(layout.nodes, layout.lattice, fully_fixed, layout.domain, max_length)
     frame = _frame(layout, fixed, bars)
     _check_loaded(problem, frame)
     areas = None if ground.areas is None else np.broadcast_to(ground.areas, len(bars)).copy()
@@ -44,7 +45,7 @@ def _frame(layout: Layout, fixed: Mask, bars: Ints) -> Structure:
         max_compliance=compliance_limits(spec),
         max_displacement=displacement_limits(layout),
         case_names=spec.case_names,
-        classes=bar_classes(layout.problem),
+        classes=bar_classes(layout.problem, all_grouped=layout.lattice is None and bool(bar_class.all())),
         node_ids=np.arange(len(layout.nodes)),
         bars=bars,
         bar_class=bar_class,

@@ -1,10 +1,12 @@
 """The material and limits of each group of bars, with the problem's own as the defaults."""
 
+from dataclasses import replace
 from math import pi
 
 import numpy as np
 
 from trussopt._arrays import Floats, Mask
+from trussopt._errors import InputError
 from trussopt.ground.bar_class import BarClass, Section
 from trussopt.problem import Problem
 from trussopt.problem.schema import Group, Spec
@@ -23,12 +25,18 @@ def bound_cases(spec: Spec, limit: CaseLimit) -> Mask:
     return bound
 
 
-def bar_classes(problem: Problem) -> tuple[BarClass, ...]:
+def bar_classes(problem: Problem, all_grouped: bool) -> tuple[BarClass, ...]:
     """The ungrouped bars' class, then one for each group."""
     spec = problem.spec
     heaviest = max(spec.material_of(group).density or 0.0 for group in (None, *spec.groups))
     groups = [_bar_class(problem, group, index, heaviest) for index, group in enumerate(spec.groups)]
-    return _bar_class(problem, None, 0, heaviest), *groups
+    try:
+        return _bar_class(problem, None, 0, heaviest), *groups
+    except InputError:
+        if not all_grouped:
+            raise
+    # Limits that only the groups complete, such as a safety factor on their tables, have no other bar to bind.
+    return replace(groups[0], name="", shares_area=False), *groups
 
 
 def _bar_class(problem: Problem, group: Group | None, index: int, heaviest: float) -> BarClass:

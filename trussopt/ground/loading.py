@@ -1,8 +1,10 @@
 """Supports, loads and the limits on movement, as arrays over load cases and nodes."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from trussopt._arrays import Floats, Mask
+from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.classes import bound_cases
 from trussopt.ground.layout import Layout
 from trussopt.ground.spreading import load_shares
@@ -10,11 +12,15 @@ from trussopt.problem.fields import AXES
 from trussopt.problem.schema import Spec
 
 
+def _columns(axes: Iterable[str]) -> Ints:
+    return np.array([AXES.index(axis) for axis in axes], np.intp)
+
+
 def fixed_freedoms(layout: Layout) -> Mask:
     """(nodes, dim)"""
     fixed = np.zeros(layout.nodes.shape, bool)
     for index, support in enumerate(layout.problem.spec.supports):
-        fixed[np.ix_(layout.select(support, ("supports", index)), [AXES.index(axis) for axis in support.fix])] = True
+        fixed[np.ix_(layout.select(support, ("supports", index)), _columns(support.fix))] = True
     return fixed
 
 
@@ -52,7 +58,9 @@ def displacement_limits(layout: Layout) -> Floats:
     spec = layout.problem.spec
     allowed = np.full((len(spec.case_names), *layout.nodes.shape), np.inf)
     for index, limit in enumerate(spec.limits.displacement):
-        axes = [AXES.index(axis) for axis in limit.axes or AXES[: layout.dimension]]
-        bound = np.ix_(bound_cases(spec, limit), layout.select(limit, ("limits", "displacement", index)), axes)
+        axes = _columns(limit.axes or AXES[: layout.dimension])
+        bound = np.ix_(
+            np.flatnonzero(bound_cases(spec, limit)), layout.select(limit, ("limits", "displacement", index)), axes
+        )
         allowed[bound] = np.minimum(allowed[bound], limit.max)
     return allowed

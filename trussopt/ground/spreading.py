@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from trussopt._arrays import Floats, Ints
-from trussopt.ground.grid import keep_out_boxes
+from trussopt.ground.borders import parts_in_domain, plane_section
 from trussopt.ground.layout import Layout, along_segment, region_corners
 from trussopt.problem.schema import Load
 from trussopt.problem.schema_geometry import Region
@@ -78,10 +78,12 @@ def _edge_shares(layout: Layout, load: Load, chosen: Ints) -> Floats:
         chosen = chosen[np.argsort(nodes[chosen] @ axes[0])]
     elif not load.nodes or len(axes) == 0:
         raise _Unclear("needs an edge: nodes on one straight line, a list of nodes in order, or a line given by along")
-    halves = np.linalg.norm(np.diff(nodes[chosen], axis=0), axis=1) / 2
     if len(axes) == 1 and not load.nodes:  # a region's nodes may lie on both sides of a hole
         return _shares_along(layout, nodes[chosen[[0, -1]]])
-    return np.bincount(chosen[:-1], halves, len(nodes)) + np.bincount(chosen[1:], halves, len(nodes))
+    shares, halves = np.zeros(len(nodes)), np.linalg.norm(np.diff(nodes[chosen], axis=0), axis=1) / 2
+    shares[chosen[:-1]] += halves
+    shares[chosen[1:]] += halves
+    return shares
 
 
 def _in_line_with(layout: Layout, node: int, free: Ints) -> Ints:
@@ -122,7 +124,7 @@ def _stretches(layout: Layout, corners: Floats) -> list[tuple[float, float, Ints
             continue
         along, distances = along_segment(layout.nodes, start, end)
         found += [(walked + along[node], int(node)) for node in np.flatnonzero(distances <= layout.tolerance)]
-        for first, last in walked + length * _parts_in_domain(layout, start, end):
+        for first, last in walked + length * parts_in_domain(layout, start, end):
             if spans and first - spans[-1][1] <= slack:
                 spans[-1][1] = last
             else:
@@ -134,39 +136,6 @@ def _stretches(layout: Layout, corners: Floats) -> list[tuple[float, float, Ints
     return [(first, last, nodes[mask], positions[mask]) for (first, last), mask in zip(spans, masks, strict=True)]
 
 
-def _borders(layout: Layout) -> tuple[list[Floats], Floats]:
-    """The polygons that bound a grid's domain, and (n, dim) corners of the grid and of its keep-out boxes."""
-    ground = layout.problem.spec.ground_structure
-    assert ground.grid is not None
-    size = np.array(ground.grid.size)
-    if ground.domain is None:
-        return [], np.array([0 * size, size])
-    polygons = [np.array(polygon) for polygon in (ground.domain.outline, *ground.domain.holes) if polygon]
-    return polygons, np.concatenate([[0 * size, size], *keep_out_boxes(ground.domain, size)])
-
-
-def _parts_in_domain(layout: Layout, start: Floats, end: Floats) -> Floats:
-    """(parts, 2): the fractions of a segment between which it is in the domain."""
-    if layout.domain is None:
-        return np.array([[0.0, 1.0]])
-    cuts = _cuts(layout, start, end)
-    parts = np.column_stack([cuts[:-1], cuts[1:]])
-    return parts[layout.domain.contains(start + np.outer(parts.mean(axis=1), end - start))]
-
-
-def _cuts(layout: Layout, start: Floats, end: Floats) -> Floats:
-    """The fractions of a segment, with 0 and 1, at which it might cross the domain's border."""
-    polygons, corners = _borders(layout)
-    span = end - start
-    with np.errstate(divide="ignore", invalid="ignore"):
-        cuts = [((corners - start) / span).ravel(), np.array([0.0, 1.0])]
-        for polygon in polygons:
-            normals = (np.roll(polygon, -1, axis=0) - polygon) @ np.array([[0, 1], [-1, 0]])
-            cuts.append(((polygon - start[:2]) * normals).sum(axis=1) / (normals @ span[:2]))
-    fractions = np.concatenate(cuts)
-    return np.unique(fractions[(fractions >= 0) & (fractions <= 1)])
-
-
 def _face_shares(layout: Layout, load: Load, chosen: Ints) -> Floats:
     free = _free_axes(layout, load)
     if len(free) == 3 and len(flat := np.flatnonzero(np.ptp(layout.nodes[chosen], axis=0) > layout.tolerance)) == 2:
@@ -176,35 +145,17 @@ def _face_shares(layout: Layout, load: Load, chosen: Ints) -> Floats:
         carriers = _in_line_with(layout, chosen[0], free)
         points = layout.nodes[carriers][:, free]
         low, high = region_corners(load.at, layout.dimension).clip(*_reach(layout, chosen[0], free))[:, free]
-        whole = _section(layout, chosen[0], free) if layout.domain else shapely.multipoints(points).convex_hull
-        face = shapely.clip_by_rect(whole, *low, *high) if (high > low).all() else shapely.Polygon()
+        whole = plane_section(layout, chosen[0], free) if layout.domain else shapely.multipoints(points).convex_hull
+        face = whole.intersection(shapely.box(*low, *high)) if (high > low).all() else shapely.Polygon()
     else:
         if len(axes := _principal_axes(layout, chosen)) != 2 or load.along:
             raise _Unclear("needs a flat face: three or more nodes in one plane and not on one line")
         carriers, points = chosen, layout.nodes[chosen] @ axes.T
         face = shapely.multipoints(points).convex_hull
-    areas = _nearest_areas(points, shapely.make_valid(face)) if face.area > 0 else np.zeros(len(points))
-    return np.bincount(carriers, np.where(areas > 1e-12 * face.area, areas, 0.0), len(layout.nodes))
-
-
-def _section(layout: Layout, node: int, free: Ints) -> shapely.Geometry:
-    """The domain's cut in the plane of two axes through a node."""
-    assert layout.domain is not None
-    polygons, corners = _borders(layout)
-    ticks = [corners[:, axis] for axis in free]
-    if free[1] == 1:
-        lines = [shapely.LinearRing(polygon) for polygon in polygons]
-    else:
-        lines = []
-        ends = np.tile(layout.nodes[node], (2, 1))
-        ends[:, free[0]] = corners[:2, free[0]]
-        ticks[0] = _cuts(layout, *ends) * corners[1, free[0]]
-    lines += [shapely.LineString([(u, ticks[1].min()), (u, ticks[1].max())]) for u in ticks[0]]
-    lines += [shapely.LineString([(ticks[0].min(), v), (ticks[0].max(), v)]) for v in ticks[1]]
-    pieces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
-    probes = np.tile(layout.nodes[node], (len(pieces), 1))
-    probes[:, free] = shapely.get_coordinates(shapely.point_on_surface(pieces))
-    return shapely.union_all(pieces[layout.domain.contains(probes)])
+    areas = _nearest_areas(points, face) if face.area > 0 else np.zeros(len(points))
+    shares = np.zeros(len(layout.nodes))
+    shares[carriers] = np.where(areas > 1e-12 * face.area, areas, 0.0)
+    return shares
 
 
 def _nearest_areas(points: Floats, face: shapely.Geometry) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from trussopt._arrays import Floats, Ints
-from trussopt.ground.grid import keep_out_boxes
+from trussopt.ground.borders import borders
 from trussopt.ground.layout import Layout
 from trussopt.ground.structure import Structure
 from trussopt.problem.fields import AXES
@@ -43,12 +43,10 @@ def _node_images(layout: Layout, axis: int, position: float, path: KeyPath) -> I
 
 def _check_domain(layout: Layout, axis: int, position: float, path: KeyPath) -> None:
     """Borders and their images cut the space into cells. A point of each must be in the domain just if its image is."""
-    ground = layout.problem.spec.ground_structure
-    if ground.grid is None or ground.domain is None or layout.domain is None:
+    if layout.domain is None or layout.problem.spec.ground_structure.domain is None:
         return
-    size = np.array(ground.grid.size)
-    boxes = np.array([(0 * size, size), *keep_out_boxes(ground.domain, size)])
-    rings = [np.array(polygon) for polygon in (ground.domain.outline, *ground.domain.holes) if polygon]
+    rings, corners = borders(layout)
+    boxes = corners.reshape(-1, 2, layout.dimension)
     rings += [shapely.get_coordinates(shapely.box(*low[:2], *high[:2])) for low, high in boxes]
     if axis < 2:
         rings += [_reflected(ring, axis, position) for ring in rings]

@@ -1,38 +1,140 @@
-"""From a document to one complete, checked problem in consistent units."""
+"""From documents to one complete, checked problem in consistent units."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 
 from trussopt.problem.checks import check_spec
 from trussopt.problem.document import Document
+from trussopt.problem.doubts import warn_of_doubts
 from trussopt.problem.fields import Context
-from trussopt.problem.schema import LoadCase, Spec, Units
-from trussopt.problem.source import KeyPath, Source
-from trussopt.problem.units import Converter, UnitSystem
+from trussopt.problem.inheritance import inherited_keys, merged
+from trussopt.problem.numerals import parse_whole
+from trussopt.problem.schema import FORMAT, LoadCase, Spec, UnitNames, Units
+from trussopt.problem.source import GROUND, KeyPath, Source
+from trussopt.problem.units import KINDS, Converter, UnitSystem
 from trussopt.problem.validation import validate
 
+_READABLE_SI = {"stress": "MPa", "area": "mm^2", "displacement": "mm"}
 
-@dataclass
+
+@dataclass(frozen=True)
 class Assembly:
     spec: Spec
     source: Source
     context: Context
-    files: list[Path] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    display: dict[str, tuple[float, str]] = field(default_factory=dict)
-
-    def warn(self, path: KeyPath, message: str) -> None:
-        self.warnings.append(self.source.describe(path, message))
+    warnings: tuple[str, ...]
+    display: dict[str, tuple[float, str]]
 
 
 def assemble(document: Document) -> Assembly:
-    source = document.source
-    units = document.data.get("units")
-    stated = validate(Units, units, Context(), source, ("units",)).stated() if units is not None else {}
-    context = Context(Converter(UnitSystem.of(stated), stated, bool(stated)))
-    spec = validate(Spec, document.data, context, source)
+    chain = document.chain()
+    blocks = [_units_block(link) for link in chain]
+    block = next((units for units in blocks if units is not None), None)
+    reading = _Reading(chain, blocks, has_units=block is not None)
+    spec, source = reading.read()
+    if not reading.has_units and any(context.converter.met_quantity for context in reading.contexts):
+        reading = _Reading(chain, blocks, has_units=True)  # now a plain number is an error, to be named with its line
+        spec, source = reading.read()
     if not spec.load_cases and spec.gravity:
         spec = spec.model_copy(update={"load_cases": (LoadCase.model_construct(name="self-weight"),)})
-    assembly = Assembly(spec, source, context, [document.path] if document.path else [], list(document.warnings))
-    check_spec(spec, source, assembly.warn)
-    return assembly
+    system = reading.system if reading.has_units else None
+    spec = spec.model_copy(update={"units": _consistent_units(block, system) if system else None})
+    warnings = [warning for link in chain for warning in link.warnings] + reading.warnings
+
+    def warn(path: KeyPath, message: str) -> None:
+        warnings.append(source.describe(path, message))
+
+    check_spec(spec, source, warn)
+    warn_of_doubts(spec, system, warn)
+    return Assembly(spec, source, reading.contexts[0], _few(warnings), _display(spec.units, reading.system))
+
+
+def _units_block(document: Document) -> Units | None:
+    _check_format(document)
+    units = document.data.get("units")
+    return None if units is None else validate(Units, units, Context(), document.source, ("units",))
+
+
+def _check_format(document: Document) -> None:
+    """Before all else, since a newer file's keys would only give confusing errors."""
+    try:
+        number = FORMAT if document.data.get("format") is None else parse_whole(document.data["format"])
+    except ValueError as error:
+        raise document.source.error(("format",), str(error)) from None
+    if number != FORMAT:
+        advice = "; upgrade trussopt" if number > FORMAT else ""
+        raise document.source.error(("format",), f"this release reads format {FORMAT}, not format {number}{advice}")
+
+
+class _Reading:
+    """One pass over a chain of documents. Each is read in its own units, or else in the problem's."""
+
+    def __init__(self, chain: list[Document], blocks: list[Units | None], has_units: bool) -> None:
+        self.chain, self.blocks, self.has_units = chain, blocks, has_units
+        self.warnings: list[str] = []
+        common = next((units.stated() for units in blocks if units is not None), {})
+        self.system = UnitSystem.of(common)
+        labels = {kind: ids for link in chain for kind, ids in link.labels.items()}
+        self.contexts = []
+        for link, units in zip(chain, blocks, strict=True):
+            stated = common if units is None else units.stated()
+            if link.drawing_unit and has_units:
+                stated = {"length": link.drawing_unit}
+            self.contexts.append(Context(Converter(self.system, stated, has_units), labels))
+
+    def read(self, level: int = 0, wanted: set[str] | None = None) -> tuple[Spec, Source]:
+        document = self.chain[level]
+        # What a problem replaces in a used file is not read, and so needs no units.
+        data = {
+            key: v
+            for key, v in document.data.items()
+            if wanted is None or key in wanted or key not in Spec.model_fields
+        }
+        spec = validate(Spec, data, self.contexts[level], document.source)
+        if document.used is None:
+            if spec.ground_structure.use is not None:
+                raise document.source.error((GROUND, "use"), "expected a catalogue name or a path")
+            return spec, document.source
+        keys = inherited_keys(document) if wanted is None else inherited_keys(document) & wanted
+        used, used_source = self.read(level + 1, keys | {GROUND})
+        self._warn_of_use(level, keys & used.model_fields_set)
+        return merged(document, spec, used, used_source)
+
+    def _warn_of_use(self, level: int, taken: set[str]) -> None:
+        document, used = self.chain[level : level + 2]
+        own_block, used_block = self.blocks[level : level + 2]
+        notes = []
+        if level == 0 and own_block is None and used_block is not None:
+            notes.append(f"plain numbers are read in the used file's units ({self.system.length}, {self.system.force})")
+        if self.has_units and used_block is None and taken - {"supports"}:
+            notes.append("the used file has no units block, so its plain numbers are read in this problem's units")
+        if self.has_units and used.drawing_unit and self.system.factor(used.drawing_unit, "length") != 1:
+            notes.append(f"the drawing is in {used.drawing_unit}, and is converted to {self.system.length}")
+        if document.data.get("load_cases") is not None and (hidden := sorted(taken & {"limits", "groups"})):
+            notes.append(f"the used file's {' and '.join(hidden)} apply, since this file gives none")
+        self.warnings += [document.source.describe((GROUND, "use"), note) for note in notes]
+
+
+def _consistent_units(block: Units | None, system: UnitSystem) -> Units:
+    """The block under which the converted numbers mean what they do, with the user's units kept for output."""
+    base = {kind: system.label(kind) for kind in ("length", "force", "mass", "acceleration")}
+    shown = _READABLE_SI
+    if block is not None:
+        shown = {kind: unit for kind, unit in block.stated().items() if unit != base.get(kind)}
+        shown |= block.output.stated() if block.output else {}
+    return Units.model_construct(None, **base, output=UnitNames.model_construct(None, **shown))
+
+
+def _display(units: Units | None, system: UnitSystem) -> dict[str, tuple[float, str]]:
+    if units is None or units.output is None:
+        return dict.fromkeys(KINDS, (1.0, ""))
+    shown = units.output.stated()
+    output = UnitSystem.of(units.stated() | shown)
+    labels = {kind: output.label(kind) for kind in KINDS} | {"acceleration": f"{output.length}/s^2"} | shown
+    return {kind: (float(f"{1 / system.factor(label, kind):.15g}"), label) for kind, label in labels.items()}
+
+
+def _few(warnings: list[str], most: int = 20) -> tuple[str, ...]:
+    warnings = list(dict.fromkeys(warnings))
+    if len(warnings) > most:
+        warnings[most:] = [f"... and {len(warnings) - most} more warnings"]
+    return tuple(warnings)

@@ -8,11 +8,8 @@ from trussopt.problem.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CASES, MA
 from trussopt.problem.fields import AXES, Model
 from trussopt.problem.schema import Combination, Load, Spec, Support
 from trussopt.problem.schema_geometry import ByAxis, GroundSpec, Selection
-from trussopt.problem.schema_limits import CaseLimit, DisplacementLimit
-from trussopt.problem.source import KeyPath, Source, quote, suggest
-
-GROUND: KeyPath = ("ground_structure",)
-Warn = Callable[[KeyPath, str], None]
+from trussopt.problem.schema_limits import AreaLimit, CaseLimit, DisplacementLimit, SectionSpec
+from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
 
 
 def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
@@ -29,6 +26,8 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
         if isinstance(part, CaseLimit):
             for name in part.cases or ():
                 _check_case(name, cases, (*path, "cases"), source)
+        if isinstance(part, AreaLimit) and part.sections:
+            _check_sections(part.sections, (*path, "sections"), source)
         if isinstance(part, Combination):
             load_cases = {name: index for name, index in cases.items() if index < len(spec.load_cases)}
             for name in part.factors:
@@ -51,8 +50,8 @@ def _check_size(spec: Spec, source: Source) -> None:
     nodes = prod(count + 1 for count in ground.grid.divisions) if ground.grid else len(ground.nodes or ())
     cases = len(spec.case_names)
     for count, limit, what, path in (
-        (nodes, MAX_NODES, "nodes", (*GROUND, "grid", "divisions") if ground.grid else (*GROUND, "nodes")),
-        (len(ground.bars or ()), MAX_LISTED_BARS, "explicit bars", (*GROUND, "bars")),
+        (nodes, MAX_NODES, "nodes", (GROUND, "grid", "divisions") if ground.grid else (GROUND, "nodes")),
+        (len(ground.bars or ()), MAX_LISTED_BARS, "explicit bars", (GROUND, "bars")),
         (cases, MAX_CASES, "load cases and combinations", ("load_cases",)),
         (nodes * cases, MAX_NODE_CASES, "nodes times load cases", ("load_cases",)),
     ):
@@ -63,20 +62,20 @@ def _check_size(spec: Spec, source: Source) -> None:
 def _check_ground(ground: GroundSpec, source: Source, warn: Warn) -> None:
     if ground.nodes is None or ground.bars is None:
         if ground.areas is not None:
-            raise source.error((*GROUND, "areas"), "areas need explicit nodes and bars, not a grid")
+            raise source.error((GROUND, "areas"), "areas need explicit nodes and bars, not a grid")
         return
     for key in ground.given("max_length", "domain"):
-        raise source.error((*GROUND, key), "applies to a grid only; explicit bars are taken as they are")
+        raise source.error((GROUND, key), "applies to a grid only; explicit bars are taken as they are")
     if ground.dimension not in (2, 3):
-        raise source.error((*GROUND, "nodes", 0), f"expected 2 or 3 coordinates, got {ground.dimension}")
+        raise source.error((GROUND, "nodes", 0), f"expected 2 or 3 coordinates, got {ground.dimension}")
     points: dict[tuple[float, ...], int] = {}
     for index, point in enumerate(ground.nodes):
-        _check_vector(point, ground.dimension, (*GROUND, "nodes", index), source)
+        _check_vector(point, ground.dimension, (GROUND, "nodes", index), source)
         if (first := points.setdefault(point, index)) != index:
-            warn((*GROUND, "nodes", index), f"lies on node {first}, but the two are not joined")
+            warn((GROUND, "nodes", index), f"lies on node {first}, but the two are not joined")
     if ground.areas and len(ground.areas) not in (1, len(ground.bars)):
         message = f"expected one area, or one for each of the {len(ground.bars)} bars; got {len(ground.areas)}"
-        raise source.error((*GROUND, "areas"), message)
+        raise source.error((GROUND, "areas"), message)
     _check_bars(ground.nodes, ground.bars, source, warn)
 
 
@@ -86,7 +85,7 @@ def _check_bars(
     tiny = 1e-9 * max(max(column) - min(column) for column in zip(*nodes, strict=True))
     pairs: dict[tuple[int, int], int] = {}
     for index, ends in enumerate(bars):
-        path, low, high = (*GROUND, "bars", index), min(ends), max(ends)
+        path, low, high = (GROUND, "bars", index), min(ends), max(ends)
         if high >= len(nodes):
             raise source.error(path, f"there is no node {high}; indices run from 0 to {len(nodes) - 1}")
         if dist(nodes[low], nodes[high]) <= tiny:
@@ -132,6 +131,13 @@ def _check_materials(spec: Spec, source: Source) -> None:
             raise source.error(path, "gravity needs a density")
         if material.density is None and any(other.density for other in materials.values()):
             raise source.error(path, "give a density, since another material has one")
+
+
+def _check_sections(sections: tuple[SectionSpec, ...], path: KeyPath, source: Source) -> None:
+    _check_unique([section.name for section in sections], lambda index: (*path, index), source)
+    lacking = [index for index, section in enumerate(sections) if section.second_moment is None]
+    if 0 < len(lacking) < len(sections):
+        raise source.error((*path, lacking[0]), "give a second_moment, as the other sections do")
 
 
 def _check_vector(vector: tuple[float, ...], dimension: int, path: KeyPath, source: Source) -> None:

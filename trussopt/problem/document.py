@@ -1,51 +1,44 @@
-"""A problem as written, before validation: from a file of any known format, or from Python values."""
+"""A problem as it was written, before validation."""
 
-import json
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from trussopt.problem.caps import MAX_NESTING
-from trussopt.problem.json_reader import read_json
-from trussopt.problem.numerals import describe_value
 from trussopt.problem.source import KeyPath, Source
-from trussopt.problem.text import read_text
-from trussopt.problem.yaml_reader import read_yaml
 
 
 @dataclass(frozen=True)
 class Document:
+    """The keys of one file, with what has been read from the files that it names."""
+
     data: dict[str, Any]
     source: Source
     path: Path | None = None
-    """Absolute, since the paths in the data are relative to it."""
+    """Absolute. The paths in the data are relative to its folder."""
     warnings: tuple[str, ...] = ()
+    used: "Document | None" = None
+    tables: tuple[Path, ...] = ()
+    labels: dict[str, dict[str, int]] = field(default_factory=dict)
+    """For "node" and "bar": the index of each id, where a table gives ids of its own."""
+    drawing_unit: str | None = None
+    """The length unit of a drawing, which counts only if the problem has units."""
 
+    def chain(self) -> list["Document"]:
+        """This document, the one that it uses, and so on."""
+        return [self, *self.used.chain()] if self.used else [self]
 
-def read_document(path: Path) -> Document:
-    warnings: list[str] = []
-    source = Source(str(path))
-    data = _parse(path, source, warnings.append)
-    if data is None:
-        raise source.error((), "the file is empty")
-    if not isinstance(data, dict):
-        raise source.error((), f"expected keys such as ground_structure and load_cases, got {describe_value(data)}")
-    data.pop("$schema", None)
-    return Document(data, source, path.absolute(), tuple(warnings))
-
-
-def _parse(path: Path, source: Source, warn: Callable[[str], None]) -> Any:
-    text = read_text(path, warn)
-    named_json = path.suffix.lower() == ".json"
-    if text.lstrip()[:1] in ("{", "["):
-        try:
-            return read_json(text, source)
-        except json.JSONDecodeError as error:
-            if named_json:
-                raise source.error_at(error.lineno, f"not valid JSON: {error.msg} at column {error.colno}") from None
-    return read_yaml(text, source)
+    def get(self, path: KeyPath) -> Any:
+        """The value at a key path, or None. A lone entry counts as entry 0 of a list."""
+        value: Any = self.data
+        for key in path:
+            if isinstance(value, list):
+                value = value[key] if isinstance(key, int) and key < len(value) else None
+            elif key != 0:
+                value = value.get(key) if isinstance(value, dict) else None
+        return value
 
 
 def plain_data(value: Any, path: KeyPath = ()) -> Any:
@@ -62,8 +55,10 @@ def plain_data(value: Any, path: KeyPath = ()) -> Any:
         return os.fspath(value)
     if hasattr(value, "magnitude") and hasattr(value, "units"):  # a pint quantity, from any registry
         return _with_unit(plain_data(value.magnitude, path), f"{value.units:C}")
-    if hasattr(value, "tolist"):
-        return plain_data(value.tolist(), (*path, 0))
+    if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
+        return plain_data(listed, path)
+    if hasattr(value, "__float__") and not isinstance(value, complex):
+        return float(value)
     raise Source().error(path, f"expected numbers, text, lists or mappings, got {type(value).__name__}")
 
 

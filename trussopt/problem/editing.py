@@ -8,32 +8,46 @@ from trussopt._errors import InputError
 from trussopt.problem.document import Document
 from trussopt.problem.source import KeyPath, Source, format_path, quote
 
+_OWN_KEYS = ("format", "name", "units", "options")  # never taken from a used file
 
-def with_entry(document: Document, path_text: str, value: Any, understood: dict[str, Any]) -> Document:
-    if not re.fullmatch(r"[^.\[\]]+(\.[^.\[\]]+|\[\d{1,9}\])*", path_text):
-        raise InputError(f"{quote(path_text)} is not a key path such as limits.displacement[0].max")
-    path = tuple(int(index) if index else key for index, key in re.findall(r"\[(\d+)\]|([^.\[\]]+)", path_text))
+
+def parse_path(text: str) -> KeyPath:
+    if not re.fullmatch(r"[^.\[\]]+(\.[^.\[\]]+|\[\d{1,9}\])*", text):
+        raise InputError(f"{quote(text)} is not a key path such as limits.displacement[0].max")
+    return tuple(int(index) if index else key for index, key in re.findall(r"\[(\d+)\]|([^.\[\]]+)", text))
+
+
+def with_entry(document: Document, path: KeyPath, value: Any) -> Document:
+    """A key that comes from a used file is changed there, so that its other values are kept."""
+    key = path[:2] if path[0] == "ground_structure" else path[:1]
+    inherited = document.get(key) is None and any(other.get(key) is not None for other in document.chain())
+    if document.used and inherited and path[0] not in _OWN_KEYS:
+        return replace(document, used=with_entry(document.used, path, value))
     # The file's line holds another value now, so messages about this one name no line.
-    source = replace(document.source, parts={path: Source()} | document.source.parts)
-    return replace(document, data=_replaced(document.data, path, 0, value), source=source)
+    source = replace(document.source, parts=document.source.parts | {path: Source()})
+    used = None if key in (("ground_structure",), ("ground_structure", "use")) else document.used
+    return replace(document, data=replaced(document.data, path, value), source=source, used=used)
 
 
-def _replaced(data: Any, path: KeyPath, depth: int, value: Any) -> Any:
+def replaced(data: Any, path: KeyPath, value: Any, depth: int = 0) -> Any:
+    """A copy of the data with a value at a key path. Short forms on the way are spelt out."""
     if depth == len(path):
         return value
     key = path[depth]
     if isinstance(data, list) and isinstance(key, str) and key.isdecimal():
         key = int(key)
     if isinstance(key, int):
-        items = list(data) if isinstance(data, list) else [] if data is None else [data]
+        items = list(data) if isinstance(data, list) else [data]
         if key >= len(items):
             raise InputError(f"{format_path(path)}: {format_path(path[:depth])} has no entry {key}")
-        items[key] = _replaced(items[key], path, depth + 1, value)
+        items[key] = replaced(items[key], path, value, depth + 1)
         return items
     if isinstance(data, list):
         if len(data) != 1:
             raise InputError(f"{format_path(path)}: {format_path(path[:depth])} is a list; choose an entry, as in [0]")
-        return [_replaced(data[0], path, depth, value)]
-    if not isinstance(data, dict):  # absent, or a short form
+        return [replaced(data[0], path, value, depth)]
+    if not isinstance(data, dict):
         data = {} if data is None else {"name" if path[depth - 1] == "material" else "max": data}
-    return data | {key: _replaced(data.get(key), path, depth + 1, value)}
+    if key in ("x", "y", "z") and key.upper() in data:
+        key = key.upper()
+    return data | {key: replaced(data.get(key), path, value, depth + 1)}

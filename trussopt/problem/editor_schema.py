@@ -2,8 +2,44 @@
 
 from typing import Any
 
+from trussopt.problem.fields import AXES
+from trussopt.problem.materials import MATERIAL_NAMES
 from trussopt.problem.schema import Spec
+
+_QUANTITY = {"type": ["number", "string"]}
+_SHORT_FORMS: dict[str, dict[str, Any]] = {
+    "Material": {"type": "string", "examples": list(MATERIAL_NAMES)},
+    "StressLimit": _QUANTITY,
+    "ComplianceLimit": _QUANTITY,
+    "DisplacementLimit": _QUANTITY,
+}
+_TABLES = (("GroundSpec", "nodes"), ("GroundSpec", "bars"), ("AreaLimit", "sections"))
 
 
 def json_schema() -> dict[str, Any]:
-    return Spec.model_json_schema()
+    """A schema of the file as people write it, with its short forms. It cannot check units or what keys refer to."""
+    schema = Spec.model_json_schema()
+    models = schema["$defs"]
+    for model in (schema, *models.values()):
+        for key, entry in model["properties"].items():
+            entry.pop("title", None)
+            default = entry.pop("default", None)
+            if key not in model.get("required", ()):
+                _allow(entry, {"type": "null"})
+            if isinstance(default, str | int | float):
+                entry["default"] = default
+    for name, key in _TABLES:
+        _allow(models[name]["properties"][key], {"type": "string"})
+    for name in ("Region", "Planes"):
+        models[name]["properties"] |= {axis.upper(): models[name]["properties"][axis] for axis in AXES}
+    for name, short in _SHORT_FORMS.items():
+        _allow(models[name], dict(short))
+    schema["properties"]["$schema"] = {"type": "string"}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "trussopt problem"}
+
+
+def _allow(entry: dict[str, Any], other: dict[str, Any]) -> None:
+    if "anyOf" not in entry:
+        entry["anyOf"] = [{key: entry.pop(key) for key in list(entry) if key != "description"}]
+    if other not in entry["anyOf"]:
+        entry["anyOf"].append(other)

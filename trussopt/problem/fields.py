@@ -30,7 +30,6 @@ class Context:
 
     converter: Converter = field(default_factory=Converter)
     labels: dict[str, dict[str, int]] = field(default_factory=dict)
-    """For "node" and "bar": the index of each id, where a table gives ids of its own."""
 
 
 class KeyedError(ValueError):
@@ -163,7 +162,7 @@ Factor = Annotated[Number, POSITIVE]
 Count = Annotated[int, BeforeValidator(parse_whole), NOT_NEGATIVE, _NUMERIC]
 NodeIndex = Annotated[int, _index("node"), _NUMERIC]
 BarIndex = Annotated[int, _index("bar"), _NUMERIC]
-Name = Annotated[str, BeforeValidator(_text), _NUMERIC]
+Name = Annotated[str, BeforeValidator(_text), WithJsonSchema({"type": ["string", "number", "boolean"]})]
 Flag = Annotated[bool, WithJsonSchema({"type": ["boolean", "string", "integer"]})]
 
 Length = Annotated[float, _quantity("length"), _NUMERIC]

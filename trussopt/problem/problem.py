@@ -7,11 +7,11 @@ from typing import Any, Self
 
 from trussopt._errors import InputError
 from trussopt.problem.assembly import Assembly, assemble
-from trussopt.problem.document import Document, plain_data, read_document
-from trussopt.problem.editing import with_entry
+from trussopt.problem.document import Document, plain_data
+from trussopt.problem.editing import parse_path, with_entry
+from trussopt.problem.files import read_document, resolved
 from trussopt.problem.schema import FORMAT, Options, Spec
 from trussopt.problem.source import KeyPath, Source
-from trussopt.problem.units import KINDS
 from trussopt.problem.validation import validate
 
 
@@ -36,7 +36,7 @@ class Problem:
     _document: Document
 
     def __init__(self, /, **keys: Any) -> None:
-        self._document = Document(plain_data(keys), Source())
+        self._document = resolved(Document(plain_data(keys), Source()))
         self._assembly = assemble(self._document)
 
     @classmethod
@@ -66,18 +66,17 @@ class Problem:
     @property
     def source_files(self) -> tuple[Path, ...]:
         """Every file that was read."""
-        return tuple(dict.fromkeys(self._assembly.files))
+        files = [path for document in self._document.chain() for path in (document.path, *document.tables) if path]
+        return tuple(dict.fromkeys(files))
 
     def to_dict(self) -> dict[str, Any]:
         """JSON-ready data that needs no other file, in consistent units. ``Problem(**data)`` is the same problem."""
         data = self.spec.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
-        return {"format": FORMAT, "name": self.name, **data}
+        return {"format": FORMAT, "name": self.name, **_without_empty(data)}
 
     def display(self, kind: str) -> tuple[float, str]:
         """The factor from a consistent number to the output unit, and that unit's label ("" without units)."""
-        if kind not in KINDS:
-            raise ValueError(f"unknown kind of quantity {kind!r}")
-        return self._assembly.display.get(kind, (1.0, ""))
+        return self._assembly.display[kind]
 
     def unit(self, kind: str) -> str:
         """The label of the consistent unit that the problem's numbers are in ("" without units)."""
@@ -102,7 +101,7 @@ class Problem:
 
     def with_value(self, path: str, value: Any) -> Self:
         """A copy with one value replaced, as if the file had it at a path like ``limits.displacement[0].max``."""
-        return self._of(with_entry(self._document, path, plain_data(value), self.to_dict()))
+        return self._of(resolved(with_entry(self._document, parse_path(path), plain_data(value))))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self.to_dict() == other.to_dict()
@@ -115,6 +114,19 @@ class Problem:
         return f"<Problem {self.name!r}: {self.spec.ground_structure.dimension}D, {cases} load case{'s' * (cases > 1)}>"
 
 
+def _without_empty(data: Any) -> Any:
+    """An empty mapping means the same as none, but for a buckling limit, which then binds every case."""
+    if isinstance(data, list) and data and isinstance(data[0], dict):
+        return [_without_empty(item) for item in data]
+    if isinstance(data, dict):
+        return {key: kept for key, item in data.items() if (kept := _without_empty(item)) != {} or key == "buckling"}
+    return data
+
+
 def load(path: str | os.PathLike[str]) -> Problem:
     """Read a problem from YAML or JSON, or a truss from slientruss3d or TopOpt.jl JSON."""
-    return Problem._of(read_document(Path(path)))
+    if Path(path).suffix.lower() == ".dxf":
+        raise InputError(
+            f"{path}: a drawing has no supports or loads; name it in a problem file as ground_structure.use"
+        )
+    return Problem._of(resolved(read_document(Path(path))))

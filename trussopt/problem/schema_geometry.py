@@ -2,7 +2,16 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PlainSerializer,
+    Tag,
+    WithJsonSchema,
+    model_validator,
+)
 
 from trussopt.problem.fields import (
     AXES,
@@ -32,6 +41,7 @@ Range = Annotated[
     tuple[Length, Length],
     BeforeValidator(_value_or_range),
     AfterValidator(lambda ends: tuple(sorted(ends))),
+    PlainSerializer(lambda ends: ends[0] if ends[0] == ends[1] else list(ends)),
     WithJsonSchema({"type": ["number", "string", "array"], "items": {"type": ["number", "string"]}}),
 ]
 

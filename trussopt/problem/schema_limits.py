@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, field_serializer, model_validator
 
 from trussopt.problem.fields import (
     NOT_EMPTY,
@@ -161,6 +161,13 @@ class BarLimits(Model):
     stress: Many[StressLimit] = ()
     buckling: BucklingLimit | None = None
     area: AreaLimit | None = None
+
+    @field_serializer("stress", "compliance", mode="wrap", check_fields=False)
+    def _short_form(self, value: Any, serialize: Any) -> Any:
+        entries = serialize(value)
+        if len(entries) != 1:
+            return entries
+        return entries[0]["max"] if list(entries[0]) == ["max"] else entries[0]
 
 
 class Limits(BarLimits):

@@ -1,12 +1,14 @@
 """Where each value of a problem was written, so that a message can name its file and line."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from trussopt._errors import InputError
 
 KeyPath = tuple[str | int, ...]
+Warn = Callable[[KeyPath, str], None]
+GROUND = "ground_structure"
 
 
 def format_path(path: KeyPath) -> str:
@@ -38,18 +40,22 @@ class Source:
     lines: dict[KeyPath, int] = field(default_factory=dict)
     parts: dict[KeyPath, "Source"] = field(default_factory=dict)
 
-    def place(self, path: KeyPath) -> str:
-        for prefix, part in self.parts.items():
-            if path[: len(prefix)] == prefix:
-                return part.place(path)
+    def line(self, path: KeyPath) -> int | None:
+        """The line of a value, or else of the nearest one around it."""
+        line = None
         known: KeyPath = ()
         for key in path:
-            # A lone entry written without its list has no index, so keys that the file lacks are passed over.
-            if (*known, key) in self.lines:
-                known = (*known, key)
-            elif key != 0:
-                break
-        return f"{self.name}, line {self.lines[known]}" if known else self.name
+            # A lone entry written without its list has no index, and an axis may be in capitals.
+            spellings = [(*known, key), (*known, str(key).upper()), *([known] if key == 0 else [])]
+            known = next((spelling for spelling in spellings if spelling in self.lines), spellings[0])
+            line = self.lines.get(known, line)
+        return line
+
+    def place(self, path: KeyPath) -> str:
+        if prefixes := [prefix for prefix in self.parts if path[: len(prefix)] == prefix]:
+            return self.parts[max(prefixes, key=len)].place(path)
+        line = self.line(path)
+        return self.name if line is None else f"{self.name}, line {line}"
 
     def describe(self, path: KeyPath, message: str) -> str:
         return ": ".join(part for part in (self.place(path), format_path(path), message) if part)

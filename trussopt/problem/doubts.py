@@ -1,0 +1,57 @@
+"""Warnings about input that is valid but probably not what was meant."""
+
+from math import hypot
+
+from trussopt.problem.checks import walk
+from trussopt.problem.schema import Spec
+from trussopt.problem.schema_limits import BarLimits, Material, StressLimit
+from trussopt.problem.source import KeyPath, Warn
+from trussopt.problem.units import UnitSystem
+
+_USUAL = {  # what real structures have, in a familiar unit
+    "young_modulus": ("stress", "GPa", 0.1, 2000),
+    "density": ("density", "kg/m^3", 20, 25_000),
+    "gravity": ("acceleration", "m/s^2", 0.5, 200),
+    "stress": ("stress", "MPa", 0.5, 10_000),
+}
+_USUAL_SHAPES = (1e-3, 100)  # I/a² from a thin flat bar to a very thin tube
+
+
+def warn_of_doubts(spec: Spec, system: UnitSystem | None, warn: Warn) -> None:
+    if system is not None:
+        _warn_of_magnitudes(spec, system, warn)
+    levels: dict[KeyPath, BarLimits] = {("limits",): spec.limits}
+    levels |= {("groups", index, "limits"): group.limits for index, group in enumerate(spec.groups)}
+    for path, limits in levels.items():
+        _warn_of_sections(limits, spec.limits.buckling is not None, path, warn)
+        own, common = limits.area, spec.limits.area
+        if own and own.choices and common and common.sections and not (limits.buckling or spec.limits.buckling):
+            warn((*path, "area", "choices"), "these areas have no second moments, so their buckling is not checked")
+    if spec.material.yield_strength and not any(limits.stress for limits in levels.values()):
+        warn(("material",), "the yield strength limits nothing; to use it, add limits: {stress: {safety_factor: 1.5}}")
+
+
+def _warn_of_magnitudes(spec: Spec, system: UnitSystem, warn: Warn) -> None:
+    values: list[tuple[KeyPath, str, float | None]] = [(("gravity",), "gravity", hypot(*spec.gravity or ()))]
+    for path, part in walk(spec):
+        if isinstance(part, Material):
+            values += [((*path, key), key, getattr(part, key)) for key in ("young_modulus", "density")]
+        if isinstance(part, StressLimit):
+            values += [((*path, key), "stress", getattr(part, key)) for key in ("max", "tension", "compression")]
+    for path, key, value in values:
+        kind, unit, low, high = _USUAL[key]
+        if value and not low <= (shown := value / system.factor(unit, kind)) <= high:
+            warn(path, f"this is {shown:.4g} {unit}, which is unusual; check its unit")
+
+
+def _warn_of_sections(limits: BarLimits, buckling_elsewhere: bool, path: KeyPath, warn: Warn) -> None:
+    if limits.area is None or limits.area.sections is None:
+        return
+    table = (*path, "area", "sections")
+    shapes = [section.second_moment / section.area**2 for section in limits.area.sections if section.second_moment]
+    if not shapes and limits.buckling is None and not buckling_elsewhere:
+        warn(table, "the table has no second moments and there is no limits.buckling, so buckling is not checked")
+    if shapes and limits.buckling and limits.buckling.given("coefficient", "section"):
+        warn((*path, "buckling"), "the table's own second moments are used in place of this shape")
+    if odd := [index for index, shape in enumerate(shapes) if not _USUAL_SHAPES[0] <= shape <= _USUAL_SHAPES[1]]:
+        warn((*table, odd[0]), f"the second moment is {shapes[odd[0]]:.3g} times the area squared; check their units")

@@ -1,0 +1,123 @@
+"""Read a file of any known format, and then the files that it names."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from trussopt.problem.caps import MAX_USE_DEPTH
+from trussopt.problem.catalogue import catalogue_names, catalogue_path
+from trussopt.problem.document import Document
+from trussopt.problem.dxf import read_drawing
+from trussopt.problem.editing import replaced
+from trussopt.problem.json_reader import read_json
+from trussopt.problem.numerals import describe_value
+from trussopt.problem.schema_limits import SHIPPED_TABLE
+from trussopt.problem.slientruss import from_slientruss, is_slientruss
+from trussopt.problem.source import GROUND, KeyPath, Source, quote, suggest
+from trussopt.problem.table_columns import BARS, NODES, SECTIONS, TableKind
+from trussopt.problem.tables import Table, read_table
+from trussopt.problem.text import read_text
+from trussopt.problem.topopt import from_topopt, is_topopt
+from trussopt.problem.yaml_reader import read_yaml
+
+_USE = (GROUND, "use")
+
+
+def read_document(path: Path) -> Document:
+    if path.suffix.lower() == ".dxf":
+        return read_drawing(path)
+    warnings: list[str] = []
+    source = Source(str(path))
+    data = _parse(path, source, warnings.append)
+    if data is None:
+        raise source.error((), "the file is empty")
+    if not isinstance(data, dict):
+        raise source.error((), f"expected keys such as ground_structure and load_cases, got {describe_value(data)}")
+    if {"status", "volume", "bars"} <= data.keys():
+        raise source.error((), "this is a result, not a problem")
+    data.pop("$schema", None)
+    document = Document(data, source, path.absolute(), tuple(warnings))
+    if is_slientruss(document):
+        return from_slientruss(document)
+    return from_topopt(document) if is_topopt(document) else document
+
+
+def _parse(path: Path, source: Source, warn: Callable[[str], None]) -> Any:
+    text = read_text(path, warn)
+    if text.lstrip()[:1] in ("{", "["):
+        try:
+            return read_json(text, source)
+        except json.JSONDecodeError as error:
+            if path.suffix.lower() == ".json":
+                raise source.error_at(error.lineno, f"not valid JSON: {error.msg} (column {error.colno})") from None
+    return read_yaml(text, source)
+
+
+def resolved(document: Document, depth: int = 0) -> Document:
+    """The document with its tables written in and the structure that it uses attached. Nothing is read twice."""
+    document = _with_tables(document)
+    use = document.get(_USE)
+    if not isinstance(use, str):
+        return replace(document, used=None)
+    if depth == MAX_USE_DEPTH:
+        raise document.source.error(_USE, f"files use each other in a circle, or more than {MAX_USE_DEPTH} deep")
+    used = document.used
+    if used is None:
+        names = catalogue_names()
+        used = read_document(catalogue_path(use) if use in names else _named_file(document, _USE, names))
+    return replace(document, used=resolved(used, depth + 1))
+
+
+def _named_file(document: Document, key: KeyPath, names: list[str]) -> Path:
+    name = document.get(key).strip()
+    folder = document.path.parent if document.path else Path()
+    path = folder / name.replace("\\", "/")  # a file written on Windows should work anywhere
+    try:
+        if path.is_file():
+            return path
+    except OSError as error:
+        raise document.source.error(key, f"cannot read {quote(name)}: {error.strerror}") from None
+    if names and not Path(name).suffix:
+        raise document.source.error(key, f"{quote(name)} is neither a known name nor a file; {suggest(name, names)}")
+    raise document.source.error(key, f"there is no file {quote(name)} in {folder.absolute()}")
+
+
+def _with_tables(document: Document) -> Document:
+    groups = document.data.get("groups")
+    owners: list[KeyPath] = [(), *(("groups", i) for i in range(len(groups) if isinstance(groups, list) else 1))]
+    wanted: dict[KeyPath, TableKind] = {(GROUND, "nodes"): NODES, (GROUND, "bars"): BARS}
+    wanted |= {(*owner, "limits", "area", "sections"): SECTIONS for owner in owners}
+    for key, kind in wanted.items():
+        name = document.get(key)
+        if isinstance(name, str) and (kind, name) != (SECTIONS, SHIPPED_TABLE):
+            path = _named_file(document, key, [SHIPPED_TABLE] if kind is SECTIONS else [])
+            document = _with_table(document, key, kind, read_table(path, kind))
+    return document
+
+
+def _with_table(document: Document, key: KeyPath, kind: TableKind, table: Table) -> Document:
+    entries: dict[KeyPath, list[Any]] = {key: table.records() if kind is SECTIONS else table.vectors(kind.vector)}
+    warnings, labels = list(table.warnings), dict(document.labels)
+    if kind is BARS and "area" in table.columns and document.get((GROUND, "areas")) is None:
+        entries[GROUND, "areas"] = table.columns["area"]
+    if kind is not SECTIONS:
+        labels[kind.noun] = table.labels()
+        if labels[kind.noun]:
+            first = next(iter(labels[kind.noun]))
+            warnings.append(
+                f"{table.path}: the problem refers to {kind.noun}s by this table's ids; "
+                f"results count them from 0 in table order, so id {first} is {kind.noun} 0"
+            )
+    data, parts = document.data, dict(document.source.parts)
+    for path, values in entries.items():
+        data, parts[path] = replaced(data, path, values), table.source(path)
+    return replace(
+        document,
+        data=data,
+        source=replace(document.source, parts=parts),
+        warnings=(*document.warnings, *warnings),
+        tables=(*document.tables, table.path.absolute()),
+        labels=labels,
+    )
