@@ -39,6 +39,8 @@ class Run:
     def solve(self) -> OptimizeResult:
         if not (self.point.defined and self.problem.differentiate(self.point)):
             return self._result(Status.UNDEFINED_START, Classification("none", self.duals, np.inf))
+        if self.method.scales_rows:
+            self.problem.scale_rows(self.point)
         status = None
         while status is None:
             try:
@@ -123,11 +125,15 @@ class Run:
             attempts.append(restore(self.problem, self.method.qp, self.point, lower, upper, tolerance))
             if attempts[-1][0].violation <= tolerance:
                 break
-        self.point, settled = min(attempts, key=lambda attempt: attempt[0].violation)
+        restored, settled = min(attempts, key=lambda attempt: attempt[0].violation)
+        infeasible = settled and restored.violation > tolerance
+        if not self.method.may_follow(self.point, restored):
+            return Status.INFEASIBLE if infeasible else Status.STALLED
+        self.point = restored
         self.duals, self.verdict = self.problem.zero_duals(), None
         self.method = type(self.method)(self.problem, self.options, self.method.qp)  # forget the inflated penalties
         self.hessian.make_safer()
-        return self._count_iteration() or (Status.INFEASIBLE if settled and self.point.violation > tolerance else None)
+        return self._count_iteration() or (Status.INFEASIBLE if infeasible else None)
 
     def _classify(self) -> Classification:
         if self.verdict is None:

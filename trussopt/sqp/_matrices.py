@@ -56,6 +56,15 @@ def row_sizes(matrix: Matrix) -> Floats:
     return sizes
 
 
+def scaled_rows(matrix: Matrix, factors: Floats) -> Matrix:
+    """The matrix, changed in place, with each row times its factor."""
+    if is_dense(matrix):
+        matrix *= factors[:, None]
+    else:
+        matrix.data *= factors[matrix.indices]
+    return matrix
+
+
 def submatrix(matrix: Matrix, rows: Mask, columns: Mask | None = None) -> Matrix:
     if is_dense(matrix):
         return matrix[rows] if columns is None else matrix[rows][:, columns]
@@ -77,6 +86,13 @@ def with_column(matrix: Matrix, column: Floats) -> Matrix:
         return np.concatenate([matrix, column[:, None]], axis=1)
     rows = np.flatnonzero(column)
     return _with_entries(matrix, column[rows], rows, np.array([len(rows)]), matrix.shape[0])
+
+
+def with_row(matrix: Matrix, row: Floats) -> Matrix:
+    """The matrix with one more row."""
+    if is_dense(matrix):
+        return np.concatenate([matrix, row[None]])
+    return stack_rows([matrix, row[None]], len(row)).tocsc()
 
 
 def with_unit_columns(matrix: Matrix, rows: Ints, signs: Floats) -> Matrix:

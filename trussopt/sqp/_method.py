@@ -25,6 +25,7 @@ class Method(ABC, Generic[Direction]):
     """One iteration is `correct`, `direction`, the loop's KKT test, then `search`. Each may raise Breakdown."""
 
     name: ClassVar[str]
+    scales_rows: ClassVar[bool] = False  # one penalty for all rows needs rows of one size
 
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
         self.problem, self.options, self.qp = problem, options, qp
@@ -44,6 +45,10 @@ class Method(ABC, Generic[Direction]):
     def restoration_targets(self, point: Point) -> Iterator[tuple[Floats, Floats]]:
         """Limits on the rows to aim for, in turn, after a breakdown at an infeasible point."""
         yield self.problem.row_lower, self.problem.row_upper
+
+    def may_follow(self, old: Point, new: Point) -> bool:
+        """Whether the method's guarantees allow `new` as the iterate after `old`."""
+        return True
 
     def accepts(self, trial: Point, merit: float, required: float) -> bool:
         """Whether the merit is low enough, up to rounding, and the derivatives exist."""

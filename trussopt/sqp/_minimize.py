@@ -14,9 +14,14 @@ from trussopt.sqp._method import Method
 from trussopt.sqp._options import read_options
 from trussopt.sqp._problem import Problem
 from trussopt.sqp._qp import QPSolver
+from trussopt.sqp._smooth.arc_search import ArcSearch
+from trussopt.sqp._smooth.least_squares import LeastSquares
+from trussopt.sqp._smooth.lp_relaxed import LPRelaxed
+from trussopt.sqp._smooth.norm_relaxed import NormRelaxed
 
 VANISHING_METHODS: tuple[type[Method[Any]], ...] = (BenkoGfrerer, BenkoGfrererExtended)
-METHODS = {method.name: method for method in VANISHING_METHODS}
+DEFAULT_SMOOTH_METHODS: tuple[type[Method[Any]], ...] = (ArcSearch, LPRelaxed, LeastSquares)
+METHODS = {method.name: method for method in (*VANISHING_METHODS, *DEFAULT_SMOOTH_METHODS, NormRelaxed)}
 
 
 def minimize(
@@ -69,7 +74,12 @@ def minimize(
 
 def _choose(name: str | None, problem: Problem) -> tuple[type[Method[Any]], ...]:
     """The method to run, then those that take over if it gets stuck."""
-    return VANISHING_METHODS if name is None else (METHODS[name.lower()],)
+    if name is None:
+        return VANISHING_METHODS if problem.pair_count else DEFAULT_SMOOTH_METHODS
+    method = METHODS[name.lower()]
+    if problem.pair_count and method not in VANISHING_METHODS:
+        raise ValueError(f"method {name!r} takes no vanishing constraints; use 'benko-gfrerer' or leave method out")
+    return (method,)
 
 
 def _reporter(callback: Callable[..., Any] | None) -> Callable[[OptimizeResult], Any] | None:

@@ -13,9 +13,20 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt.sqp._constraints import read_bounds, read_constraints, read_derivative, read_vanishing
 from trussopt.sqp._differences import difference_jacobian
-from trussopt.sqp._matrices import Matrix, all_finite, is_dense, largest, stack_rows, to_csc, to_dense
+from trussopt.sqp._matrices import (
+    Matrix,
+    all_finite,
+    is_dense,
+    largest,
+    row_sizes,
+    scaled_rows,
+    stack_rows,
+    to_csc,
+    to_dense,
+)
 
 ALWAYS_DENSE_VARIABLES = 30  # below this, sparse bookkeeping costs more than it saves
+FLATTEST_ROW, ROW_REACH = 1e-2, 1.0  # a row that happens to be flat at the start must not be blown up
 
 
 class Duals(NamedTuple):
@@ -86,7 +97,7 @@ class Problem:
         self.start = self._point(x, *objective, block_values)
 
     def _lay_out_rows(self, sizes: list[int]) -> None:
-        """Row i is sign[i] * (the caller's value source[i] - offset[i])."""
+        """Row i is scale[i] * sign[i] * (the caller's value source[i] - offset[i])."""
         for switch, limit in zip(self._switches, self._limits, strict=True):
             if switch.size != limit.size:
                 raise ValueError(f"{switch.name} has {switch.size} values, but {limit.name} has {limit.size}")
@@ -99,6 +110,7 @@ class Problem:
         self._source = np.concatenate([equal, sided])
         self._sign = np.concatenate([np.ones(len(equal)), 2.0 * is_upper - 1])
         self._offset = np.where(self._sign > 0, upper[self._source], lower[self._source])
+        self._scale = np.ones(len(self._source))
         self._in_order = np.array_equal(self._source, np.arange(len(lower)))
         self.row_count, self.pair_count, self.equality_count = len(self._source), int(pairs), len(equal)
         first_pair = self.row_count - 2 * self.pair_count
@@ -135,7 +147,15 @@ class Problem:
     def _point(self, x: Floats, f: float, gradient: Floats | None, block_values: list[Floats]) -> Point:
         values = self._sign * (np.concatenate([np.empty(0), *block_values])[self._source] - self._offset)
         defined = np.isfinite(f) and np.isfinite(values).all()
-        return Point(x, f, values, largest(self.violations(values)) if defined else np.inf, block_values, gradient)
+        violation = largest(self.violations(values)) if defined else np.inf
+        return Point(x, f, values * self._scale, violation, block_values, gradient)
+
+    def scale_rows(self, point: Point) -> None:
+        """From now on, and at `point`, give the rows unit slope there. `Point.violation` stays unscaled."""
+        sizes = np.maximum(row_sizes(point.jacobian), np.abs(point.values) / (ROW_REACH * max(1.0, largest(point.x))))
+        self._scale = 1 / np.where(sizes > 0, np.maximum(sizes, FLATTEST_ROW), 1.0)
+        point.values = point.values * self._scale
+        point.jacobian = scaled_rows(point.jacobian, self._scale)
 
     def violations(self, values: Floats) -> Floats:
         """The l1 distance from feasibility of each equality, each inequality and each pair."""
@@ -170,11 +190,10 @@ class Problem:
             self._dense = all(is_dense(block) for block in blocks)
         if self._dense:
             stacked = np.concatenate([np.empty((0, self.size)), *map(to_dense, blocks)])
-            return (stacked if self._in_order else stacked[self._source]) * self._sign[:, None]
-        rows = stack_rows(blocks, self.size)
-        jacobian = to_csc((rows if self._in_order else rows[self._source]).tocsc())
-        jacobian.data *= self._sign[jacobian.indices]
-        return jacobian
+        else:
+            stacked = stack_rows(blocks, self.size)
+        rows = stacked if self._in_order else stacked[self._source]
+        return scaled_rows(rows if self._dense else to_csc(rows.tocsc()), self._sign * self._scale)
 
     def sharpen_differences(self, point: Point) -> bool:
         """Go over from forward to second-order differences, also at `point`. False if that changes nothing."""
@@ -193,7 +212,7 @@ class Problem:
 
     def multipliers(self, duals: Duals) -> Multipliers:
         """The multipliers of the constraints as the caller wrote them."""
-        flat = np.bincount(self._source, self._sign * duals.rows, minlength=self._ends[-1]).astype(float)
+        flat = np.bincount(self._source, self._sign * self._scale * duals.rows, minlength=self._ends[-1]).astype(float)
         parts = [flat[start:end] for start, end in zip(self._ends[:-1], self._ends[1:], strict=True)]
         first_switch, first_limit = len(self._ordinary), len(self._ordinary) + len(self._switches)
         switches = [-part for part in parts[first_switch:first_limit]]

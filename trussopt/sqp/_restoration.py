@@ -3,7 +3,7 @@
 import numpy as np
 
 from trussopt._arrays import Floats
-from trussopt.sqp._matrices import diagonal, is_dense, largest, row_sizes, with_unit_columns
+from trussopt.sqp._matrices import Matrix, diagonal, is_dense, largest, row_sizes, with_unit_columns
 from trussopt.sqp._problem import Point, Problem
 from trussopt.sqp._qp import QPSolver, QuadraticProgram
 
@@ -28,49 +28,60 @@ def restore(
         nearby = problem.evaluate(best.x + np.where(inside, nudge, -nudge))
         if nearby.defined and problem.differentiate(nearby):
             other, other_settled = _descend(problem, qp, nearby, lower, upper, tolerance)
-            if _excess(other, lower, upper) < 0.99 * _excess(best, lower, upper):
+            if _excess(other.values, lower, upper) < 0.99 * _excess(best.values, lower, upper):
                 best, settled = other, other_settled
     return best, settled
 
 
-def _excess(point: Point, lower: Floats, upper: Floats) -> float:
-    return float(np.linalg.norm(point.values - np.clip(point.values, lower, upper))) if point.defined else np.inf
+def _excess(values: Floats, lower: Floats, upper: Floats) -> float:
+    return float(np.linalg.norm(values - np.clip(values, lower, upper)))
 
 
 def _descend(
     problem: Problem, qp: QPSolver, point: Point, lower: Floats, upper: Floats, tolerance: float
 ) -> tuple[Point, bool]:
-    size, count = problem.size, problem.row_count
     damping = FIRST_DAMPING
     for _ in range(MAX_STEPS):
-        excess = _excess(point, lower, upper)
-        if point.violation <= tolerance or damping > MOST_DAMPING:
+        excess = _excess(point.values, lower, upper)
+        if (point.violation <= tolerance and excess <= tolerance) or damping > MOST_DAMPING:
             return point, True
-        # The unknowns are the step and what is left of each row's violation, both in units of the present violation.
-        steepness = min(1.0, largest(row_sizes(point.jacobian))) or 1.0
-        weights = np.concatenate([np.full(size, damping * steepness**2), np.ones(count)])
-        answer = qp.solve(
-            QuadraticProgram(
-                diagonal(weights, is_dense(point.jacobian)),
-                np.zeros(size + count),
-                with_unit_columns(point.jacobian, np.arange(count), -np.ones(count)),
-                (lower - point.values) / excess,
-                (upper - point.values) / excess,
-                np.concatenate([(problem.lower - point.x) / excess, np.full(count, -np.inf)]),
-                np.concatenate([(problem.upper - point.x) / excess, np.full(count, np.inf)]),
-            )
-        )
-        if answer is None:
+        room = problem.lower - point.x, problem.upper - point.x
+        step = least_squares_step(qp, point.jacobian, lower - point.values, upper - point.values, *room, damping)
+        if step is None:
             damping *= 100
             continue
-        predicted = 1 - answer.x[size:] @ answer.x[size:]
+        predicted = 1 - (_excess(point.values + point.jacobian @ step, lower, upper) / excess) ** 2
         if predicted <= NO_DECREASE:
             return point, True
-        trial = problem.evaluate(point.x + excess * answer.x[:size])
-        achieved = 1 - min(_excess(trial, lower, upper) / excess, 2.0) ** 2
+        trial = problem.evaluate(point.x + step)
+        achieved = 1 - min(_excess(trial.values, lower, upper) / excess, 2.0) ** 2 if trial.defined else 0.0
         if achieved >= 0.01 * predicted and problem.differentiate(trial):
             point = trial
             damping = max(LEAST_DAMPING, damping * (0.1 if achieved > 0.5 * predicted else 2.0))
         else:
             damping *= 10
     return point, False
+
+
+def least_squares_step(
+    qp: QPSolver, rows: Matrix, row_lower: Floats, row_upper: Floats, lower: Floats, upper: Floats, damping: float
+) -> Floats | None:
+    """The damped step, between `lower` and `upper`, that brings rows @ step nearest to its limits."""
+    count, size = rows.shape
+    # The unknowns are the step and what is left of each row's violation, both in units of the present violation.
+    unit = _excess(np.zeros(count), row_lower, row_upper)
+    if unit == 0:
+        return np.zeros(size)
+    steepness = min(1.0, largest(row_sizes(rows))) or 1.0
+    answer = qp.solve(
+        QuadraticProgram(
+            diagonal(np.concatenate([np.full(size, damping * steepness**2), np.ones(count)]), is_dense(rows)),
+            np.zeros(size + count),
+            with_unit_columns(rows, np.arange(count), -np.ones(count)),
+            row_lower / unit,
+            row_upper / unit,
+            np.concatenate([lower / unit, np.full(count, -np.inf)]),
+            np.concatenate([upper / unit, np.full(count, np.inf)]),
+        )
+    )
+    return None if answer is None else np.clip(unit * answer.x[:size], lower, upper)

@@ -1,0 +1,114 @@
+"""What the smooth methods share: the ordinary QP, the penalty rule and backtracking."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.sqp._matrices import Matrix, largest
+from trussopt.sqp._method import Method
+from trussopt.sqp._options import Options
+from trussopt.sqp._problem import Duals, Point, Problem
+from trussopt.sqp._qp import QPSolution, QPSolver, QuadraticProgram
+from trussopt.sqp._status import Breakdown, Status
+
+ARMIJO = 1e-4
+MAX_BACKTRACKS = 25
+LEAST_CUT, MOST_CUT = 0.5, 0.1
+PENALTY_MARGIN = 1.5
+LONGEST_STEP = 1e2  # times max(1, |x|)
+SHORT_STEP = 1e-2
+STUCK_ITERATIONS = 5
+
+
+class Step(NamedTuple):
+    d: Floats
+    duals: Duals
+    curvature: float  # d' B d
+    relaxed: bool  # whether d leaves some linearised constraint violated
+
+
+class SmoothMethod(Method[Step]):
+    scales_rows = True
+
+    def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
+        super().__init__(problem, options, qp)
+        self.penalty = options.sigma or 0.0
+        self.stuck = 0
+
+    def program(self, point: Point, hessian: Matrix) -> QuadraticProgram:
+        """The ordinary SQP subproblem, which may have no feasible point."""
+        problem = self.problem
+        return QuadraticProgram(
+            hessian,
+            point.gradient,
+            point.jacobian,
+            problem.row_lower - point.values,
+            -point.values,
+            problem.lower - point.x,
+            problem.upper - point.x,
+        )
+
+    def solve(self, program: QuadraticProgram) -> QPSolution:
+        """Solve a subproblem that is feasible by construction."""
+        answer = self.qp.solve(program)
+        if answer is None:
+            raise Breakdown(Status.QP_FAILED)
+        return answer
+
+    def step(self, answer: QPSolution, hessian: Matrix, relaxed: bool) -> Step:
+        """The step in a subproblem's answer, whose own unknowns and rows come last."""
+        size = self.problem.size
+        d = answer.x[:size]
+        duals = Duals(answer.row_multipliers[: self.problem.row_count], answer.bound_multipliers[:size])
+        return Step(d, duals, float(d @ (hessian @ d)), relaxed)
+
+    def update_penalty(self, needed: float) -> None:
+        """Keep the penalty above `needed`, and let it sink back after early multipliers that were too large."""
+        needed *= PENALTY_MARGIN
+        self.penalty = max(needed, (self.penalty + needed) / 2)
+
+    def backtrack(
+        self,
+        point: Point,
+        step: Step,
+        merit: Callable[[Point], float],
+        slope: float,
+        correction: Callable[[Point], Floats | None] | None = None,
+    ) -> Point:
+        """Armijo's search along x + t d, bent by t^2 correction(point at x + d) if that point is refused."""
+        start = merit(point)
+        bend = None
+        t = first_length(point, step.d)
+        for _ in range(MAX_BACKTRACKS):
+            x = point.x + t * step.d if bend is None else point.x + t * step.d + t * t * bend
+            if np.array_equal(x, point.x):
+                break
+            trial = self.problem.evaluate(x)
+            value = merit(trial) if trial.defined else np.inf
+            if self.accepts(trial, value, start + ARMIJO * t * min(slope, 0.0)):
+                self.watch_violation(point, trial, hampered=step.relaxed or t < SHORT_STEP)
+                return trial
+            if t == 1 and bend is None and correction and trial.defined and (bend := correction(trial)) is not None:
+                continue
+            excess = value - start - t * slope
+            t *= min(max(-t * slope / (2 * excess), MOST_CUT), LEAST_CUT) if 0 < excess < np.inf else LEAST_CUT / 2
+        raise Breakdown(Status.STALLED)
+
+    def watch_violation(self, old: Point, new: Point, hampered: bool) -> None:
+        """Give up on steps that creep towards a stationary point of the violation."""
+        creeping = hampered and new.violation > max(0.99 * old.violation, self.options.feasibility_tol)
+        self.stuck = self.stuck + 1 if creeping else 0
+        if self.stuck >= STUCK_ITERATIONS:
+            self.stuck = 0
+            raise Breakdown(Status.DEGENERATE)
+
+
+def reach(point: Point) -> float:
+    """How far a linearisation is trusted at all."""
+    return LONGEST_STEP * max(1.0, largest(point.x))
+
+
+def first_length(point: Point, d: Floats) -> float:
+    return reach(point) / max(largest(d), reach(point))
