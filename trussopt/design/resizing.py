@@ -66,7 +66,7 @@ def optimal_areas(run: Run, model: ElasticModel, areas: Floats, iterations: int 
             program.objective,
             **program.fixed_topology_arguments(lower),
             x0=program.space.point(areas, model.analyse(areas).displacements),
-            method=None if method == "norm-relaxed" else method,  # it takes no equalities
+            method=run.method_for_equalities,
             options={"maxiter": iterations // 5},
         )
         return program.space.areas(result.x)

@@ -38,6 +38,7 @@ class Run:
     best: Analysis | None = None
     stationarity: str | None = None  # of the best design, if an SQP ended there
     nearest_miss: Analysis | None = None  # of the attempts that failed verification
+    parent: "Run | None" = None  # of a restart in this process
     interrupted: bool = False
     cut_short: bool = False
     history: list[Progress] = field(default_factory=list)
@@ -48,7 +49,7 @@ class Run:
     @property
     def expired(self) -> bool:
         """Whether to give up further work. Asking records that some was given up."""
-        self.cut_short = self.cut_short or self.interrupted or time.time() > self.deadline
+        self.cut_short = self.cut_short or (self.parent or self).interrupted or time.time() > self.deadline
         return self.cut_short
 
     @property
@@ -60,6 +61,12 @@ class Run:
     @property
     def done(self) -> bool:
         return self.gap_reached or self.expired
+
+    @property
+    def method_for_equalities(self) -> str | None:
+        """The user's smooth method, or the default in place of the one that takes inequalities only."""
+        method = self.problem.options.smooth_method
+        return None if method == "norm-relaxed" else method
 
     def offer(self, design: Analysis | None, stationarity: str | None = None) -> bool:
         """Keep a verified design if it is the best. Says whether it is clearly lighter than the one before."""

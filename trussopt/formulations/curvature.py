@@ -1,7 +1,5 @@
 """A sparse convex model of the Hessian of the truss's Lagrangian."""
 
-import os
-
 import numpy as np
 import scipy.sparse as sp
 
@@ -9,35 +7,60 @@ from trussopt._arrays import Floats
 from trussopt.formulations.state_space import StateSpace
 from trussopt.mechanics.limits.base import scale_rows
 
-THETA = float(os.environ.get("THETA", 0.3))
-EPS = float(os.environ.get("EPS", 0.02))
-REG = float(os.environ.get("REG", 1e-4))
+FIRST_CAUTION, LEAST_CAUTION, CAUTION_CHANGE = 0.3, 1e-3, 3.0
+AREA_OFFSET = 0.02  # of the largest area, so that a vanished bar can grow
+LEAST_COUPLING = 1e-4
+TINY = 1e-9
 
 
 class Curvature:
+    """The exact Hessian is a sum of terms 2·hᵢₖ·Δaᵢ·Δσᵢₖ, where h = Bᵀλ, and is indefinite.
+
+    The part of λₖ that equals −μₖuₖ gives 2μₖ·ΔuᵀKΔu on the linearised equilibrium, which is convex, and is all
+    there is under compliance limits. The rest of h is bounded by |h|(Δa²/τ + τΔσ²), with τ an area per stress.
+    That bound is tight only when area and stress change together, so it is weighted by how tight it was on the
+    last step.
+    """
+
     def __init__(self, space: StateSpace) -> None:
         self._space = space
         structure = space.model.structure
-        self._flexibility = structure.lengths / structure.young_modulus
+        self._cost, self._flexibility = structure.cost, structure.lengths / structure.young_modulus
         self._shape = structure.case_count, structure.bar_count
         self._rows = sp.vstack([space.rates.areas, space.rates.stresses], format="csr")
+        self._caution = FIRST_CAUTION
+        self._last_x: Floats | None = None
 
     def model(self, x: Floats, multipliers: Floats) -> sp.csr_array:
-        space = self._space
-        areas = np.maximum(space.areas(x), 0)
-        stresses = (space.rates.stresses @ x).reshape(self._shape)
-        coupling = (space.equilibrium.T @ multipliers).reshape(self._shape)
-        energy = (areas * self._flexibility * stresses**2).sum(axis=1) + 1e-12
+        """``multipliers`` are those of the equilibrium equations."""
+        areas, stresses = self._split(x)
+        coupling = (self._space.equilibrium.T @ multipliers).reshape(self._shape)
+        energies = (areas * self._flexibility * stresses**2).sum(axis=1) + TINY
         if multipliers.any():
-            weight = np.maximum(-(areas * coupling * stresses).sum(axis=1) / energy, 0)
+            weights = np.maximum(-(areas * coupling * stresses).sum(axis=1) / energies, 0.0)
         else:
-            weight = np.full(len(energy), space.model.structure.cost @ areas / energy.sum())
-        rest = THETA * np.abs(coupling + weight[:, None] * self._flexibility * stresses)
-        size = areas + EPS * areas.max()
-        typical = np.sqrt(energy.sum() / (areas @ self._flexibility + 1e-12))
-        rest = np.minimum(rest, space.model.structure.cost / typical)
-        rest += REG * space.model.structure.cost / typical
-        on_areas = rest.sum(axis=0) * typical / size
-        on_stresses = 2 * weight[:, None] * self._flexibility * areas + rest * size / typical
+            weights = np.full(len(energies), self._cost @ areas / energies.sum())
+        stiffness_part = weights[:, None] * self._flexibility
+        typical_stress = np.sqrt(energies.sum() / (areas @ self._flexibility + TINY))
+        # Multipliers on nodes that have vanished are arbitrary, hence the cap.
+        rest = np.abs(coupling + stiffness_part * stresses) * typical_stress / self._cost
+        rest = np.clip(rest, LEAST_COUPLING, 3.0) * self._cost / typical_stress
+        tau = (areas + AREA_OFFSET * areas.max() + TINY) / typical_stress
+        self._learn(x, rest, tau)
+        on_areas = self._caution * rest.sum(axis=0) / tau
+        on_stresses = self._caution * rest * tau + 2 * stiffness_part * areas
         diagonal = np.concatenate([on_areas, on_stresses.ravel()])
-        return sp.csr_array(self._rows.T @ scale_rows(diagonal, self._rows) + 1e-9 * sp.eye_array(space.size))
+        return sp.csr_array(self._rows.T @ scale_rows(diagonal, self._rows) + TINY * sp.eye_array(len(x)))
+
+    def _split(self, x: Floats) -> tuple[Floats, Floats]:
+        return self._space.areas(x), (self._space.rates.stresses @ x).reshape(self._shape)
+
+    def _learn(self, x: Floats, rest: Floats, tau: Floats) -> None:
+        if self._last_x is not None:
+            areas, stresses = self._split(x - self._last_x)
+            bound = (rest * (areas**2 / tau + tau * stresses**2)).sum()
+            if bound > 0:
+                tightness = 2 * (rest * np.abs(areas * stresses)).sum() / bound
+                wanted = np.clip(tightness, self._caution / CAUTION_CHANGE, self._caution * CAUTION_CHANGE)
+                self._caution = float(np.clip(wanted, LEAST_CAUTION, 1.0))
+        self._last_x = x

@@ -1,0 +1,109 @@
+"""Solving the truss MPVC on a working set, with pricing of the other bars."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from trussopt._arrays import Floats, Mask
+from trussopt.design.run import Run
+from trussopt.design.working_set import WorkingSet, elongations, present, stresses
+from trussopt.formulations.mpvc import TrussProgram
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.struts import strut_lengths
+from trussopt.sqp import minimize
+
+SCHOLTES_SLACKS = 10.0 ** -np.arange(9)
+SIGNIFICANT = 1e-5  # relative gain that is worth another round of pricing
+
+
+class Refined(NamedTuple):
+    areas: Floats  # of the pool's bars
+    stationarity: str
+
+
+def refine(
+    run: Run,
+    working: WorkingSet,
+    areas: Floats,
+    displacements: Floats | None = None,
+    *,
+    rounds: int = 4,
+    iterations: int = 60,
+) -> Refined:
+    """A stationary point near the given areas of the pool's bars, which need not be a valid design."""
+    pool, best, best_value = working.pool, None, np.inf
+    if displacements is None:
+        padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())
+        displacements = working.pool_vectors(working.model.analyse(padded).displacements)
+    for _ in range(rounds):
+        program = TrussProgram(working.model, _strut_lengths(working, areas))
+        result = _solve(run, program, program.space.point(areas[working.chosen], working.own_vectors(displacements)), iterations)
+        areas = working.pool_areas(program.space.areas(result.x))
+        value = result.fun if result.constr_violation < 1e-5 else np.inf
+        gain = best_value - value if value < np.inf else 0.0
+        if best is None or gain > 0:
+            best, best_value = Refined(areas, result.stationarity), value
+        if gain < SIGNIFICANT * value or run.expired:
+            break
+        displacements = working.pool_vectors(program.space.displacements(result.x))
+        multipliers = working.pool_vectors(result.multipliers.constraints[0].reshape(pool.case_count, -1))
+        entering = working.best_outsiders(_gains(pool, displacements, multipliers), max(10, int(present(areas).sum()) // 2))
+        if not entering.any():
+            break
+        working = WorkingSet(pool, _kept(working, areas) | entering)
+    assert best is not None
+    return best
+
+
+def classify(run: Run, design: Analysis) -> str:
+    """The stationarity of a design among the trusses on its own bars."""
+    program = TrussProgram(design.model, design.model.strut_lengths)
+    start = program.space.point(design.areas, design.displacements)
+    options = {"maxiter": 0, "feasibility_tol": 1e-6, "tol": 1e-5}
+    return str(minimize(**program.vanishing_arguments(), x0=start, method="benko-gfrerer", options=options).stationarity)
+
+
+def _solve(run: Run, program: TrussProgram, start: Floats, iterations: int) -> OptimizeResult:
+    options = run.problem.options
+    if options.method != "relaxation":
+        arguments = program.vanishing_arguments()
+        return run.minimize(
+            "sqp", program.objective, **arguments, x0=start, method=options.method, options={"maxiter": iterations}
+        )
+    for slack in SCHOLTES_SLACKS:
+        result = run.minimize(
+            "relaxation",
+            program.objective,
+            **program.relaxed_arguments(slack),
+            x0=start,
+            method=run.method_for_equalities,
+            options={"maxiter": max(iterations // 3, 10)},
+        )
+        start = result.x
+        if run.expired:
+            break
+    return OptimizeResult(result, stationarity="none")  # it was stationary for the relaxation only
+
+
+def _strut_lengths(working: WorkingSet, areas: Floats) -> Floats:
+    """As the bars that exist now brace each other."""
+    structure, existing = working.structure, present(areas)[working.chosen]
+    lengths = structure.lengths.copy()
+    if np.isfinite(structure.buckling).any():
+        lengths[existing] = strut_lengths(structure.keep_bars(existing))
+    return lengths
+
+
+def _gains(pool: Structure, displacements: Floats, multipliers: Floats) -> Floats:
+    """Minus the reduced cost of each bar; a bar that would be overstressed cannot enter."""
+    stress = stresses(pool, displacements)
+    allowed = ((stress <= pool.tension * (1 + 1e-6)) & (-stress <= pool.compression * (1 + 1e-6))).all(axis=0)
+    return np.where(allowed, -(stress * elongations(pool, multipliers)).sum(axis=0) - pool.cost, -np.inf)
+
+
+def _kept(working: WorkingSet, areas: Floats) -> Mask:
+    """Vanished bars stay while there are few, since they pin down the multipliers of nodes in a mechanism."""
+    existing = present(areas)
+    return working.chosen if working.chosen.sum() < 3 * existing.sum() + 30 else existing

@@ -1,0 +1,62 @@
+"""The few bars of a large pool that a local method works on."""
+
+from functools import cached_property
+
+import numpy as np
+
+from trussopt._arrays import Floats, Mask
+from trussopt.ground.structure import Structure
+from trussopt.mechanics import matrices
+from trussopt.mechanics.analysis import ElasticModel
+
+PRESENT = 1e-6  # of the largest area
+
+
+def present(areas: Floats) -> Mask:
+    return np.asarray(areas > PRESENT * areas.max())
+
+
+def elongations(pool: Structure, nodal: Floats) -> Floats:
+    """(cases, bars) from (cases, nodes, dim)."""
+    return np.asarray(np.einsum("cbd,bd->cb", nodal[:, pool.bars[:, 1]] - nodal[:, pool.bars[:, 0]], pool.directions))
+
+
+def stresses(pool: Structure, displacements: Floats) -> Floats:
+    return elongations(pool, displacements) * (pool.young_modulus / pool.lengths)
+
+
+class WorkingSet:
+    """Some whole members of a pool, whose nodes are all those of the ground structure."""
+
+    def __init__(self, pool: Structure, chosen: Mask) -> None:
+        self.pool = pool
+        self.chosen = np.isin(pool.member, pool.member[chosen | (pool.area_min > 0)])
+        self.structure = pool.keep_bars(self.chosen).without_unused_nodes()
+
+    @cached_property
+    def model(self) -> ElasticModel:
+        return ElasticModel(self.structure)
+
+    def pool_areas(self, areas: Floats) -> Floats:
+        spread = np.zeros(self.pool.bar_count)
+        spread[self.chosen] = np.maximum(areas, 0.0)
+        return spread
+
+    def pool_vectors(self, free: Floats) -> Floats:
+        """(cases, free degrees of freedom here) to (cases, the pool's nodes, dim)."""
+        nodal = np.zeros(self.pool.loads.shape)
+        nodal[:, self.structure.node_ids] = matrices.on_nodes(self.structure, free)
+        return nodal
+
+    def own_vectors(self, nodal: Floats) -> Floats:
+        return matrices.free_part(self.structure, nodal[:, self.structure.node_ids])
+
+    def best_outsiders(self, gains: Floats, count: int) -> Mask:
+        """Up to ``count`` further members that gain most for their cost, among those whose nodes have a state."""
+        pool = self.pool
+        known = pool.fixed.all(axis=1)
+        known[self.structure.node_ids] = True
+        gains = np.where(known[pool.bars].all(axis=1) & ~self.chosen, gains, -np.inf)
+        ratios = np.bincount(pool.member, gains) / np.bincount(pool.member, pool.cost)
+        best = np.argsort(-ratios, kind="stable")[:count]
+        return np.isin(pool.member, best[ratios[best] > 1e-5])
