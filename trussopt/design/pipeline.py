@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from trussopt._errors import NoDesignError
+from trussopt.design.buildable import make_buildable
 from trussopt.design.free_motion import require_equilibrium, unbalanced_load
 from trussopt.design.outcome import conclude
 from trussopt.design.reporting import describe
@@ -44,8 +45,10 @@ def solve(
             search(run, relaxation, executor)
         if run.best is None:
             raise NoDesignError(_why_no_design(run, relaxation))
+        with run.timed("buildable"):
+            built = make_buildable(run, relaxation)
         with run.timed("verification"):
-            result = conclude(run, ground, run.best, ())
+            result = conclude(run, ground, built.design, built.steps, on_candidates=built.on_candidates)
     return replace(result, solver=result.solver | {"seconds": run.seconds | {"total": time.time() - started}})
 
 

@@ -24,7 +24,9 @@ def response_rates(analysis: Analysis, area_rates: Floats, node_rates: Floats, s
     per_length = (structure.young_modulus / lengths)[:, None]
     ends = structure.bars.ravel(), np.repeat(np.arange(structure.bar_count), 2)
     incidence = sp.csr_array((np.resize([-1.0, 1.0], structure.bars.size), ends), (len(free), structure.bar_count))
-    mass = abs(incidence) @ (structure.density[:, None] * (lengths[:, None] * area_rates + areas[:, None] * stretch) / 2)
+    mass = abs(incidence) @ (
+        structure.density[:, None] * (lengths[:, None] * area_rates + areas[:, None] * stretch) / 2
+    )
 
     stresses, displacements, loads = [], [], []
     cases = zip(analysis.stresses, on_nodes(structure, analysis.displacements), structure.gravity, strict=True)

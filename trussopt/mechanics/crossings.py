@@ -19,7 +19,7 @@ def touching_distance(structure: Structure) -> float:
 def crossings(structure: Structure) -> Ints:
     """(pairs, 2) bar indices, in rising order. Centre lines are compared: bars have no thickness here."""
     ends, near = structure.nodes[structure.bars], touching_distance(structure)
-    blocks = [pairs[_clash(structure, pairs, near)] for pairs in nearby_pairs(ends, ends, near, once=True)]
+    blocks = [pairs[clashes(structure, pairs, near)] for pairs in nearby_pairs(ends, ends, near, once=True)]
     found = np.concatenate([np.empty((0, 2), np.intp), *blocks])
     return found[np.lexsort(found.T[::-1])]
 
@@ -58,7 +58,8 @@ def closest_points(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     return nearest_on_segments(on_second, first), on_second
 
 
-def _clash(structure: Structure, pairs: Ints, near: float) -> Mask:
+def clashes(structure: Structure, pairs: Ints, near: float) -> Mask:
+    """Which of the pairs of bars cross, touch or overlap."""
     first, second = structure.bars[pairs[:, 0]], structure.bars[pairs[:, 1]]
     same = first[:, :, None] == second[:, None, :]
     shared = same.sum(axis=(1, 2))

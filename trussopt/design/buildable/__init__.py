@@ -1,0 +1,5 @@
+"""From a raw optimum to a design that can be built: fewer and moved joints, bracing and stock sections."""
+
+from trussopt.design.buildable.steps import Built, make_buildable
+
+__all__ = ["Built", "make_buildable"]

@@ -1,0 +1,120 @@
+"""A design with no mechanism and a global buckling factor of at least 1, for the least added material."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt._errors import NoDesignError
+from trussopt.design.buildable.bracing import brace, offers, worth
+from trussopt.design.buildable.editing import with_ground_nodes
+from trussopt.design.buildable.site import Site
+from trussopt.design.buildable.stiffening import lighten, shortcomings, stiffen
+from trussopt.design.resizing import DENSE_MEMBERS, fully_stress
+from trussopt.design.run import objective
+from trussopt.formulations.geometry_stability import BucklingModes
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis, ElasticModel
+from trussopt.mechanics.matrices import equilibrium_matrix
+from trussopt.mechanics.stability import stability
+
+LEAST_BRACE = 0.01  # of the largest area, where the problem gives no least area
+LENGTH_EXPONENTS = (1.0, 3.0)  # the first favours firm braces, the second short ones
+MORE_BRACES, MISSES = 24, 3
+
+
+def stabilise(site: Site, design: Analysis) -> Analysis:
+    """Raises NoDesignError unless it finds a verified, stable design."""
+    run = site.run
+    if not shortcomings(run, design, stable=True):
+        return design
+    structure, found = with_least_area(design.structure, design.areas), []
+    for exponent in LENGTH_EXPONENTS:
+        braced = brace(site, structure, exponent)
+        if braced is None:
+            raise NoDesignError(_why_loose(site, design))
+        if not any(np.array_equal(braced.bars, earlier.structure.bars) for earlier in found):
+            found.append(_sized(site, braced, design.areas))
+        if run.expired or braced.member_count > DENSE_MEMBERS:
+            break
+    best = _braced_against_buckling(site, min(found, key=lambda option: _rank(site, option)))
+    if causes := shortcomings(run, best, stable=True):
+        raise NoDesignError(
+            f"No stable design was found. In the nearest attempt, {' and '.join(causes)}. "
+            "Allow larger areas, or add supports or bars."
+        )
+    return best
+
+
+def with_least_area(structure: Structure, areas: Floats) -> Structure:
+    """Classes that have no least area get one, so that no brace is a hair."""
+    classes = tuple(
+        own
+        if own.min_if_present or own.area_min
+        else replace(own, min_if_present=min(LEAST_BRACE * float(areas.max()), own.area_max))
+        for own in structure.classes
+    )
+    return replace(structure, classes=classes)
+
+
+def _sized(site: Site, structure: Structure, first_areas: Floats) -> Analysis:
+    """``first_areas`` belong to the first bars; the rest start at their least."""
+    areas = np.maximum(np.pad(first_areas, (0, structure.bar_count - len(first_areas))), structure.min_if_present)
+    model, areas = ElasticModel(structure), structure.largest_per_member(areas)[structure.member]
+    designs = [stiffen(site.run, model, areas, stable=True)]
+    if structure.member_count > DENSE_MEMBERS and not site.run.expired:
+        designs.append(stiffen(site.run, model, fully_stress(model, areas), stable=True))
+    return lighten(site.run, min(designs, key=lambda option: _rank(site, option)), stable=True)
+
+
+def _rank(site: Site, design: Analysis) -> tuple[float, float]:
+    """Valid designs by weight, then the others by how soon they buckle."""
+    if not shortcomings(site.run, design, stable=True):
+        return 0.0, objective(design)
+    return max(1.0, BucklingModes(design, site.run.scale.strain).use.max()), objective(design)
+
+
+def _braced_against_buckling(site: Site, design: Analysis) -> Analysis:
+    """While global buckling governs, a bar across its modes may be cheaper than thicker bars."""
+    rank, misses = _rank(site, design), 0
+    for _ in range(MORE_BRACES):
+        if rank[0] == 0 and (site.run.expired or design.structure.member_count > DENSE_MEMBERS):
+            break
+        braced = _with_best_brace(site, design, misses) if misses < MISSES else None
+        if braced is None:
+            break
+        start = np.pad(design.areas, (0, braced.bar_count - len(design.areas)), constant_values=design.areas.mean() / 4)
+        trial = _sized(site, braced, start)
+        if (found := _rank(site, trial)) < (rank[0], rank[1] * (1 - 1e-3)):
+            design, rank, misses = trial, found, 0
+        else:
+            misses += 1
+    return design
+
+
+def _with_best_brace(site: Site, design: Analysis, passed_over: int) -> Structure | None:
+    structure, modes = design.structure, BucklingModes(design, site.run.scale.strain)
+    critical = modes.use > 0.99 * max(1.0, modes.use.max())
+    if not critical.any():
+        return None
+    widened = with_ground_nodes(site, structure, site.frame.fixed.all(axis=1))
+    pool = offers(site, widened, listed=not site.ground.generated)
+    present = np.arange(pool.bar_count) < structure.bar_count
+    strains = equilibrium_matrix(pool).T @ modes.shapes[:, critical] / pool.lengths[:, None]
+    gains = (strains**2).sum(axis=1) * pool.young_modulus * pool.lengths * worth(site, pool, present) * ~present
+    gains = np.bincount(pool.member, gains) / np.bincount(pool.member, pool.cost)
+    order = np.argsort(-np.round(gains / (gains.max() or 1.0), 7), kind="stable")[: np.count_nonzero(gains)]
+    if len(order) <= passed_over:
+        return None
+    return pool.keep_bars(present | (pool.member == order[passed_over])).without_unused_nodes()
+
+
+def _why_loose(site: Site, design: Analysis) -> str:
+    structure, scale = design.structure, site.run.scale
+    node = next(iter(stability(design).mechanism_nodes))
+    factor, unit = site.run.problem.display("length")
+    point = ", ".join(f"{value + 0.0:.6g}" for value in factor * (scale.origin + scale.length * structure.nodes[node]))
+    return (
+        f"No stable design was found: no bracing takes out every mechanism, such as one that moves the node at "
+        f"({point}){unit and ' ' + unit}. Check that the supports stop every rigid motion, or allow more bars."
+    )

@@ -1,0 +1,123 @@
+"""The steps that a problem asks for, in their order, each with its price."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trussopt._errors import NoDesignError
+from trussopt.design.buildable.editing import is_lawful, nodes_on_bars
+from trussopt.design.buildable.joining import join_crossings
+from trussopt.design.buildable.joint_cost import price, rewire, simplify
+from trussopt.design.buildable.moving import move_joints
+from trussopt.design.buildable.site import Site
+from trussopt.design.buildable.stabilising import stabilise
+from trussopt.design.buildable.stiffening import shortcomings
+from trussopt.design.buildable.stock import choose_sections, needs_sections
+from trussopt.design.result import Step
+from trussopt.design.run import Run
+from trussopt.formulations.convex import Relaxation
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.crossings import crossings
+
+MOST_VARIABLES = 700  # areas and coordinates together; the program that moves joints is dense
+REWIRINGS = 3
+BRACINGS = 5
+
+
+class Built(NamedTuple):
+    design: Analysis
+    steps: tuple[Step, ...]
+    on_candidates: bool
+    """Whether the candidates' bound still covers the design."""
+
+
+def make_buildable(run: Run, relaxation: Relaxation) -> Built:
+    """``run.best`` after the steps that the problem asks for. Raises NoDesignError if a required one fails.
+
+    Once the run has expired, the steps that only save material are left out and the others take the quick way.
+    """
+    assert run.best is not None
+    options, site, design = run.problem.options, Site(run), run.best
+    stages = [("raw optimum", design)]
+    if options.joint_cost and _has_time(run, "the joint cost"):
+        stages.append(("joint cost", design := simplify(site, design, relaxation.virtual_displacements)))
+    if options.move_joints and _has_time(run, "moving the joints") and _is_small(run, design.structure):
+        stages.append(("moved joints", design := _moved(site, design)))
+    if options.join_crossings:
+        stages.append(("joined crossings", design := join_crossings(site, design)))
+    if options.stable:
+        stages.append(("bracing", design := _stable(site, design)))
+    if needs_sections(design):
+        stages.append(("stock sections", design := choose_sections(run, design)))
+    if len(stages) == 1:
+        return Built(design, (), on_candidates=True)
+    _require_all_that_was_asked(site, design)
+    steps = tuple(
+        Step(name, float(found.structure.lengths @ found.areas) * run.scale.volume, found.structure.bar_count)
+        for name, found in stages
+    )
+    return Built(design, steps, _on_candidates(site, design.structure))
+
+
+def _has_time(run: Run, step: str) -> bool:
+    if run.expired:
+        run.warnings.append(f"The solve was stopped before {step}, so that step was left out.")
+    return not run.cut_short
+
+
+def _is_small(run: Run, structure: Structure) -> bool:
+    size = structure.member_count + int((~structure.fixed[~structure.loaded]).sum())
+    if size > MOST_VARIABLES:
+        run.warnings.append(
+            f"The joints were not moved: the design has {size} areas and coordinates, and the limit is "
+            f"{MOST_VARIABLES}. Set a joint_cost, or use a coarser grid."
+        )
+    return size <= MOST_VARIABLES
+
+
+def _moved(site: Site, design: Analysis) -> Analysis:
+    """Where the joints end up, other bars may suit them better."""
+    design = move_joints(site, design)
+    for _ in range(REWIRINGS if site.ground.generated else 0):
+        rewired = None if site.run.expired else rewire(site, design)
+        if rewired is None or price(site, rewired) > price(site, design) * (1 - 1e-4):
+            break
+        design = move_joints(site, rewired)
+    return design
+
+
+def _stable(site: Site, design: Analysis) -> Analysis:
+    """Braces may cross, and in 3D the joint that this takes needs a brace of its own."""
+    design = stabilise(site, design)
+    for _ in range(BRACINGS if site.run.problem.options.join_crossings else 0):
+        design = stabilise(site, join_crossings(site, design))
+    if not site.ground.generated and (added := int((design.structure.bar_ids < 0).sum())):
+        site.run.warnings.append(f"The listed bars cannot make this design stable, so bars were added: {added}.")
+    return design
+
+
+def _require_all_that_was_asked(site: Site, design: Analysis) -> None:
+    options = site.run.problem.options
+    found = shortcomings(site.run, design, options.stable)
+    if options.join_crossings and len(crossings(design.structure)):
+        found.append("bars cross without a joint")
+    if not is_lawful(site, design.structure):
+        found.append("a bar breaks the domain, the symmetry or max_length")
+    if found:
+        raise NoDesignError(f"No buildable design was found. In the nearest attempt, {' and '.join(found)}.")
+
+
+def _on_candidates(site: Site, structure: Structure) -> bool:
+    """Whether each bar is a candidate, or a chain of them that would carry the same forces for the same cost."""
+    frame, ids = site.frame, structure.node_ids
+    if (ids < 0).any() or np.abs(structure.nodes - frame.nodes[ids]).max() > 1e-11:
+        return False
+    if not site.ground.generated:
+        listed = np.sort(frame.bars[structure.bar_ids], axis=1)
+        return bool((structure.bar_ids >= 0).all() and (listed == np.sort(ids[structure.bars], axis=1)).all())
+    if structure.has_self_weight:
+        return len(nodes_on_bars(frame.nodes, ids[structure.bars], site.near)[0]) == 0
+    bar, node = nodes_on_bars(frame.nodes, ids[structure.bars], site.near)
+    grouped = site.classes_of(frame.nodes, np.column_stack([node, node])) > 0
+    return not (grouped & (structure.bar_class[bar] == 0)).any()
