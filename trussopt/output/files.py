@@ -26,12 +26,13 @@ def check_writable(targets: Iterable[Path], inputs: Iterable[PathLike] = ()) -> 
     sources = [source for source in map(Path, inputs) if source.exists()]
     for target in targets:
         with _writing(target):
-            if target.exists():
-                if any(target.samefile(source) for source in sources):
+            real = target.resolve()
+            if real.exists():
+                if any(real.samefile(source) for source in sources):
                     raise InputError(f"{target} is an input and will not be overwritten; choose another output")
-                if not target.is_file():
+                if not real.is_file():
                     raise InputError(f"cannot write {target}: something other than a file has that name")
-            folder = next(parent for parent in target.resolve().parents if parent.exists())
+            folder = next(parent for parent in real.parents if parent.exists())
             if not folder.is_dir():
                 raise InputError(f"cannot write {target}: {folder} is a file, not a folder")
             tempfile.TemporaryFile(dir=folder).close()

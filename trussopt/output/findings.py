@@ -37,7 +37,7 @@ def status_words(result: Result) -> tuple[str, str]:
     """The status and what it means."""
     if result.status == "analysed" and not result.limit_use:
         return "analysed", "no limits were given, so none was checked"
-    return _STATUSES.get(result.status, (result.status, ""))
+    return _STATUSES[result.status]
 
 
 def headline(result: Result) -> str:

@@ -24,12 +24,16 @@ def percent(fraction: float) -> str:
     return "under 0.0001%" if 0 < fraction < 1e-6 else f"{number(100 * fraction, 3)}%"
 
 
+def typeset(unit: str) -> str:
+    return unit.replace("^2", "²").replace("^3", "³")
+
+
 def quantity(problem: Problem, kind: str, value: float, digits: int = 6) -> str:
     factor, unit = problem.display(kind)
-    return f"{number(value * factor, digits)} {unit}".rstrip()
+    return f"{number(value * factor, digits)} {typeset(unit)}".rstrip()
 
 
 def heading(problem: Problem, kind: str, title: str | None = None) -> str:
-    """A column or axis title with its unit."""
+    """A column or axis title with its unit, not yet typeset, so that CSV stays ASCII."""
     unit = problem.display(kind)[1]
     return (title or kind) + (f" [{unit}]" if unit else "")

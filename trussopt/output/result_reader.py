@@ -4,7 +4,7 @@ import json
 import math
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, NonNegativeInt, ValidationError, create_model
@@ -54,8 +54,8 @@ class _Stability(BaseModel):
 class _Scalars(BaseModel):
     """The entries that a result holds just as they are stored."""
 
-    status: str
-    objective: str
+    status: Literal["optimal", "locally_optimal", "feasible", "analysed", "exceeds_limits"]
+    objective: Literal["volume", "mass"]
     lower_bound: FiniteFloat | None
     mass_lower_bound: FiniteFloat | None
     gap: FiniteFloat | None
@@ -73,7 +73,7 @@ class _Document(_Scalars):
     nodes: list[Annotated[list[FiniteFloat], Field(min_length=2, max_length=3)]] = Field(min_length=1)
     node_ids: list[_Index]
     fixed: list[list[bool]]
-    bars: list[_Bar]
+    bars: list[_Bar] = Field(min_length=1)
     crossings: list[tuple[_Index, _Index]]
     loads: _Nodal
     displacements: _Nodal
@@ -90,9 +90,9 @@ def _array(name: str, values: list[Any], shape: tuple[int, ...], dtype: type = f
         array: Any = np.array(values, dtype)
     except ValueError:
         array = None
-    if array is None or (array.shape != shape and (values or shape[0])):
+    if array is None or array.shape != shape:
         raise ValueError(f"{name} should hold {' × '.join(map(str, shape))} values")
-    return array.reshape(shape)
+    return array
 
 
 def _result(stored: _Document) -> Result:
@@ -102,7 +102,7 @@ def _result(stored: _Document) -> Result:
     return Result(
         problem=Problem(**stored.problem),
         nodes=_array("nodes", stored.nodes, shape),
-        bars=np.array([bar.nodes for bar in bars], np.intp).reshape(-1, 2),
+        bars=np.array([bar.nodes for bar in bars], np.intp),
         areas=np.array([bar.area for bar in bars]),
         forces=_array("the bars' forces", [bar.force for bar in bars], (len(bars), cases)).T,
         displacements=_array("displacements", stored.displacements, (cases, *shape)),

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from trussopt.design.result import Result
 from trussopt.output.findings import Table
 from trussopt.output.plots.style import MUTED, PAPER, add_title, image_bytes, literal, quieten
-from trussopt.output.quantities import heading, number, percent
+from trussopt.output.quantities import heading, number, percent, typeset
 from trussopt.output.text import csv_bytes
 from trussopt.problem import Problem
 from trussopt.studies.sweep import Point
@@ -38,14 +38,24 @@ def _figures(point: Point) -> list[float | None]:
     return [*amounts, *((None, None) if result is None else (result.gap, len(result.bars)))]
 
 
+def _stable(point: Point) -> str:
+    return "" if point.result is None else "yes" if point.result.stability.stable else "no"
+
+
+def _cell(text: str) -> float | str:
+    """A plain number stays one in the table, even if it is negative."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def sweep_csv(problem: Problem, variations: Sequence[Variation], points: Sequence[Point], folder: Path) -> bytes:
     rows: list[Sequence[object]] = [[*_titles(problem, variations), "stable", "result", "message"]]
     for point in points:
-        values = [value if type(value) in (int, float) else value_text(value) for value in point.values]
-        stable = file = None
-        if point.result is not None and point.file is not None:
-            stable, file = value_text(point.result.stability.stable), point.file.relative_to(folder).as_posix()
-        rows.append([*values, point.status, *_figures(point), stable, file, point.message])
+        values = [_cell(value_text(value)) for value in point.values]
+        file = point.file.relative_to(folder).as_posix() if point.result and point.file else None
+        rows.append([*values, point.status, *_figures(point), _stable(point), file, point.message])
     return csv_bytes(rows)
 
 
@@ -54,11 +64,10 @@ def sweep_table(problem: Problem, variations: Sequence[Variation], points: Seque
     for point in points:
         writers: list[Callable[[float], str]] = [number, number, number, percent, number]
         figures = ["" if value is None else write(value) for write, value in zip(writers, _figures(point), strict=True)]
-        stable = "" if point.result is None else "yes" if point.result.stability.stable else "no"
-        rows.append((*map(value_text, point.values), point.status.replace("_", " "), *figures, stable))
+        rows.append((*map(value_text, point.values), point.status.replace("_", " "), *figures, _stable(point)))
     failing = frozenset(index for index, point in enumerate(points) if point.result is None)
     numeric = tuple(range(len(variations) + 1, len(variations) + 6))
-    return Table((*_titles(problem, variations), "stable"), rows, numeric, failing)
+    return Table((*map(typeset, _titles(problem, variations)), "stable"), rows, numeric, failing)
 
 
 def trade_off_png(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> bytes:
@@ -90,7 +99,8 @@ def trade_off_png(problem: Problem, variations: Sequence[Variation], points: Seq
     if any(point.result is None for point in points):
         keys.append(Line2D([], [], color=MUTED, ls="", marker="x", label="no design"))
     ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
-    ax.set(xlabel=literal(variations[along].path + (f" [{unit}]" if unit else "")), ylabel=heading(problem, kind))
+    ax.set(xlabel=literal(variations[along].path + (f" [{unit}]" if unit else "")))
+    ax.set_ylabel(typeset(heading(problem, kind)))
     ax.grid(color=PAPER)
     ax.set_axisbelow(True)
     ax.ticklabel_format(axis="y", useOffset=False)

@@ -1,6 +1,5 @@
 """The values that a sweep gives to one key of the problem."""
 
-import json
 import re
 from dataclasses import dataclass
 from typing import Any, Self
@@ -17,25 +16,26 @@ _RANGE = re.compile(r"\s*([-+.\d][^:,]*):([^:,]+):\s*(\d{1,9})\s*")
 
 
 def value_text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {value_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(value_text, value))}]"
+    return "null" if value is None else str(value)
 
 
-def _evenly_spaced(first: str, last: str, count: int) -> list[Any]:
+def _evenly_spaced(first: str, last: str, count: int) -> list[str]:
     (start, unit), (stop, other) = parse_quantity(first.strip()), parse_quantity(last.strip())
     if unit and other and unit != other:
         raise ValueError("give both ends of a range in the same unit")
     if not 2 <= count <= MOST_POINTS:
         raise ValueError(f"a range is FIRST:LAST:COUNT, with 2 to {MOST_POINTS:,} values")
-    numerals = [f"{value:.12g}" for value in np.linspace(start, stop, count)]
-    return [f"{numeral} {unit or other}" if unit or other else json.loads(numeral) for numeral in numerals]
+    return [f"{value:.12g} {unit or other}".rstrip() for value in np.linspace(start, stop, count)]
 
 
 @dataclass(frozen=True)
 class Variation:
     path: str
-    values: tuple[Any, ...]  # as they would be written in the file
+    values: tuple[Any, ...]  # text, or lists and mappings of text, as the YAML reader gives them
 
     @classmethod
     def parse(cls, text: str) -> Self:

@@ -93,7 +93,8 @@ class Canvas:
         self.ax.add_collection(lines, autolim=False)
 
     def dots(self, points: Floats, diameter: float, **style: Any) -> None:
-        self.ax.scatter(*self.place(points).T, **style | {"s": diameter**2})
+        style["s"] = diameter**2
+        self.ax.scatter(*self.place(points).T, **style)
 
     def arrows(self, tails: Floats, tips: Floats) -> None:
         starts, spans = self.place(tails), self.place(tips - tails)
@@ -168,12 +169,14 @@ class SpaceCanvas(Canvas):
             title = heading(self.scene.problem, "length", name)
             self.ax.set(**{f"{name}lim": (middle - reach, middle + reach), f"{name}label": title})
         self.ax.set_box_aspect((1, 1, 1))
+        self.ax.computed_zorder = False
 
     def place(self, points: Floats) -> Floats:
         return self.projection.factor * points
 
     def lines(self, segments: Floats, colours: Any, widths: Any, zorder: float = 2, halo: bool = False) -> None:
-        self.ax.add_collection(Line3DCollection(self.place(segments), colors=colours, linewidths=widths), autolim=False)
+        lines = Line3DCollection(self.place(segments), colors=colours, linewidths=widths, zorder=zorder)
+        self.ax.add_collection(lines, autolim=False)
 
     def arrows(self, tails: Floats, tips: Floats) -> None:
         self.ax.quiver(*self.place(tails).T, *self.place(tips - tails).T, color=INK)

@@ -10,7 +10,7 @@ from trussopt._errors import InputError
 from trussopt.design.result import Result
 from trussopt.output.findings import headline
 from trussopt.output.plots.style import INK, MUTED, PAPER, add_legend, add_title, literal, quieten
-from trussopt.output.quantities import heading
+from trussopt.output.quantities import heading, typeset
 from trussopt.output.scene import ROLES
 
 _SMALLEST_VIOLATION = 1e-12
@@ -63,7 +63,8 @@ def draw_convergence(ax: Axes, result: Result, below: Axes | None = None) -> Non
         low, high = ax.get_ylim()
         ax.set_ylim(min(low, 0.995 * factor * result.volume), max(high, 1.005 * factor * result.volume))
         ax.ticklabel_format(axis="y", useOffset=False)
-    ax.set_ylabel(heading(result.problem, "volume", "mass as a volume of the densest material" if by_mass else None))
+    title = "mass as a volume of the densest material" if by_mass else None
+    ax.set_ylabel(typeset(heading(result.problem, "volume", title)))
     _mark_stages(ax, result, named=True)
     add_title(ax, literal(result.problem.name), headline(result))
     if below is not None:

@@ -80,7 +80,8 @@ def draw_deformed(canvas: Canvas, result: Result, case: int) -> None:
     _draw_bars(canvas, result, result.nodes + factor * result.displacements[case], colours)
     add_legend(canvas.ax, [line_key("unloaded", FAINT, 1.2), *canvas.supports(), *canvas.loads([case])])
     largest = quantity(problem, "displacement", moved[case].max(), 4)
-    _add_title(canvas, result, case, f"largest displacement {largest} · drawn × {number(factor)}")
+    caveat = " · a mechanism, so one shape of many" if result.stability.mechanisms else ""
+    _add_title(canvas, result, case, f"largest displacement {largest} · drawn × {number(factor)}{caveat}")
 
 
 CASE_PICTURES: dict[str, Callable[[Canvas, Result, int], None]] = {"stress": draw_stress, "deformed": draw_deformed}

@@ -10,7 +10,7 @@ from trussopt._version import __version__
 from trussopt.design.result import Result
 from trussopt.output import findings
 from trussopt.output.findings import Table
-from trussopt.output.quantities import stored_units
+from trussopt.output.quantities import stored_units, typeset
 from trussopt.output.report import tables
 from trussopt.output.report.view import view_data
 from trussopt.output.result_writer import plain
@@ -53,7 +53,7 @@ def _units(result: Result) -> str:
         return "The problem names no units: all numbers are in its own consistent system."
     shown = ", ".join(f"{kind} in {result.problem.display(kind)[1]}" for kind in stored if kind != "density")
     base = f"{stored['length']}, {stored['force']} and {stored['mass']}"
-    return f"This report gives {shown}. The problem as understood and result.json are in {base}."
+    return f"This report gives {typeset(shown)}. The problem as understood and result.json are in {base}."
 
 
 def report_html(result: Result) -> bytes:

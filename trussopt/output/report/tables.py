@@ -8,7 +8,7 @@ from trussopt._arrays import Floats
 from trussopt.design.result import Result
 from trussopt.output.bill import bill_of_materials
 from trussopt.output.findings import Table, place
-from trussopt.output.quantities import heading, number, percent, quantity
+from trussopt.output.quantities import heading, number, percent, quantity, typeset
 from trussopt.output.text import counted
 
 _NOISE = 1e-9  # of the largest value in a table
@@ -83,4 +83,4 @@ def bill_table(result: Result) -> Table:
         for title, values in columns
     ]
     numeric = tuple(index for index, (_, values) in enumerate(columns) if isinstance(values[0], float))
-    return Table(tuple(title for title, _ in columns), list(zip(*cells, strict=True)), numeric)
+    return Table(tuple(typeset(title) for title, _ in columns), list(zip(*cells, strict=True)), numeric)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from trussopt.design.result import Result
+from trussopt.output.quantities import typeset
 from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, VIEW, Scene, roles, thickness
 
 _KINDS = "length", "area", "force", "stress", "displacement"
@@ -28,7 +29,7 @@ def view_data(result: Result) -> dict[str, Any]:
         for case, name in enumerate(result.case_names)
     ]
     return {
-        "units": {kind: result.problem.display(kind)[1] for kind in _KINDS},
+        "units": {kind: typeset(result.problem.display(kind)[1]) for kind in _KINDS},
         "colours": {"roles": list(ROLES.items()), "stress": STRESS_COLOURS, "utilisation": MOVEMENT_COLOURS[::-1]},
         "view": VIEW,
         "up": scene.up,

@@ -4,7 +4,7 @@ const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
 const canvas = element("view"), pen = canvas.getContext("2d"), tip = element("tip");
 const solid = data.centre.length === 3;
-const INK = "#22272e", MUTED = "#68707a", FAINT = "#c9ced4", MARGIN = 42;
+const INK = "#22272e", MUTED = "#68707a", FAINT = "#c9ced4", MARGIN = 54;
 const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 const stressReach = largest(data.cases.map((c) => largest(c.stresses))) || 1;
 const useReach = Math.max(1, largest(data.utilisations));
@@ -115,7 +115,7 @@ function drawNodes() {
 }
 
 function drawAxes() {
-  const origin = [34, canvas.clientHeight - 30];
+  const inset = solid ? 32 : 10, origin = [inset, canvas.clientHeight - inset];
   Object.assign(pen, { font: "12px sans-serif", textAlign: "center", textBaseline: "middle", fillStyle: MUTED });
   data.centre.forEach((_, axis) => {
     const at = (reach) => [origin[0] + reach * camera.basis[0][axis], origin[1] - reach * camera.basis[1][axis]];

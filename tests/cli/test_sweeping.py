@@ -1,0 +1,26 @@
+import csv
+from pathlib import Path
+
+import pytest
+
+from tests.output.samples import two_bar
+
+
+def test_sweep_records_failures_and_resumes(run):
+    command = "sweep", "problem.json", "--vary", "limits.stress=10,20,1,-1", "--workers", "1"
+    run(*command, problem=two_bar(limits={"stress": 10, "area": {"max": 10}}))
+    rows = list(csv.DictReader(Path("problem-sweep/sweep.csv").read_text("utf-8-sig").splitlines()))
+    assert [row["status"] for row in rows] == ["optimal", "optimal", "infeasible", "invalid"]
+    assert [float(row["volume"]) for row in rows[:2]] == pytest.approx([41, 20.5])
+    assert Path("problem-sweep", rows[0]["result"]).is_file() and rows[2]["message"]
+    assert Path("problem-sweep/sweep.png").read_bytes().startswith(b"\x89PNG")
+    assert "0 points to solve, 2 kept" in run("sweep", "problem.json", "--vary", "limits.stress=20,10").stderr
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [("limits.stres=1,2", "stress"), ("limits.stress", "PATH=VALUES"), ("limits.stress=1:2:1", "COUNT")],
+)
+def test_a_bad_variation_is_refused_before_any_solve(vary, message, run):
+    assert message in run("sweep", "problem.json", "--vary", vary, problem=two_bar(), code=2).stderr
+    assert not Path("problem-sweep").exists()

@@ -1,0 +1,106 @@
+import ast
+import csv
+import subprocess
+import sys
+from dataclasses import replace
+
+import ezdxf
+import meshio
+import numpy as np
+import pytest
+
+import trussopt
+from tests.output.samples import HOSTILE, analysed, braced_frame, pyramid, two_bar
+from trussopt.output.bill import bill_csv
+
+
+def read_csv(data):
+    return list(csv.DictReader(data.decode("utf-8-sig").splitlines()))
+
+
+def test_bill_of_materials_matches_the_closed_form():
+    tie, strut = read_csv(bill_csv(analysed(two_bar)))
+    assert [float(tie[key]) for key in ("area", "length", "mass", "utilisation")] == pytest.approx([5, 5, 50, 1])
+    assert (tie["governing limit"], strut["governing limit"], tie["governing case"]) == (
+        "tension",
+        "compression",
+        "down",
+    )
+
+
+def test_csv_is_in_the_users_units_and_holds_no_formula(tmp_path):
+    design = analysed(braced_frame, HOSTILE)
+    rows = read_csv(design.export(tmp_path / "bars.csv").read_bytes())
+    assert [float(row["area [mm^2]"]) for row in rows] == [900, 900, 1200, 1500, 600, 600, 1500, 400]
+    assert [float(row["force snow [kN]"]) for row in rows] == pytest.approx(design.forces[0])
+    assert [float(row["stress snow [MPa]"]) for row in rows] == pytest.approx(design.stresses[0] / 1000)
+    assert rows[4]["group"] == f"'{HOSTILE}"
+    assert not any(cell.startswith(("=", "+", "@")) for row in rows for cell in (*row, *row.values()))
+
+
+def test_dxf_has_a_line_for_each_bar_and_a_layer_for_each_area(tmp_path):
+    design = analysed(braced_frame)
+    drawing = ezdxf.readfile(design.export(tmp_path / "truss.dxf"))
+    lines = list(drawing.modelspace().query("LINE"))
+    ends = np.array([[line.dxf.start.xyz, line.dxf.end.xyz] for line in lines])
+    np.testing.assert_allclose(ends[:, :, :2], design.nodes[design.bars])
+    assert [line.dxf.layer for line in lines] == [f"area {area * 1e6:.0f} mm2" for area in design.areas]
+    assert drawing.units == ezdxf.units.M
+
+
+def test_dxf_keeps_sections_apart_whatever_their_names(tmp_path):
+    design = replace(analysed(braced_frame), sections=("a/b", "a:b", "A_B", "0", HOSTILE, HOSTILE, "x\n0\nEOF", " "))
+    drawing = ezdxf.readfile(design.export(tmp_path / "truss.dxf"))
+    layers = [line.dxf.layer for line in drawing.modelspace()]
+    assert len(layers) == 8
+    assert len({layer.lower() for layer in layers} - {"0"}) == 7
+    assert not drawing.audit().has_errors
+
+
+@pytest.mark.parametrize("suffix", ["vtk", "vtu"])
+@pytest.mark.parametrize("sample", [(braced_frame, HOSTILE), (pyramid,)])
+def test_meshio_reads_the_vtk_back(suffix, sample, tmp_path):
+    design = analysed(*sample)
+    mesh, dimension = meshio.read(design.export(tmp_path / f"truss.{suffix}")), design.nodes.shape[1]
+    np.testing.assert_array_equal(mesh.points[:, :dimension], design.nodes)
+    np.testing.assert_array_equal(mesh.cells_dict["line"], design.bars)
+    forces = [values[0].ravel() for name, values in mesh.cell_data.items() if name.startswith("force_")]
+    moves = [values[:, :dimension] for name, values in mesh.point_data.items() if name.startswith("displacement_")]
+    np.testing.assert_array_equal(forces, design.forces)
+    np.testing.assert_array_equal(moves, design.displacements)
+
+
+@pytest.fixture(scope="module")
+def run_opensees():
+    # In another process, because OpenSees keeps global state and prints on exit.
+    if subprocess.run([sys.executable, "-c", "import openseespy.opensees"], capture_output=True).returncode:
+        pytest.skip("OpenSeesPy is not installed")
+    return lambda script: subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=60)
+
+
+@pytest.mark.parametrize("sample", [(braced_frame, HOSTILE), (pyramid,)])
+def test_opensees_gives_our_forces(sample, run_opensees, tmp_path):
+    design = analysed(*sample)
+    run = run_opensees(design.export(tmp_path / "check.py"))
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert run.stdout.count("forces differ by") == len(design.case_names)
+
+
+def test_opensees_notices_wrong_forces(run_opensees, tmp_path):
+    design = analysed(pyramid)
+    run = run_opensees(replace(design, forces=1.0001 * design.forces).export(tmp_path / "check.py"))
+    assert (run.returncode, "DOES NOT agree" in run.stdout) == (1, True)
+
+
+def test_names_are_only_strings_in_the_script(tmp_path):
+    tree = ast.parse(analysed(braced_frame, HOSTILE).export(tmp_path / "check.py").read_text("ascii"))
+    assert sum(isinstance(node, ast.Constant) and node.value == HOSTILE for node in ast.walk(tree)) == 2
+
+
+def test_a_missing_extra_and_an_unknown_suffix_say_what_to_do(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ezdxf", None)
+    with pytest.raises(trussopt.InputError, match=r"needs the package ezdxf.*\[export\]"):
+        analysed(two_bar).export(tmp_path / "truss.dxf")
+    with pytest.raises(trussopt.InputError, match=r"one of \.csv"):
+        analysed(two_bar).export(tmp_path / "truss.step")
+    assert not list(tmp_path.iterdir())
