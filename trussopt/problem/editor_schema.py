@@ -23,6 +23,10 @@ def json_schema() -> dict[str, Any]:
     for model in (schema, *models.values()):
         for key, entry in model["properties"].items():
             entry.pop("title", None)
+            for choice in (entry, *entry.get("anyOf", ())):
+                if "enum" in choice:
+                    choice["examples"] = choice.pop("enum")
+                    choice["pattern"] = _in_any_case(choice["examples"])
             default = entry.pop("default", None)
             if key not in model.get("required", ()):
                 _allow(entry, {"type": "null"})
@@ -36,6 +40,11 @@ def json_schema() -> dict[str, Any]:
         _allow(models[name], dict(short))
     schema["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "trussopt problem"}
+
+
+def _in_any_case(words: list[str]) -> str:
+    spelt = ("".join(f"[{c}{c.upper()}]" if c.isalpha() else c for c in word) for word in words)
+    return rf"^\s*({'|'.join(spelt)})\s*$"
 
 
 def _allow(entry: dict[str, Any], other: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """The kinds of value in a problem file. Each accepts what people write and yields one plain form."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -134,7 +135,7 @@ def canonical_label(value: object) -> str:
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"expected text, got {describe_value(value)}")
-    if not (text := str(value).strip()):
+    if not (text := unicodedata.normalize("NFC", str(value)).replace("\u00a0", " ").strip()):
         raise ValueError("must not be empty")
     if re.search("[\ud800-\udfff]", text):
         raise ValueError("is not valid Unicode text")
@@ -144,8 +145,6 @@ def _text(value: object) -> str:
 def _axes(value: object) -> object:
     if isinstance(value, str):
         value = re.findall(r"[^\s,]", value) if re.fullmatch(r"[xyzXYZ\s,]+", value) else [value]
-    if isinstance(value, list):
-        return [axis.strip().lower() if isinstance(axis, str) else axis for axis in value]
     return value
 
 
@@ -154,6 +153,7 @@ def _as_list(value: object) -> object:
 
 
 POSITIVE, NOT_NEGATIVE = AfterValidator(_positive), AfterValidator(_not_negative)
+ANY_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 NOT_EMPTY = Field(min_length=1)
 _NUMERIC = WithJsonSchema({"type": ["number", "string"]})
 
@@ -181,7 +181,7 @@ PositiveArea = Annotated[Area, POSITIVE]
 
 Point = tuple[Length, ...]
 Axes = Annotated[
-    tuple[Literal["x", "y", "z"], ...],
+    tuple[Annotated[Literal["x", "y", "z"], ANY_CASE], ...],
     NOT_EMPTY,
     BeforeValidator(_axes),
     WithJsonSchema({"type": ["array", "string"], "items": {"enum": [*AXES, *AXES.upper()]}}),

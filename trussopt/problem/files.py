@@ -46,11 +46,12 @@ def read_document(path: Path) -> Document:
 
 def _parse(path: Path, source: Source, warn: Callable[[str], None]) -> Any:
     text = read_text(path, warn)
-    if text.lstrip()[:1] in ("{", "["):
+    named_json = path.suffix.lower() == ".json"
+    if text.strip() and (named_json or text.lstrip()[0] in "{["):
         try:
             return read_json(text, source)
         except json.JSONDecodeError as error:
-            if path.suffix.lower() == ".json":
+            if named_json:
                 raise source.error_at(error.lineno, f"not valid JSON: {error.msg} (column {error.colno})") from None
     return read_yaml(text, source)
 

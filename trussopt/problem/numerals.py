@@ -7,18 +7,19 @@ from trussopt.problem.caps import LARGEST_NUMBER
 from trussopt.problem.source import quote
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-_QUANTITY = re.compile(r"([+-]?[.,]?\d(?:[\d.,_']| (?=\d))*(?:[eE][+-]?\d+)?) *(.*)", re.ASCII)
+_QUANTITY = re.compile(r"([+-]?[.,]?\d(?:[\d.,_']| (?=\d))*(?:[eE][+-]?\d+)?) *([^\d\s!-$&-@].*)?", re.ASCII)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*(?:\.\d*)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([._' ])\d{3}(?:\1\d{3})*(?:,\d*)?", re.ASCII),
 }
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\t", "--   ' ")
+_TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full-width forms
 
 
 def split_quantity(text: str) -> tuple[str, str] | None:
     """The numeral and the unit after it, or None if the text does not start with a number."""
     match = _QUANTITY.fullmatch(text.translate(_TYPOGRAPHY).strip())
-    return (match[1], match[2]) if match else None
+    return (match[1], match[2] or "") if match else None
 
 
 def read_numeral(numeral: str, mark: str) -> float | None:

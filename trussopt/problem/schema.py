@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from trussopt.problem.fields import (
+    ANY_CASE,
     NOT_EMPTY,
     NOT_NEGATIVE,
     Acceleration,
@@ -142,10 +143,13 @@ class Group(Model):
 class Options(Model):
     """Solver settings."""
 
-    method: Literal["benko-gfrerer", "benko-gfrerer-extended", "relaxation"] = "benko-gfrerer"
-    smooth_method: Literal["least-squares", "lp-relaxed", "arc-search", "norm-relaxed"] | None = None
-    qp: Literal["piqp", "osqp", "clarabel"] = "piqp"
-    start: Literal["convex", "uniform"] = "convex"
+    method: Annotated[Literal["benko-gfrerer", "benko-gfrerer-extended", "relaxation"], ANY_CASE] = "benko-gfrerer"
+    smooth_method: Annotated[Literal["least-squares", "lp-relaxed", "arc-search", "norm-relaxed"], ANY_CASE] | None = (
+        None
+    )
+    qp: Annotated[Literal["piqp", "osqp", "clarabel"], ANY_CASE] | None = None
+    """Forces one solver for the quadratic subproblems."""
+    start: Annotated[Literal["convex", "uniform"], ANY_CASE] = "convex"
     time_limit: Factor | None = None
     """Seconds, after which the best verified design is returned."""
     seed: Count = 0

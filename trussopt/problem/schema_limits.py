@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, field_serializer, model_validator
 
 from trussopt.problem.fields import (
+    ANY_CASE,
     NOT_EMPTY,
     NOT_NEGATIVE,
     Area,
@@ -102,7 +103,7 @@ class BucklingLimit(CaseLimit):
 
     coefficient: Factor | None = None
     """k, which is π²·I/a²."""
-    section: Literal["round", "tube"] | None = None
+    section: Annotated[Literal["round", "tube"], ANY_CASE] | None = None
     diameter_to_wall: Factor | None = None
     """A tube's outer diameter over its wall thickness."""
     safety_factor: Factor | None = None

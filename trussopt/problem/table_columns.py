@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from trussopt.problem.numerals import split_quantity
 from trussopt.problem.source import quote
 from trussopt.problem.units import si_factor
 
@@ -107,6 +108,9 @@ def _is_unit(text: str, column: Column) -> bool:
 def unit_row(cells: list[str], columns: list[Column]) -> list[Column]:
     """The columns with the units of a row below the header; none if the row holds anything else."""
     units = {c: cells[c.index].strip("[]() ") if c.index < len(cells) else "" for c in columns if c.quantity}
-    if not units or not all(unit[:1].isalpha() and _is_unit(unit, column) for column, unit in units.items()):
+    units = {column: unit for column, unit in units.items() if unit not in ("", "-")}
+    if any(split_quantity(cell) for cell in cells) or not all(_is_unit(unit, c) for c, unit in units.items()):
         return []
-    return [replace(column, unit=units.get(column, "")) for column in columns]
+    if not units and any(cell.strip("[]() -") for cell in cells):
+        return []
+    return [replace(column, unit=units.get(column, column.unit)) for column in columns]

@@ -17,6 +17,7 @@ from trussopt.problem.text import read_text
 Row = tuple[int, list[str]]  # a line number and its cells
 _DELIMITERS = "\t;|, "
 _MOST_TITLE_ROWS = 50
+_TOTAL = r"(grand |sub)?(totals?|sum|summe|gesamt|somme|totale|suma|σ):?"
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ def read_table(path: Path, kind: TableKind) -> Table:
     rows = [row for row in _rows(text, delimiter, source) if row[0] > header_line and row[1] != names]
     if rows and (with_units := unit_row(rows[0][1], columns)):
         columns, rows = with_units, rows[1:]
+    if rows and re.fullmatch(_TOTAL, next(filter(None, rows[-1][1])).lower()):
+        warnings.append(f"{path}, line {rows.pop()[0]}: the row of totals is left out")
     if not rows:
         raise source.error((), f"the table has no {kind.noun}s")
     _check_widths(rows, names, source)

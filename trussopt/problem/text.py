@@ -1,6 +1,7 @@
 """Read a file as text, whichever way an editor or a spreadsheet encoded it."""
 
 import codecs
+import locale
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -40,13 +41,23 @@ def read_text(path: Path, warn: Callable[[str], None]) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{path}: the file is not valid {encoding.upper()} text") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        warn(f"{path}: not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8")
+        text, page = _from_code_page(content)
+        warn(f"{path}: not UTF-8, so read in the Windows code page {page}; if names look wrong, save it as UTF-8")
     text = re.sub(r"\r\r?\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
     if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path}, line {line}: control character {control[0]!r}; this is not a text file")
     return text
+
+
+def _from_code_page(content: bytes) -> tuple[str, str]:
+    """A file does not say which page it is in: take this machine's, or else the Western one."""
+    page = locale.getencoding().lower()
+    if page.startswith("cp") and page not in ("cp1252", "cp65001"):
+        return content.decode(page, errors="replace"), page
+    # Only the stray bytes, so that a UTF-8 file with a pasted word keeps its other accents.
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return content.decode("utf-8", errors="surrogateescape").translate(western), "cp1252"
 
 
 def _encoding(content: bytes) -> str:
