@@ -95,7 +95,7 @@ class _Reading:
                 raise document.source.error((GROUND, "use"), "expected a catalogue name or a path")
             return spec, document.source
         keys = inherited_keys(document) if wanted is None else inherited_keys(document) & wanted
-        used, used_source = self.read(level + 1, keys | {GROUND})
+        used, used_source = self.read(level + 1, keys | {GROUND} | ({"groups"} if "material" in keys else set()))
         self._warn_of_use(level, keys & used.model_fields_set)
         return merged(document, spec, used, used_source)
 

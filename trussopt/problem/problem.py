@@ -115,11 +115,15 @@ class Problem:
 
 
 def _without_empty(data: Any) -> Any:
-    """An empty mapping means the same as none, but for a buckling limit, which then binds every case."""
+    """An empty list or mapping means the same as none, but for a buckling limit, which then binds every case."""
     if isinstance(data, list) and data and isinstance(data[0], dict):
         return [_without_empty(item) for item in data]
     if isinstance(data, dict):
-        return {key: kept for key, item in data.items() if (kept := _without_empty(item)) != {} or key == "buckling"}
+        return {
+            key: kept
+            for key, item in data.items()
+            if (kept := _without_empty(item)) not in ({}, []) or key == "buckling"
+        }
     return data
 
 

@@ -1,0 +1,15 @@
+import pytest
+
+from trussopt.problem import load
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Save text or bytes as a problem file, and load it."""
+
+    def read(content, name="problem.yaml"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load(path)
+
+    return read
