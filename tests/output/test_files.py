@@ -1,5 +1,6 @@
 import errno
 import os
+import sys
 
 import pytest
 
@@ -42,6 +43,13 @@ def test_checking_makes_no_folder_and_names_what_is_in_the_way(tmp_path):
         check_writable([tmp_path / "file" / "result.json"])
     with pytest.raises(trussopt.InputError, match="other than a file"):
         check_writable([tmp_path])
+
+
+def test_a_design_outlives_a_failed_picture(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "trussopt.output.plots.figures", None)
+    with pytest.raises(trussopt.TrussoptError, match="the design is in .*rescued-result.json"):
+        analysed(two_bar).save(tmp_path)
+    assert [trussopt.load_result(path).volume for path in tmp_path.iterdir()] == [41]
 
 
 def test_a_loaded_result_is_not_overwritten_by_its_design(tmp_path):

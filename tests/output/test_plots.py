@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -46,7 +47,9 @@ def test_each_kind_is_drawn(kind):
 
 @pytest.mark.parametrize(("image_format", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_names_are_not_mathtext_and_files_are_reproducible(image_format, start):
-    first, second = (picture_bytes(analysed(braced_frame, HOSTILE), "stress", image_format, 1) for _ in range(2))
+    first = picture_bytes(analysed(braced_frame, HOSTILE), "stress", image_format, 1)
+    with rc_context({"text.usetex": True, "axes.facecolor": "black"}):
+        second = picture_bytes(analysed(braced_frame, HOSTILE), "stress", image_format, 1)
     assert first.startswith(start)
     assert first == second
     assert b"<img" not in first

@@ -91,7 +91,18 @@ def test_a_damaged_file_is_named_with_its_fault(damage, message, tmp_path):
         trussopt.load_result(tmp_path / "r.json")
 
 
-@pytest.mark.parametrize("contents", [b"", b"name: yaml", b'{"format": 1, "sta', b"\x89PNG\xff", b"[]", b"[" * 10**5])
+@pytest.mark.parametrize(
+    "contents",
+    [
+        b"",
+        b"name: yaml",
+        b'{"format": 1, "sta',
+        b"\x89PNG\xff",
+        b"[]",
+        b'{"format": 1, "ground_structure": {}}',
+        b"[" * 10**5,
+    ],
+)
 def test_other_files_are_refused(contents, tmp_path):
     (tmp_path / "result.json").write_bytes(contents)
     with pytest.raises(trussopt.InputError, match="not a result file"):
@@ -123,6 +134,7 @@ def test_the_stored_format_1_result_opens_whole():
     for key in stored.keys() - {"format", "version", "problem", "volume", "mass", "bars"}:
         assert written[key] == stored[key], key
     for old, new in zip(stored["bars"], written["bars"], strict=True):
-        assert all(new[key] == pytest.approx(value, rel=1e-12) for key, value in old.items())
+        assert new["length"] == pytest.approx(old.pop("length"), rel=1e-12)
+        assert {key: new[key] for key in old} == old
     assert design.volume == pytest.approx(stored["volume"], rel=1e-12)
     assert design.problem == trussopt.load(STORED / "problem.yaml")

@@ -15,13 +15,16 @@ from trussopt.cli.terminal import exit_codes, say, show_pairs, warn
 from trussopt.output.files import IMAGE_FORMATS, check_writable, write_files
 from trussopt.output.text import counted, listed
 
+_STARTER = Path("cantilever.yaml")
+
 
 def init(
-    name: Annotated[Path, typer.Argument(metavar="NAME", help="The file to write.")] = Path("cantilever.yaml"),
+    name: Annotated[Path, typer.Argument(metavar="NAME", help="The file to write.")] = _STARTER,
     verbose: Verbose = False,
 ) -> None:
     """Write a commented starter file. Never overwrites one."""
     with exit_codes(verbose):
+        name = name / _STARTER if name.is_dir() else name
         if name.suffix.lower() == ".json":
             raise InputError("the starter file has comments, so it is YAML; end its name with .yaml")
         path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")

@@ -22,7 +22,7 @@ def _line(problem: Problem, state: Progress, seconds: float) -> str:
     # Until a design is verified, only the convex stage's own iterate is comparable with the bound.
     upper = state.best or (state.volume if state.violation is None else None)
     if upper and state.bound is not None and upper >= state.bound:
-        parts.append(f"gap {percent(1 - state.bound / upper)}")
+        parts.append(f"{'gap' if state.best else 'relaxation gap'} {percent(1 - state.bound / upper)}")
     return f"{seconds:5.1f} s  {state.stage} {state.iteration}: {', '.join(parts)}"
 
 

@@ -12,8 +12,9 @@ from trussopt.output.text import printable
 def _extremes(result: Result) -> list[tuple[str, str]]:
     problem = result.problem
     low, high = (quantity(problem, "stress", value, 5) for value in (result.stresses.min(), result.stresses.max()))
-    moved = float((result.displacements**2).sum(axis=2).max() ** 0.5)
-    return [("stress", f"{low} to {high}"), ("deflection", f"{quantity(problem, 'displacement', moved, 5)} at most")]
+    moved = abs(result.displacements).max(axis=(0, 1))  # by axis, as displacement limits are
+    deflection = f"up to {quantity(problem, 'displacement', moved.max(), 5)} along {'xyz'[moved.argmax()]}"
+    return [("stress", f"{low} to {high}"), ("deflection", deflection)]
 
 
 def show_summary(result: Result, verbose: bool) -> None:

@@ -160,7 +160,8 @@ def _read_json(path: Path) -> dict[str, Any]:
         ) from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not a result file: it is not JSON text") from error
-    if not isinstance(data, dict) or type(data.get("format")) is not int or data["format"] < 1:
+    numbered = isinstance(data, dict) and type(data.get("format")) is int and data["format"] >= 1
+    if not numbered or "ground_structure" in data:  # problem files have a format too
         raise InputError(f"{path} is not a result file. Give the {RESULT_FILE} that solve or analyze wrote.")
     if data["format"] > FORMAT:
         raise InputError(f"{path} has format {data['format']}; this trussopt reads format {FORMAT}. Upgrade trussopt.")

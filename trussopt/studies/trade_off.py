@@ -5,6 +5,7 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -70,10 +71,9 @@ def sweep_table(problem: Problem, variations: Sequence[Variation], points: Seque
     return Table((*map(typeset, _titles(problem, variations)), "stable"), rows, numeric, failing)
 
 
-def trade_off_png(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> bytes:
+def _draw_trade_off(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> Axes:
     """Mass, or else volume, against the first key with several values; a line for each choice of the others."""
-    figure = Figure(figsize=(8, 4.8), facecolor="white")
-    ax = figure.subplots()
+    ax = Figure(figsize=(8, 4.8)).add_subplot()
     counts = [len(variation.values) for variation in variations]
     along = next((index for index, count in enumerate(counts) if count > 1), 0)
     others = [index for index, count in enumerate(counts) if index != along and count > 1]
@@ -107,4 +107,8 @@ def trade_off_png(problem: Problem, variations: Sequence[Variation], points: Seq
     quieten(ax)
     solved = sum(point.result is not None for point in points)
     add_title(ax, literal(problem.name), f"{solved} of {len(points)} points have a verified design")
-    return image_bytes(figure, "png")
+    return ax
+
+
+def trade_off_png(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> bytes:
+    return image_bytes(lambda: _draw_trade_off(problem, variations, points), "png")

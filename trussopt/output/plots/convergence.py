@@ -14,7 +14,7 @@ from trussopt.output.quantities import heading, typeset
 from trussopt.output.scene import ROLES
 
 _SMALLEST_VIOLATION = 1e-12
-_NAMED_SHARE = 0.04  # a stage narrower than this has no room for its name
+_LETTER_WIDTH = 0.009  # of the axes; a stage too narrow for its name goes without
 
 
 def _series(result: Result, name: str) -> Floats:
@@ -28,10 +28,9 @@ def _mark_stages(ax: Axes, result: Result, named: bool) -> None:
         count = len(list(entries))
         if index % 2 and count >= 0.002 * len(result.history):
             ax.axvspan(start, start + count, color=PAPER, linewidth=0, zorder=0)
-        if named and count >= _NAMED_SHARE * len(result.history):
+        if named and count >= _LETTER_WIDTH * len(stage) * len(result.history):
             where = ax.get_xaxis_transform()
-            text = literal(stage, 24)
-            ax.text(start + count / 2, 0.98, text, transform=where, rotation=90, ha="center", va="top", size=8, c=MUTED)
+            ax.text(start + count / 2, 0.97, literal(stage), transform=where, ha="center", va="top", size=8, c=MUTED)
         start += count
     ax.set_xlim(0.5, start)
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
@@ -57,6 +56,7 @@ def draw_convergence(ax: Axes, result: Result, below: Axes | None = None) -> Non
     by_mass = result.objective == "mass"
     if not by_mass:
         keys += ax.plot(steps[-1], factor * result.volume, "*", ms=11, c=ROLES["tension"], label="result")
+    ax.margins(y=0.14)  # room for the stages' names
     if np.nanmax(volume, initial=0) > 5 * factor * result.volume:
         ax.set_yscale("log")
     else:

@@ -118,8 +118,8 @@ def draw(
 def picture_bytes(
     result: Result, kind: str, image_format: str, case: str | int | None = None, view: View = None
 ) -> bytes:
-    return image_bytes(draw(result, kind, case, view=view).figure.figure, image_format)
+    return image_bytes(partial(draw, result, kind, case, view=view), image_format)
 
 
 def ground_picture_bytes(problem: Problem, ground: GroundStructure, image_format: str) -> bytes:
-    return image_bytes(_ground(problem, ground, None, None, Figure).figure.figure, image_format)
+    return image_bytes(partial(_ground, problem, ground, None, None, Figure), image_format)

@@ -2,12 +2,11 @@
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from matplotlib import rc_context
+from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
@@ -62,13 +61,13 @@ def add_legend(ax: Axes, keys: Sequence[Artist]) -> None:
     )
 
 
-def image_bytes(figure: Figure, image_format: str) -> bytes:
-    """The same figure always gives the same bytes: no date is stored, and identifiers are not random."""
+def image_bytes(draw: Callable[[], Axes], image_format: str) -> bytes:
+    """The same picture always gives the same bytes, whatever the date and the user's matplotlib settings."""
     buffer = io.BytesIO()
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(image_format)
-    with warnings.catch_warnings(), rc_context({"svg.hashsalt": "trussopt"}):
+    with warnings.catch_warnings(), style.context(["default", {"svg.hashsalt": "trussopt"}]):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(
+        draw().figure.figure.savefig(
             buffer, format=image_format, dpi=DOTS_PER_INCH, bbox_inches="tight", pad_inches=0.2, metadata=metadata
         )
     return buffer.getvalue()

@@ -12,7 +12,7 @@ from trussopt.design.result import Result
 from trussopt.output.findings import headline
 from trussopt.output.plots.canvas import Canvas
 from trussopt.output.plots.style import FAINT, INK, MUTED, add_legend, add_title, line_key, literal
-from trussopt.output.quantities import heading, number, quantity
+from trussopt.output.quantities import heading, number, quantity, typeset
 from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, roles, thickness
 
 _MOST_JOINTS = 120  # more dots than this would hide the bars
@@ -44,7 +44,7 @@ def _colour_scale(canvas: Canvas, colours: tuple[str, ...], low: float, high: fl
     ax = canvas.ax
     inches = ax.get_position().width * ax.figure.figure.get_figwidth()
     bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1 + 0.2 / inches, 0.1, 0.12 / inches, 0.8)))
-    bar.set_label(label, color=MUTED, fontsize=9)
+    bar.set_label(typeset(label), color=MUTED, fontsize=9)
     bar.ax.tick_params(color=FAINT, labelcolor=MUTED, labelsize=8.5)
     bar.ax.spines[:].set_visible(False)
     return scale
@@ -63,11 +63,11 @@ def draw_stress(canvas: Canvas, result: Result, case: int) -> None:
     problem = result.problem
     stresses = result.stresses * problem.display("stress")[0]
     reach = np.abs(stresses).max(initial=0) or 1
-    scale = _colour_scale(canvas, STRESS_COLOURS, -reach, reach, heading(problem, "stress") + ", tension positive")
+    scale = _colour_scale(canvas, STRESS_COLOURS, -reach, reach, heading(problem, "stress"))
     _draw_bars(canvas, result, result.nodes, np.asarray(scale.to_rgba(stresses[case])))
     add_legend(canvas.ax, _draw_surroundings(canvas, result, case))
     low, high = (quantity(problem, "stress", extreme(result.stresses[case]), 4) for extreme in (np.min, np.max))
-    _add_title(canvas, result, case, f"stress from {low} to {high}")
+    _add_title(canvas, result, case, f"stress from {low} to {high} · tension is positive")
 
 
 def draw_deformed(canvas: Canvas, result: Result, case: int) -> None:
