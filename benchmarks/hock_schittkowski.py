@@ -38,7 +38,7 @@ def problem_names(chosen_set):
     rows = s2mpj_collect_info()
     numbered = {row["problem_name"] for row in rows if re.fullmatch(r"HS\d{1,3}", row["problem_name"])}
     if chosen_set == "hs":
-        return sorted((name for name in numbered - SLOW_TO_EVALUATE if int(name[2:]) < 120), key=lambda n: int(n[2:]))
+        return sorted(numbered - SLOW_TO_EVALUATE, key=lambda name: int(name[2:]))
     return [
         row["problem_name"]
         for row in rows

@@ -10,6 +10,7 @@ from trussopt.sqp._matrices import Matrix, all_finite, diagonal, is_dense, large
 from trussopt.sqp._problem import ALWAYS_DENSE_VARIABLES, Duals, Point, Problem
 
 POWELL_DAMPING = 0.2
+LEAST_SLOPE = 1e-3  # a start where the objective is flat says nothing about its curvature
 FIRST_SHIFT, LAST_SHIFT, SHIFT_GROWTH, SHIFT_DECAY = 1e-6, 1.0, 100.0, 0.25
 
 
@@ -25,13 +26,16 @@ class HessianModel(Protocol):
 
 
 class DampedBFGS:
-    """Powell's damped BFGS update, from the identity."""
+    """Powell's damped BFGS update, from a multiple of the identity whose first step is half as long as x."""
 
     def __init__(self, size: int) -> None:
         self._matrix = np.eye(size)
         self._updates = 0
 
     def matrix(self, point: Point, duals: Duals) -> Matrix:
+        if not self._updates:
+            slope, length = max(LEAST_SLOPE, np.linalg.norm(point.gradient)), max(1.0, np.linalg.norm(point.x))
+            self._matrix = np.eye(len(point.x)) * (2 * slope / length)
         return self._matrix
 
     def update(self, old: Point, new: Point, duals: Duals) -> None:
@@ -53,7 +57,7 @@ class DampedBFGS:
 
     def make_safer(self) -> bool:
         changed = self._updates > 0
-        self._matrix, self._updates = np.eye(len(self._matrix)), 0
+        self._updates = 0
         return changed
 
 

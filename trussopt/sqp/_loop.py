@@ -9,15 +9,14 @@ from scipy.optimize import OptimizeResult
 from trussopt.sqp._benko_gfrerer.stationarity import Classification, classify
 from trussopt.sqp._hessian import HessianModel
 from trussopt.sqp._matrices import largest
-from trussopt.sqp._method import Method
+from trussopt.sqp._method import Method, noise
 from trussopt.sqp._problem import Point
 from trussopt.sqp._restoration import restore
 from trussopt.sqp._status import MESSAGES, Breakdown, Status
 
 SOLUTIONS = ("S", "QM", "M")
-UNBOUNDED_FALL = 1e15  # relative to the objective at the start
+UNBOUNDED_FALL, UNBOUNDED_GROWTH = 1e20, 1e10  # of the objective and of x, relative to the start
 IDLE_ITERATIONS = 10  # in a row, before the method counts as stalled
-IDLE_CHANGE = 1e-13  # relative change of the objective
 MAX_RECOVERIES = 8  # for each method
 MAX_RESTORATIONS = 4
 
@@ -59,17 +58,20 @@ class Run:
         point = self.point
         direction = self.method.direction(point, self.hessian.matrix(point, self.duals))
         self.duals, self.verdict = direction.duals, None
-        residual = self.problem.kkt_residual(point, self.duals)
-        if residual <= self.options.tol and point.violation <= self.options.feasibility_tol:
+        feasible = point.violation <= self.options.feasibility_tol
+        residual = self.problem.kkt_residual(point, self.duals) if feasible else np.inf
+        if residual <= self.options.tol:
             if self.problem.sharpen_differences(point):
                 return None
             if self._classify().name in SOLUTIONS:
                 return Status.CONVERGED
+        if self._unbounded():
+            return Status.UNBOUNDED
         if self.idle >= IDLE_ITERATIONS:
             raise Breakdown(Status.STALLED)
         self._move(self.method.search(point, direction))
         self._note_progress(point, residual)
-        return self._count_iteration() or (Status.UNBOUNDED if self._unbounded() else None)
+        return self._count_iteration()
 
     def _move(self, point: Point) -> None:
         if point is not self.point:
@@ -78,7 +80,7 @@ class Run:
 
     def _note_progress(self, old: Point, residual: float) -> None:
         new = self.point
-        moved = abs(new.f - old.f) > IDLE_CHANGE * abs(old.f)
+        moved = abs(new.f - old.f) > noise(old.f)
         if old.violation > self.options.feasibility_tol:
             moved = moved or abs(new.violation - old.violation) > 1e-6 * old.violation
         self.idle = 0 if moved or residual < self.least_residual / 2 else self.idle + 1
@@ -94,10 +96,13 @@ class Run:
         return None
 
     def _unbounded(self) -> bool:
-        point = self.point
-        if point.f > -UNBOUNDED_FALL * max(1.0, abs(self.problem.start.f)):
+        point, problem, start = self.point, self.problem, self.problem.start
+        fall = (start.f - point.f) / max(1.0, abs(start.f))
+        if fall < 1 or point.violation > self.options.feasibility_tol * max(1.0, largest(point.x)):
             return False
-        return point.violation <= self.options.feasibility_tol * max(1.0, largest(point.x))
+        unlimited = np.isinf(np.where(point.x > 0, problem.upper, problem.lower))
+        growth = largest(point.x[unlimited]) / max(1.0, largest(start.x))
+        return growth > UNBOUNDED_GROWTH or (fall > UNBOUNDED_FALL and growth > 1)
 
     def _recover(self, cause: Status) -> Status | None:
         """Try the remedies from the mildest up. Returns the final status if none is left."""
@@ -106,6 +111,8 @@ class Run:
         if self.problem.sharpen_differences(self.point):
             self.verdict = None
             return None
+        if self._unbounded():
+            return Status.UNBOUNDED
         if self._classify().name == "S":
             return Status.CONVERGED
         if cause is not Status.DEGENERATE and self.recoveries <= MAX_RECOVERIES and self.hessian.make_safer():

@@ -13,6 +13,11 @@ from trussopt.sqp._qp import QPSolver
 MERIT_ROUNDING = 2e-14  # relative
 
 
+def noise(value: float) -> float:
+    """A change in an objective or merit value that may be no more than rounding in the caller's functions."""
+    return 1e-10 + 1e-13 * abs(value)
+
+
 class HasDuals(Protocol):
     @property
     def duals(self) -> Duals: ...

@@ -4,6 +4,7 @@ The rows must satisfy h = 0, g <= 0, and for each pair either H = 0, or H >= 0 a
 multiplier a row, the Lagrangian is f + rows . multipliers + x . bound multipliers.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -57,14 +58,11 @@ class Point:
     block_values: list[Floats]
     gradient: Any = None
     jacobian: Matrix = None
+    gradient_scale: float = 1.0  # max(1, |grad f|)
 
     @property
     def defined(self) -> bool:
         return self.violation < np.inf
-
-    @property
-    def gradient_scale(self) -> float:
-        return max(1.0, largest(self.gradient))
 
     def lagrangian_gradient(self, row_multipliers: Floats) -> Floats:
         return self.gradient + row_multipliers @ self.jacobian
@@ -146,7 +144,7 @@ class Problem:
 
     def _point(self, x: Floats, f: float, gradient: Floats | None, block_values: list[Floats]) -> Point:
         values = self._sign * (np.concatenate([np.empty(0), *block_values])[self._source] - self._offset)
-        defined = np.isfinite(f) and np.isfinite(values).all()
+        defined = math.isfinite(f) and all_finite(values)
         violation = largest(self.violations(values)) if defined else np.inf
         return Point(x, f, values * self._scale, violation, block_values, gradient)
 
@@ -180,6 +178,7 @@ class Problem:
                 for block, values, matrix in zip(self._blocks, point.block_values, given, strict=True)
             ]
             point.jacobian = self._assemble(blocks)
+            point.gradient_scale = max(1.0, largest(point.gradient))
         return all_finite(point.gradient) and all_finite(point.jacobian)
 
     def _differences(self, function: Callable[[Floats], Floats], x: Floats, value: Any) -> Floats:
@@ -201,10 +200,10 @@ class Problem:
         if self._second_order or not (objective_differenced or any(not block.derivative for block in self._blocks)):
             return False
         self._second_order = True
-        forward = point.gradient, point.jacobian
+        forward = point.gradient, point.jacobian, point.gradient_scale
         point.gradient, point.jacobian = None if objective_differenced else point.gradient, None
         if not self.differentiate(point):
-            point.gradient, point.jacobian = forward
+            point.gradient, point.jacobian, point.gradient_scale = forward
         return True
 
     def zero_duals(self) -> Duals:
@@ -224,5 +223,5 @@ class Problem:
         rows = largest((duals.rows * point.values)[self.equality_count :])
         bound = np.where(duals.bounds > 0, self.upper, self.lower)
         bounds = largest(duals.bounds * np.where(np.isfinite(bound), bound - point.x, 1.0))
-        sign = -duals.rows[self.inequalities].min(initial=0.0)
+        sign = largest(np.minimum(duals.rows[self.inequalities], 0.0))
         return max(stationarity, rows, bounds, sign) / point.gradient_scale

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trussopt._arrays import Floats
-from trussopt.sqp._matrices import Matrix, is_dense, largest
+from trussopt.sqp._matrices import Matrix, all_finite, is_dense, largest
 
 
 class QPSolution(NamedTuple):
@@ -41,17 +41,16 @@ class QuadraticProgram(NamedTuple):
         """The largest relative error in the optimality conditions."""
         x = answer.x
         multipliers = np.concatenate([answer.row_multipliers, answer.bound_multipliers])
-        if not np.isfinite(x.sum() + multipliers.sum()):
+        if not (all_finite(x) and all_finite(multipliers)):
             return np.inf
         values = np.concatenate([self.rows @ x, x])
         above = values - np.concatenate([self.row_upper, self.upper])
         below = np.concatenate([self.row_lower, self.lower]) - values
-        primal = np.maximum(above, below).max(initial=0.0) / max(1.0, largest(values))
+        primal = largest(np.maximum(np.maximum(above, below), 0.0)) / max(1.0, largest(values))
 
         curvature, reaction = self.hessian @ x, answer.row_multipliers @ self.rows
-        force = max(1.0, largest(self.gradient), largest(curvature))
+        force, length = max(1.0, largest(self.gradient), largest(curvature)), max(1.0, largest(x))
         dual = largest(curvature + self.gradient + reaction + answer.bound_multipliers) / force
         # A multiplier on a side that has no limit counts in full.
-        slack = np.minimum(-np.where(multipliers > 0, above, below), max(1.0, largest(x)))
-        gap = (np.abs(multipliers) * slack).max(initial=0.0) / (force * max(1.0, largest(x)))
-        return float(max(primal, dual, gap))
+        slack = np.maximum(np.minimum(-np.where(multipliers > 0, above, below), length), 0.0)
+        return max(primal, dual, largest(multipliers * slack) / (force * length))

@@ -24,7 +24,7 @@ class ArcSearch(SmoothMethod):
         violated = np.copysign(violations, point.values)
         program = self.program(point, hessian)
         # By (12), a solution of the ordinary QP solves (8)-(10) with s = 1 if M is large enough.
-        answer = self.qp.solve(program, may_be_infeasible=True)
+        answer = self.attempt(program)
         if answer is not None and answer.row_multipliers @ violated <= self.weight:
             return self.step(answer, hessian, relaxed=False)
         answer = self.solve(  # (8)-(10), in d and 1 - s

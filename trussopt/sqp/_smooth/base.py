@@ -7,10 +7,11 @@ import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt.sqp._matrices import Matrix, largest
-from trussopt.sqp._method import Method
+from trussopt.sqp._method import MERIT_ROUNDING, Method, noise
 from trussopt.sqp._options import Options
 from trussopt.sqp._problem import Duals, Point, Problem
 from trussopt.sqp._qp import QPSolution, QPSolver, QuadraticProgram
+from trussopt.sqp._smooth.screening import solve_screened
 from trussopt.sqp._status import Breakdown, Status
 
 ARMIJO = 1e-4
@@ -31,11 +32,13 @@ class Step(NamedTuple):
 
 class SmoothMethod(Method[Step]):
     scales_rows = True
+    screened_entries = 4000  # in a smaller Jacobian, leaving rows out costs more than it saves
 
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
         super().__init__(problem, options, qp)
         self.penalty = options.sigma or 0.0
         self.stuck = 0
+        self.epsilon = np.inf
 
     def program(self, point: Point, hessian: Matrix) -> QuadraticProgram:
         """The ordinary SQP subproblem, which may have no feasible point."""
@@ -50,9 +53,16 @@ class SmoothMethod(Method[Step]):
             problem.upper - point.x,
         )
 
+    def attempt(self, program: QuadraticProgram, may_be_infeasible: bool = True) -> QPSolution | None:
+        """Solve a subproblem, at first without the rows that are further off than the last step was long."""
+        if len(program.row_upper) * len(program.gradient) < self.screened_entries:
+            return self.qp.solve(program, may_be_infeasible=may_be_infeasible)
+        near = (program.row_upper <= self.epsilon) | (program.row_lower > -np.inf)
+        return solve_screened(self.qp, program, near, may_be_infeasible)
+
     def solve(self, program: QuadraticProgram) -> QPSolution:
         """Solve a subproblem that is feasible by construction."""
-        answer = self.qp.solve(program)
+        answer = self.attempt(program, may_be_infeasible=False)
         if answer is None:
             raise Breakdown(Status.QP_FAILED)
         return answer
@@ -61,6 +71,7 @@ class SmoothMethod(Method[Step]):
         """The step in a subproblem's answer, whose own unknowns and rows come last."""
         size = self.problem.size
         d = answer.x[:size]
+        self.epsilon = 2 * largest(d)
         duals = Duals(answer.row_multipliers[: self.problem.row_count], answer.bound_multipliers[:size])
         return Step(d, duals, float(d @ (hessian @ d)), relaxed)
 
@@ -79,21 +90,25 @@ class SmoothMethod(Method[Step]):
     ) -> Point:
         """Armijo's search along x + t d, bent by t^2 correction(point at x + d) if that point is refused."""
         start = merit(point)
+        # A full step whose promised gain is lost in rounding cannot be judged by the merit.
+        allowance = noise(start) if abs(slope) <= noise(start) else 0.0
         bend = None
         t = first_length(point, step.d)
         for _ in range(MAX_BACKTRACKS):
             x = point.x + t * step.d if bend is None else point.x + t * step.d + t * t * bend
-            if np.array_equal(x, point.x):
+            if not np.count_nonzero(x - point.x):
                 break
             trial = self.problem.evaluate(x)
             value = merit(trial) if trial.defined else np.inf
-            if self.accepts(trial, value, start + ARMIJO * t * min(slope, 0.0)):
+            if self.accepts(trial, value, start + ARMIJO * t * min(slope, 0.0) + allowance):
                 self.watch_violation(point, trial, hampered=step.relaxed or t < SHORT_STEP)
                 return trial
             if t == 1 and bend is None and correction and trial.defined and (bend := correction(trial)) is not None:
                 continue
             excess = value - start - t * slope
             t *= min(max(-t * slope / (2 * excess), MOST_CUT), LEAST_CUT) if 0 < excess < np.inf else LEAST_CUT / 2
+            if t * abs(slope) < 10 * MERIT_ROUNDING * abs(start):
+                break
         raise Breakdown(Status.STALLED)
 
     def watch_violation(self, old: Point, new: Point, hampered: bool) -> None:

@@ -28,7 +28,7 @@ class LeastSquares(SmoothMethod):
         self.rho = self.rho or self.options.rho or FIRST_RHO * point.gradient_scale
         program = self.program(point, hessian)
         # If the ordinary QP has a solution with multipliers below rho, it solves (2.2), with r = 0 and s = 0.
-        answer = self.qp.solve(program, may_be_infeasible=True)
+        answer = self.attempt(program)
         if answer is not None and largest(answer.row_multipliers[problem.inequalities]) <= self.rho:
             return self.step(answer, hessian, relaxed=False)
         if answer is None and problem.equality_count:

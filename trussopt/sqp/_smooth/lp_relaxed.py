@@ -22,7 +22,7 @@ class LPRelaxed(SmoothMethod):
     def direction(self, point: Point, hessian: Matrix) -> Step:
         program = self.program(point, hessian)
         # If the ordinary QP has a solution, the LP has y = z = 0 and (2.2) is that QP.
-        answer = self.qp.solve(program, may_be_infeasible=True)
+        answer = self.attempt(program)
         if answer is not None and (
             largest(answer.x) <= reach(point) or point.violation <= self.options.feasibility_tol
         ):
@@ -58,7 +58,7 @@ class LPRelaxed(SmoothMethod):
         def worst(values: Floats) -> float:
             return largest(self.problem.violations(values))
 
-        gain = worst(point.values) - worst(point.values + point.jacobian @ direction.d)
+        gain = worst(point.values) - (worst(point.values + point.jacobian @ direction.d) if direction.relaxed else 0.0)
         change = float(point.gradient @ direction.d)
         needed = np.abs(direction.duals.rows).sum()  # step 3
         if direction.relaxed and gain > 0:

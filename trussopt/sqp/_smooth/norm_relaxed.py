@@ -21,16 +21,19 @@ MOST_TILT = 0.1  # eta, in units of the objective's gradient
 SATISFIED_GAMMA = 0.1  # gamma while some other row is violated
 OVERSHOOT = 1.5  # a step aims to lower phi by this many times phi
 Z_CURVATURE = 1e-2
+FLAT_ROW = 1e-8
 TAU = 2.5
-INWARD = 1e-2
+INWARD = 0.1
 ROUNDING_MARGIN = 1e-14
 PROJECTION_ROUNDS = 4
+CORRECTIONS = 2
 RESTORATION_MARGIN = 1e-7
 BACKTRACK = 0.5
 
 
 class NormRelaxed(SmoothMethod):
     name = "norm-relaxed"
+    screened_entries = 0  # the subproblem always starts from the epsilon-active rows
 
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
         if problem.equality_count:
@@ -50,8 +53,11 @@ class NormRelaxed(SmoothMethod):
         phi, violated = point.values.max(initial=0.0), point.values > 0
         scale, length = point.gradient_scale, max(1.0, largest(point.x))
         eta = (MOST_TILT if phi else self.tilt) / max(scale, self.multiplier_sum)
-        gamma = np.where(violated, 1.0, SATISFIED_GAMMA if phi else 1.0) * np.minimum(row_sizes(point.jacobian), 1.0)
-        eta_alpha = OVERSHOOT * phi + (INWARD * min(np.sqrt(phi), 1e3 * phi) + 1e-10 if phi else 0.0)
+        gamma = np.where(violated, 1.0, SATISFIED_GAMMA if phi else 1.0) * row_sizes(point.jacobian)
+        eta_alpha = 0.0
+        if phi:  # aim past the boundary, by more than phi as phi shrinks, so that a finite number of steps gets there
+            distance = phi / max(gamma[point.values.argmax()], FLAT_ROW)
+            eta_alpha = OVERSHOOT * distance + INWARD * min(np.sqrt(distance), 1e3 * distance) + 1e-10
         program = self.program(point, hessian)
         rows = with_row(point.jacobian, point.gradient / scale)
         answer = self.solve(
@@ -75,27 +81,29 @@ class NormRelaxed(SmoothMethod):
         phi, violated = point.values.max(initial=0.0), point.values > 0
         linearised = point.values + point.jacobian @ d
         slope = min(max(linearised[violated].max(), 0.0) - phi if phi else float(point.gradient @ d), 0.0)
-        bend, t = None, first_length(point, d)
+        bend, corrections, t = np.zeros_like(d), 0, first_length(point, d)
         for _ in range(MAX_BACKTRACKS):
-            x = point.x + t * d if bend is None else point.x + t * d + t * t * bend
+            x = point.x + t * d + t * t * bend
             if np.array_equal(x, point.x):
                 break
             trial = self.problem.evaluate(x)
             value, start = (trial.values.max(), phi) if phi else (trial.f, point.f)
             if self.may_follow(point, trial) and self.accepts(trial, value, start + ARMIJO * t * slope):
                 self.watch_violation(point, trial, hampered=True)
-                self.multiplier_sum = 0.0 if phi else float(direction.duals.rows.sum())
+                self.multiplier_sum = 0.0 if phi else float(direction.duals.rows @ row_sizes(point.jacobian))
                 relative = largest(d) / max(1.0, largest(point.x))
                 self.tilt = min(MOST_TILT, relative if t > SHORT_STEP else max(relative, 10 * self.tilt))
                 return trial
-            if t == 1 and bend is None and trial.defined:
-                bend = self._correction(point, direction, linearised, trial)
-                if bend is not None:
+            if t == 1 and trial.defined and corrections < (1 if self.may_follow(point, trial) else CORRECTIONS):
+                corrections += 1
+                move = bend + self._correction(point, direction, linearised, trial)
+                if 0 < move @ move <= d @ d:
+                    bend = move
                     continue
             t *= BACKTRACK
         raise Breakdown(Status.STALLED)
 
-    def _correction(self, point: Point, direction: Step, linearised: Floats, full: Point) -> Floats | None:
+    def _correction(self, point: Point, direction: Step, linearised: Floats, full: Point) -> Floats:
         """Project out the curvature of the nearly active rows, and lean inward by |d|^tau."""
         problem, d = self.problem, direction.d
         length = max(1.0, largest(point.x))
@@ -113,7 +121,7 @@ class NormRelaxed(SmoothMethod):
             if not (crossed.any() or outside.any()):
                 break
             active, free = active | crossed, free & ~outside
-        return move if 0 < move @ move <= d @ d else None
+        return move
 
     def may_follow(self, old: Point, new: Point) -> bool:
         return bool((new.values[old.values <= 0] <= 0).all())
