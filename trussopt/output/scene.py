@@ -17,6 +17,7 @@ ROLES = {"no force": "#b4bac1", "tension": "#d55e00", "compression": "#0072b2", 
 STRESS_COLOURS = "#004f80", "#4ba3d6", "#d5d8dc", "#f0995a", "#b84a00"
 MOVEMENT_COLOURS = "#440154", "#3b528b", "#21918c", "#5ec962", "#d8c81c"
 VIEW = 22.0, -58.0  # elevation and azimuth in degrees
+_MOST_INK = 0.2  # of a square of the scene's size
 _NO_FORCE = 1e-6  # of the largest stress
 
 
@@ -122,6 +123,11 @@ class Scene:
         pulls = (np.einsum("ij,ij->i", at - self.centre, spans) >= -1e-9 * self.size**2)[:, None]
         tails = np.where(pulls, at, at - spans)
         return loaded, tails, tails + spans
+
+    def widest(self, result: Result) -> float:
+        """The widest bar's drawn width over the scene's size: less for many bars, so that they never merge."""
+        inked = result.lengths @ thickness(result.areas)
+        return float(min((40 / max(len(result.bars), 15)) ** 0.12 / 75, _MOST_INK * self.size / inked))
 
     def magnification(self, displacements: Floats) -> float:
         """A round factor at which the largest displacement shows clearly."""

@@ -20,7 +20,7 @@ _THINNEST = 0.35  # points
 
 
 def _draw_bars(canvas: Canvas, result: Result, nodes: Floats, colours: Floats) -> None:
-    widest = np.clip(canvas.extent / 75 * (40 / max(len(result.bars), 15)) ** 0.12, 2, 9)
+    widest = min(canvas.extent * canvas.scene.widest(result), 9)
     canvas.lines(nodes[result.bars], colours, np.maximum(widest * thickness(result.areas), _THINNEST), halo=True)
     if len(nodes) <= _MOST_JOINTS:
         diameter = widest * (0.75 if len(nodes) < 40 else 0.5)

@@ -49,7 +49,7 @@ function resetView() {
   const height = solid ? 560 : Math.max(300, camera.scale * (bottom - top) + 2 * MARGIN);
   camera.x = (width - camera.scale * (left + right)) / 2;
   camera.y = (height - camera.scale * (top + bottom)) / 2;
-  camera.widest = Math.min(11, Math.max(3, camera.scale * data.size / 80 * (40 / Math.max(data.bars.length, 15)) ** 0.12));
+  camera.widest = Math.min(11, camera.scale * data.widest);
   canvas.style.height = `${height}px`;
   canvas.width = width * devicePixelRatio;
   canvas.height = height * devicePixelRatio;
