@@ -147,12 +147,18 @@ SMALL_HOLE = {"holes": [[[0.2, 0.2], [0.4, 0.2], [0.4, 0.4]]]}
         ),
         ({"ground_structure": {"grid": {"size": [4, 2], "divisions": [10**9, 10**9]}}}, "nodes are more than"),
         ({"ground_structure": {"grid": {"size": [4, 2], "divisions": [400, 200]}}}, "candidate bars are more than"),
+        ({"ground_structure": FAN | {"nodes": [0] * 200_001}}, "200,001 nodes are more than"),
         ({"load_cases": [{"loads": {"node": 5, "force": [0, 1]}}] * 1001}, "combinations are more than"),
     ],
 )
 def test_faults_are_named(keys, cause):
     with pytest.raises(InputError, match=cause):
         build(**keys)
+
+
+def test_an_outline_beyond_the_grid_is_doubted():
+    centred = grid(domain={"outline": [[-4, 0], [4, 0], [4, 2], [-4, 2]]})
+    assert "beyond the grid" in Problem(**BASE | {"ground_structure": centred}).warnings[0]
 
 
 def test_a_fine_grid_is_built_without_listing_its_candidates():

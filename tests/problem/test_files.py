@@ -126,12 +126,13 @@ ALIAS_BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9
         ("[" * 50 + "]" * 50, "nested deeper"),
         ("".join(" " * i + "a:\n" for i in range(50)), "nested deeper"),
         ("# padding\n" * 500_000, "limit of 4 MB"),
+        ("[" + "0," * 5_000_000 + "0]", "more values than"),
         ("", "empty"),
         ("- 1", "got a list"),
         (b"PK\x03\x04", "workbook"),
         ('{"status": "optimal", "volume": 1, "bars": []}', "a result, not a problem"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_unreasonable_files_are_refused(read, content, cause):
     with pytest.raises(InputError, match=cause):

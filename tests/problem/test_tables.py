@@ -32,8 +32,10 @@ def with_table(read, tmp_path):
         "Y\tX\tZ\tnote\n0\t0\n0\t4\t\tmiddle\n0\t8\n0.125\t1,250.5\n",
         '"x", "y"\n# supports\n"0", "0"\n"4", "0"\nx,y\n"8", "0"\n"1250,5", "0,125"\n',
         "id,x coordinate,y coordinate\n0,0,0\n1,4,0\n2,8,0\n3,1250.5,0.125\nTotal,1262.5,0.125\n",
+        "# y x\n0 0\n0 4\n0 8\n0.125 1250.5\n",
+        "# x and y of the nodes\n0,0\n4,0\n8,0\n1250.5,0.125\n",
     ],
-    ids=range(8),
+    ids=range(10),
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_node_tables_as_spreadsheets_save_them(with_table, table, encoding):
@@ -90,4 +92,6 @@ def test_section_tables(with_table, tmp_path):
     assert sections == [{"name": "Röhre 1,5", "area": 1.5, "second_moment": 0.4}]
     assert "ignored columns: 'price'" in problem.warnings[1]
     assert "buckling is not checked" in with_table(WITH_SECTIONS, "name,area\nrod,2\n").warnings[0]
+    with pytest.raises(InputError, match="a name or an area"):
+        with_table(WITH_SECTIONS, "2,4\n")
     assert "check their units" in with_table(WITH_SECTIONS, "name,area,I\nrod,2,40000\n").warnings[0]

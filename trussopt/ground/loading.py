@@ -30,8 +30,8 @@ def nodal_loads(layout: Layout) -> Floats:
     loads = np.zeros((len(spec.case_names), *layout.nodes.shape))
     for case, load_case in enumerate(spec.load_cases):
         for index, load in enumerate(load_case.loads):
-            shares = load_shares(layout, load, ("load_cases", case, "loads", index))
-            loads[case] += np.outer(shares, getattr(load, load.kind))
+            nodes, shares = load_shares(layout, load, ("load_cases", case, "loads", index))
+            loads[case, nodes] += np.outer(shares, getattr(load, load.kind))
     indices = spec.case_indices
     for case, combination in enumerate(spec.combinations, len(spec.load_cases)):
         for name, factor in combination.factors.items():

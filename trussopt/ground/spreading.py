@@ -17,12 +17,13 @@ class _Unclear(ValueError):
     """The chosen nodes do not make the edge or face that the load needs."""
 
 
-def load_shares(layout: Layout, load: Load, path: KeyPath) -> Floats:
-    """(nodes,): the multiple of the load's vector that acts on each node."""
+def load_shares(layout: Layout, load: Load, path: KeyPath) -> tuple[Ints, Floats]:
+    """The loaded nodes, and the multiple of the load's vector that acts on each."""
     chosen = layout.select(load, path)
-    one_point = load.node is not None or isinstance(load.at, tuple) or _rank(layout, load, chosen) == 0
-    if load.kind == "force" or (load.kind == "total" and one_point):
-        return np.bincount(chosen, minlength=len(layout.nodes)) / (1.0 if load.kind == "force" else len(chosen))
+    if load.kind == "force":
+        return chosen, np.ones(len(chosen))
+    if load.kind == "total" and _rank(layout, load, chosen) == 0:
+        return chosen, np.full(len(chosen), 1 / len(chosen))
     try:
         shares = (
             _face_shares(layout, load, chosen) if _is_face(layout, load, chosen) else _edge_shares(layout, load, chosen)
@@ -31,7 +32,8 @@ def load_shares(layout: Layout, load: Load, path: KeyPath) -> Floats:
             raise _Unclear("the chosen edge or face has no extent within the structure")
     except _Unclear as fault:
         raise layout.problem.error((*path, load.kind), str(fault)) from None
-    return shares / shares.sum() if load.kind == "total" else shares
+    loaded = np.flatnonzero(shares)
+    return loaded, shares[loaded] / (shares.sum() if load.kind == "total" else 1.0)
 
 
 def _free_axes(layout: Layout, load: Load) -> Ints:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from trussopt.problem.checks import check_spec
+from trussopt.problem.checks import check_list_lengths, check_spec
 from trussopt.problem.document import Document
 from trussopt.problem.doubts import warn_of_doubts
 from trussopt.problem.fields import Context
@@ -89,6 +89,7 @@ class _Reading:
             for key, v in document.data.items()
             if wanted is None or key in wanted or key not in Spec.model_fields
         }
+        check_list_lengths(document)
         spec = validate(Spec, data, self.contexts[level], document.source)
         if document.used is None:
             if spec.ground_structure.use is not None:

@@ -5,6 +5,7 @@ from math import dist, prod
 from typing import Any
 
 from trussopt.problem.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CASES, MAX_NODES
+from trussopt.problem.document import Document
 from trussopt.problem.fields import AXES, Model
 from trussopt.problem.schema import Combination, Load, Spec, Support
 from trussopt.problem.schema_geometry import ByAxis, GroundSpec, Selection
@@ -45,18 +46,24 @@ def walk(part: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Model]]:
             yield from walk(item, (*path, index))
 
 
+def check_list_lengths(document: Document) -> None:
+    """Before validation, which takes far more time and memory than parsing did."""
+    for path, limit in (((GROUND, "nodes"), MAX_NODES), ((GROUND, "bars"), MAX_LISTED_BARS)):
+        if isinstance(entries := document.get(path), list):
+            _check_count(len(entries), limit, path[1], path, document.source)
+
+
 def _check_size(spec: Spec, source: Source) -> None:
-    ground = spec.ground_structure
+    ground, cases = spec.ground_structure, len(spec.case_names)
     nodes = prod(count + 1 for count in ground.grid.divisions) if ground.grid else len(ground.nodes or ())
-    cases = len(spec.case_names)
-    for count, limit, what, path in (
-        (nodes, MAX_NODES, "nodes", (GROUND, "grid", "divisions") if ground.grid else (GROUND, "nodes")),
-        (len(ground.bars or ()), MAX_LISTED_BARS, "explicit bars", (GROUND, "bars")),
-        (cases, MAX_CASES, "load cases and combinations", ("load_cases",)),
-        (nodes * cases, MAX_NODE_CASES, "nodes times load cases", ("load_cases",)),
-    ):
-        if count > limit:
-            raise source.error(path, f"{count:,} {what} are more than the limit of {limit:,}")
+    _check_count(nodes, MAX_NODES, "nodes", (GROUND, "grid", "divisions"), source)
+    _check_count(cases, MAX_CASES, "load cases and combinations", ("load_cases",), source)
+    _check_count(nodes * cases, MAX_NODE_CASES, "nodes times load cases", ("load_cases",), source)
+
+
+def _check_count(count: int, limit: int, what: str, path: KeyPath, source: Source) -> None:
+    if count > limit:
+        raise source.error(path, f"{count:,} {what} are more than the limit of {limit:,}")
 
 
 def _check_ground(ground: GroundSpec, source: Source, warn: Warn) -> None:
@@ -126,10 +133,11 @@ def _check_materials(spec: Spec, source: Source) -> None:
         raise source.error(("material",), "give a young_modulus, or name a material such as S355")
     materials: dict[KeyPath, Any] = {("material",): spec.material}
     materials |= {("groups", i, "material"): spec.material_of(group) for i, group in enumerate(spec.groups)}
+    has_mass = any(material.density for material in materials.values())
     for path, material in materials.items():
         if material.density is None and spec.gravity is not None:
             raise source.error(path, "gravity needs a density")
-        if material.density is None and any(other.density for other in materials.values()):
+        if material.density is None and has_mass:
             raise source.error(path, "give a density, since another material has one")
 
 

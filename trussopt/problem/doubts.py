@@ -4,8 +4,9 @@ from math import hypot
 
 from trussopt.problem.checks import walk
 from trussopt.problem.schema import Spec
+from trussopt.problem.schema_geometry import GroundSpec
 from trussopt.problem.schema_limits import BarLimits, Material, StressLimit
-from trussopt.problem.source import KeyPath, Warn
+from trussopt.problem.source import GROUND, KeyPath, Warn
 from trussopt.problem.units import UnitSystem
 
 _USUAL = {  # what real structures have, in a familiar unit
@@ -20,6 +21,7 @@ _USUAL_SHAPES = (1e-3, 100)  # I/a² from a thin flat bar to a very thin tube
 def warn_of_doubts(spec: Spec, system: UnitSystem | None, warn: Warn) -> None:
     if system is not None:
         _warn_of_magnitudes(spec, system, warn)
+    _warn_of_outline(spec.ground_structure, warn)
     levels: dict[KeyPath, BarLimits] = {("limits",): spec.limits}
     levels |= {("groups", index, "limits"): group.limits for index, group in enumerate(spec.groups)}
     for path, limits in levels.items():
@@ -29,6 +31,18 @@ def warn_of_doubts(spec: Spec, system: UnitSystem | None, warn: Warn) -> None:
             warn((*path, "area", "choices"), "these areas have no second moments, so their buckling is not checked")
     if spec.material.yield_strength and not any(limits.stress for limits in levels.values()):
         warn(("material",), "the yield strength limits nothing; to use it, add limits: {stress: {safety_factor: 1.5}}")
+
+
+def _warn_of_outline(ground: GroundSpec, warn: Warn) -> None:
+    if ground.grid and ground.domain and ground.domain.outline:
+        spans = [
+            value / size for x_y in ground.domain.outline for value, size in zip(x_y, ground.grid.size, strict=False)
+        ]
+        if min(spans) < -1e-6 or max(spans) > 1 + 1e-6:
+            warn(
+                (GROUND, "domain", "outline"),
+                "reaches beyond the grid, which starts at the origin; that part is not used",
+            )
 
 
 def _warn_of_magnitudes(spec: Spec, system: UnitSystem, warn: Warn) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from trussopt._errors import InputError
 from trussopt.problem.document import Document
-from trussopt.problem.source import KeyPath, Source, format_path, quote
+from trussopt.problem.source import GROUND, KeyPath, Source, format_path, quote
 
 _OWN_KEYS = ("format", "name", "units", "options")  # never taken from a used file
 
@@ -19,14 +19,15 @@ def parse_path(text: str) -> KeyPath:
 
 def with_entry(document: Document, path: KeyPath, value: Any) -> Document:
     """A key that comes from a used file is changed there, so that its other values are kept."""
-    key = path[:2] if path[0] == "ground_structure" else path[:1]
+    key = path[:2] if path[0] == GROUND else path[:1]
     inherited = document.get(key) is None and any(other.get(key) is not None for other in document.chain())
     if document.used and inherited and path[0] not in _OWN_KEYS:
         return replace(document, used=with_entry(document.used, path, value))
     # The file's line holds another value now, so messages about this one name no line.
     source = replace(document.source, parts=document.source.parts | {path: Source()})
-    used = None if key in (("ground_structure",), ("ground_structure", "use")) else document.used
-    return replace(document, data=replaced(document.data, path, value), source=source, used=used)
+    used = None if key in ((GROUND,), (GROUND, "use")) else document.used
+    labels = {kind: ids for kind, ids in document.labels.items() if path not in ((GROUND,), (GROUND, f"{kind}s"))}
+    return replace(document, data=replaced(document.data, path, value), source=source, used=used, labels=labels)
 
 
 def replaced(data: Any, path: KeyPath, value: Any, depth: int = 0) -> Any:

@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from trussopt.problem.caps import MAX_NESTING
+from trussopt.problem.caps import MAX_JSON_VALUES, MAX_NESTING
 from trussopt.problem.source import Source
 
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},\n]|[^\s\[\]{},:"]+')
@@ -12,6 +12,8 @@ _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},\n]|[^\s\[\]{},:"]+')
 
 def read_json(text: str, source: Source) -> Any:
     """Raises json.JSONDecodeError for bad syntax, since the text may still be YAML."""
+    if text.count(",") + text.count("[") + text.count("{") > MAX_JSON_VALUES:
+        raise source.error((), f"more values than the limit of {MAX_JSON_VALUES:,}; use CSV for nodes and bars")
     try:
         data = json.loads(text, parse_int=_whole)
     except RecursionError:
@@ -44,7 +46,7 @@ def _index_lines(text: str, source: Source) -> None:
                 if first := source.lines.get(tuple(path)):
                     raise source.error_at(line, f"the key {token[:60]} is repeated; it is first given on line {first}")
                 source.lines[tuple(path)] = line
-            elif entry_due and (token in "[{" or line != source.lines.get(tuple(path[:-1]))):
+            elif entry_due and line != source.lines.get(tuple(path[:-1]), 1):
                 source.lines[tuple(path)] = line
             if entry_due := token in "[{":
                 path.append(0 if token == "[" else None)

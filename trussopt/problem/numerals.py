@@ -43,9 +43,13 @@ def parse_quantity(value: object) -> tuple[float, str]:
         raise ValueError(f"expected a number, got {describe_value(value)}")
     if isinstance(number, float) and not math.isfinite(number):
         raise ValueError(f"expected a finite number, got {quote(value)}")
-    if abs(number) > LARGEST_NUMBER:
+    return checked_size(number), unit
+
+
+def checked_size(number: float) -> float:
+    if not abs(number) <= LARGEST_NUMBER:
         raise ValueError(f"the number is too large: the limit is {LARGEST_NUMBER:g}")
-    return float(number), unit
+    return float(number)
 
 
 def _parse_text(text: str) -> tuple[float, str]:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from trussopt.problem.caps import MAX_LISTED_BARS, MAX_NODES, MAX_SECTIONS
 from trussopt.problem.numerals import split_quantity
 from trussopt.problem.source import quote
 from trussopt.problem.units import si_factor
@@ -18,6 +19,7 @@ class TableKind:
     required: tuple[str, ...]
     vector: tuple[str, ...]
     """The columns of one entry, in the order of a table without a header."""
+    most_rows: int
 
 
 _ID = "id|no|nr|number|index|label|name"
@@ -28,6 +30,7 @@ NODES = TableKind(
     | {"id": f"(node|joint|point)({_ID})?|{_ID}"},
     ("x", "y"),
     ("x", "y", "z"),
+    MAX_NODES,
 )
 BARS = TableKind(
     "bar",
@@ -39,6 +42,7 @@ BARS = TableKind(
     },
     ("start", "end"),
     ("start", "end"),
+    MAX_LISTED_BARS,
 )
 SECTIONS = TableKind(
     "section",
@@ -49,6 +53,7 @@ SECTIONS = TableKind(
     },
     ("name", "area"),
     ("name", "area", "second_moment"),
+    MAX_SECTIONS,
 )
 
 

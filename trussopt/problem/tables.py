@@ -11,12 +11,13 @@ from pathlib import Path
 from trussopt.problem.fields import canonical_label
 from trussopt.problem.numerals import read_numeral, split_quantity
 from trussopt.problem.source import KeyPath, Source, quote
-from trussopt.problem.table_columns import NODES, Column, TableKind, header_columns, unit_row
+from trussopt.problem.table_columns import NODES, SECTIONS, Column, TableKind, header_columns, unit_row
 from trussopt.problem.text import read_text
 
 Row = tuple[int, list[str]]  # a line number and its cells
 _DELIMITERS = "\t;|, "
 _MOST_TITLE_ROWS = 50
+_HEAD = 50_000  # characters in which to look for the header
 _TOTAL = r"(grand |sub)?(totals?|sum|summe|gesamt|somme|totale|suma|σ):?"
 
 
@@ -52,7 +53,14 @@ def read_table(path: Path, kind: TableKind) -> Table:
     warnings: list[str] = []
     source = Source(str(path))
     text = read_text(path, warnings.append)
-    delimiter, header, columns = _with_header(text, kind, source) or _without_header(text, kind, source)
+    if text.count("\n") > kind.most_rows + _MOST_TITLE_ROWS:
+        raise source.error((), f"the table has more rows than the limit of {kind.most_rows:,}")
+    uncommented = re.sub(r"(?m)^# +", "", text[:_HEAD])  # numpy.savetxt writes the header as a comment
+    delimiter, header, columns = (
+        _with_header(text[:_HEAD], kind, source)
+        or _with_header(uncommented, kind, source)
+        or _without_header(text, kind, source)
+    )
     header_line, names = header
     rows = [row for row in _rows(text, delimiter, source) if row[0] > header_line and row[1] != names]
     if rows and (with_units := unit_row(rows[0][1], columns)):
@@ -77,8 +85,7 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
             cells = [cell.replace("\ufeff", "").strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            is_comment = len(cells) and re.match(r"#\s+\S|sep=", cells[0])
-            if cells and not is_comment:
+            if cells and not re.match(r"# +\S|sep=", delimiter.join(cells[:2])):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise source.error_at(reader.line_num, f"not a valid CSV table: {error}") from None
@@ -87,14 +94,14 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
 def _with_header(text: str, kind: TableKind, source: Source) -> tuple[str, Row, list[Column]] | None:
     """The delimiter, the header row and its columns, if a header comes before the data."""
     for delimiter in _DELIMITERS:
-        for line, cells in islice(_rows(text[:50_000], delimiter, source), _MOST_TITLE_ROWS):
+        for line, cells in islice(_rows(text, delimiter, source), _MOST_TITLE_ROWS):
             try:
                 columns = header_columns(cells, kind)
             except ValueError as error:
                 if delimiter == " ":  # a sentence
                     continue
                 raise source.error_at(line, str(error)) from None
-            if columns:
+            if columns and (delimiter != " " or len(columns) == len(cells)):
                 return delimiter, (line, cells), columns
             if sum(map(_is_number, cells)) > len(cells) / 2 and len(cells) > 1:
                 break
@@ -120,6 +127,8 @@ def _without_header(text: str, kind: TableKind, source: Source) -> tuple[str, Ro
     needs = f"a header row with the columns {', '.join(kind.names)}"
     if not _is_number(first[-1]) or not len(kind.required) <= len(first) <= len(kind.vector):
         raise source.error_at(line, f"expected {needs}; got {quote(delimiter.join(first))}")
+    if kind is SECTIONS and re.fullmatch(r"[\d.,eE+-]+", first[0]):
+        raise source.error_at(line, f"the first column could be a name or an area; add {needs}")
     counted = [canonical_label(cells[0]) for _, cells in rows]
     if kind is NODES and len(first) == 3 and counted in ([str(i + base) for i in range(len(rows))] for base in (0, 1)):
         raise source.error_at(line, f"the first column could be x or an id; add {needs}")

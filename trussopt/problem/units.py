@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
-from trussopt.problem.numerals import parse_quantity
+from trussopt.problem.numerals import checked_size, parse_quantity
 from trussopt.problem.source import quote
 
 Powers = tuple[int, int, int]
@@ -123,7 +123,7 @@ class Converter:
             self.met_quantity = True
         elif number and self.has_units:
             unit = self._plain_unit(number, kind)
-        return number * self.system.factor(unit, kind) if unit else number
+        return checked_size(number * self.system.factor(unit, kind)) if unit else number
 
     def _plain_unit(self, number: float, kind: str) -> str:
         stated = self.stated

@@ -89,6 +89,7 @@ class _Builder:
             raise self.fault(event, f"the YAML tag {quote(event.tag)} is not supported")
         data: Any
         if isinstance(event, events.ScalarEvent):
+            self.values += len(event.value) // 50  # a long text costs as much as many short ones
             data = None if not event.style and event.value in _NULLS else event.value
         elif isinstance(event, events.SequenceStartEvent):
             data = self.sequence(path)
