@@ -136,6 +136,7 @@ SMALL_HOLE = {"holes": [[[0.2, 0.2], [0.4, 0.2], [0.4, 0.4]]]}
         ({"limits": {"area": {"min": 9, "choices": [1, 2]}}}, "no stock section"),
         ({"limits": {"buckling": {"safety_factor": 2}}}, "give a coefficient"),
         ({"limits": {"stress": {"safety_factor": 2}}}, "needs a yield_strength"),
+        ({"ground_structure": {"grid": {"size": [4e9, 2], "divisions": [4, 2]}}}, "too thin"),
         ({"ground_structure": grid(max_length=0.5)}, "no bar fits"),
         ({"ground_structure": grid(domain={"outline": [[0, 0], [4, 2], [4, 0], [0, 2]]})}, "crosses itself"),
         ({"ground_structure": grid(domain={"keep_out": {"x": 1}})}, "keeps out nothing"),

@@ -5,7 +5,7 @@ import shapely
 
 from trussopt._arrays import Floats
 from trussopt.ground.domain import Domain
-from trussopt.ground.layout import Layout, region_corners
+from trussopt.ground.layout import NEARNESS, Layout, region_corners
 from trussopt.problem import Problem
 from trussopt.problem.caps import MAX_CANDIDATES
 from trussopt.problem.schema_geometry import DomainSpec, Grid
@@ -17,6 +17,8 @@ _DOMAIN = (*_GROUND, "domain")
 def grid_layout(problem: Problem, grid: Grid) -> Layout:
     """Nodes are numbered with the last axis running fastest, passing over those outside the domain."""
     ground = problem.spec.ground_structure
+    if np.divide(grid.size, grid.divisions).min() < 10 * NEARNESS * max(grid.size):
+        raise problem.error((*_GROUND, "grid"), "the cells are too thin to tell nodes apart; check the units of size")
     _check_candidate_count(problem, grid, ground.max_length or np.inf)
     domain = _domain(problem, np.array(grid.size), ground.domain or DomainSpec.model_construct())
     ticks = [np.arange(count + 1) * size / count for size, count in zip(grid.size, grid.divisions, strict=True)]
