@@ -49,7 +49,7 @@ class Block:
         return values
 
     def jacobian(self, x: Floats) -> Matrix:
-        assert self.derivative is not None
+        assert self.derivative is not None and self.size is not None
         matrix = self.derivative(x.copy(), *self.args)
         shape = (self.size, len(x))
         if not sparse.issparse(matrix):

@@ -34,7 +34,8 @@ class DampedBFGS:
 
     def matrix(self, point: Point, duals: Duals) -> Matrix:
         if not self._updates:
-            slope, length = max(LEAST_SLOPE, np.linalg.norm(point.gradient)), max(1.0, np.linalg.norm(point.x))
+            slope = max(LEAST_SLOPE, float(np.linalg.norm(point.gradient)))
+            length = max(1.0, float(np.linalg.norm(point.x)))
             self._matrix = np.eye(len(point.x)) * (2 * slope / length)
         return self._matrix
 

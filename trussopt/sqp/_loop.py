@@ -15,7 +15,8 @@ from trussopt.sqp._restoration import restore
 from trussopt.sqp._status import MESSAGES, Breakdown, Status
 
 SOLUTIONS = ("S", "QM", "M")
-UNBOUNDED_FALL, UNBOUNDED_GROWTH = 1e20, 1e10  # of the objective and of x, relative to the start
+UNBOUNDED_FALL = 1e20  # relative to the objective at the start
+UNBOUNDED_SIZE, UNBOUNDED_GROWTH = 1e10, 1e6  # of x: absolute, and relative to the start
 IDLE_ITERATIONS = 10  # in a row, before the method counts as stalled
 MAX_RECOVERIES = 8  # for each method
 MAX_RESTORATIONS = 4
@@ -71,6 +72,8 @@ class Run:
             raise Breakdown(Status.STALLED)
         self._move(self.method.search(point, direction))
         self._note_progress(point, residual)
+        if self.method.crawling and self.reserves:
+            self.method = self.reserves.pop(0)
         return self._count_iteration()
 
     def _move(self, point: Point) -> None:
@@ -101,8 +104,8 @@ class Run:
         if fall < 1 or point.violation > self.options.feasibility_tol * max(1.0, largest(point.x)):
             return False
         unlimited = np.isinf(np.where(point.x > 0, problem.upper, problem.lower))
-        growth = largest(point.x[unlimited]) / max(1.0, largest(start.x))
-        return growth > UNBOUNDED_GROWTH or (fall > UNBOUNDED_FALL and growth > 1)
+        size, first_size = largest(point.x[unlimited]), largest(start.x)
+        return size > (first_size if fall > UNBOUNDED_FALL else max(UNBOUNDED_SIZE, UNBOUNDED_GROWTH * first_size))
 
     def _recover(self, cause: Status) -> Status | None:
         """Try the remedies from the mildest up. Returns the final status if none is left."""
@@ -137,6 +140,8 @@ class Run:
         if not self.method.may_follow(self.point, restored):
             return Status.INFEASIBLE if infeasible else Status.STALLED
         self.point = restored
+        if self.method.scales_rows:
+            self.problem.scale_rows(restored)
         self.duals, self.verdict = self.problem.zero_duals(), None
         self.method = type(self.method)(self.problem, self.options, self.method.qp)  # forget the inflated penalties
         self.hessian.make_safer()

@@ -31,6 +31,7 @@ class Method(ABC, Generic[Direction]):
 
     name: ClassVar[str]
     scales_rows: ClassVar[bool] = False  # one penalty for all rows needs rows of one size
+    crawling = False  # steps keep being cut, so another method would do better
 
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
         self.problem, self.options, self.qp = problem, options, qp

@@ -20,8 +20,8 @@ from trussopt.sqp._smooth.lp_relaxed import LPRelaxed
 from trussopt.sqp._smooth.norm_relaxed import NormRelaxed
 
 VANISHING_METHODS: tuple[type[Method[Any]], ...] = (BenkoGfrerer, BenkoGfrererExtended)
-DEFAULT_SMOOTH_METHODS: tuple[type[Method[Any]], ...] = (ArcSearch, LPRelaxed, LeastSquares)
-METHODS = {method.name: method for method in (*VANISHING_METHODS, *DEFAULT_SMOOTH_METHODS, NormRelaxed)}
+DEFAULT_SMOOTH_METHODS: tuple[type[Method[Any]], ...] = (LPRelaxed, ArcSearch, LeastSquares)
+METHODS = {method.name: method for method in VANISHING_METHODS + DEFAULT_SMOOTH_METHODS + (NormRelaxed,)}
 
 
 def minimize(

@@ -27,7 +27,7 @@ from trussopt.sqp._matrices import (
 )
 
 ALWAYS_DENSE_VARIABLES = 30  # below this, sparse bookkeeping costs more than it saves
-FLATTEST_ROW, ROW_REACH = 1e-2, 1.0  # a row that happens to be flat at the start must not be blown up
+FLATTEST_ROW = 1e-2
 
 
 class Duals(NamedTuple):
@@ -150,10 +150,12 @@ class Problem:
 
     def scale_rows(self, point: Point) -> None:
         """From now on, and at `point`, give the rows unit slope there. `Point.violation` stays unscaled."""
-        sizes = np.maximum(row_sizes(point.jacobian), np.abs(point.values) / (ROW_REACH * max(1.0, largest(point.x))))
+        old = self._scale
+        # A row that happens to be flat at this point must not be blown up.
+        sizes = np.maximum(row_sizes(point.jacobian), np.abs(point.values) / max(1.0, largest(point.x))) / old
         self._scale = 1 / np.where(sizes > 0, np.maximum(sizes, FLATTEST_ROW), 1.0)
-        point.values = point.values * self._scale
-        point.jacobian = scaled_rows(point.jacobian, self._scale)
+        point.values = point.values * (self._scale / old)
+        point.jacobian = scaled_rows(point.jacobian, self._scale / old)
 
     def violations(self, values: Floats) -> Floats:
         """The l1 distance from feasibility of each equality, each inequality and each pair."""
@@ -188,7 +190,7 @@ class Problem:
         if self._dense is None:
             self._dense = all(is_dense(block) for block in blocks)
         if self._dense:
-            stacked = np.concatenate([np.empty((0, self.size)), *map(to_dense, blocks)])
+            stacked: Matrix = np.concatenate([np.empty((0, self.size)), *map(to_dense, blocks)])
         else:
             stacked = stack_rows(blocks, self.size)
         rows = stacked if self._in_order else stacked[self._source]

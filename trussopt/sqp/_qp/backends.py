@@ -3,46 +3,51 @@
 import numpy as np
 from scipy import sparse
 
-from trussopt.sqp._matrices import submatrix, to_csc, to_dense
+from trussopt.sqp._matrices import Matrix, submatrix, to_csc, to_dense
 from trussopt.sqp._qp.program import QPSolution, QuadraticProgram
 
 # An interior point is off a weakly active bound by the root of the gap, so the gap must be very small.
-RESIDUAL_TOL, GAP_TOL = 1e-10, 1e-12
+GAP_SHARE = 1e-2  # of the accuracy
 INTERIOR_POINT_ITERATIONS = 80
-OSQP_TOL, OSQP_ITERATIONS = 1e-9, 10_000
+CONDENSED_ROW_ENTRIES = 50
+OSQP_BEST_ACCURACY, OSQP_ITERATIONS = 1e-9, 10_000
 DAQP_EQUALITY, DAQP_INFEASIBLE, DAQP_INFINITY = 5, -1, 1e30
 
 
-def solve_with_daqp(program: QuadraticProgram) -> QPSolution | None:
+def solve_with_daqp(program: QuadraticProgram, accuracy: float) -> QPSolution | None:
     import daqp
 
     lower = np.maximum(np.concatenate([program.lower, program.row_lower]), -DAQP_INFINITY)
     upper = np.minimum(np.concatenate([program.upper, program.row_upper]), DAQP_INFINITY)
     kinds = (DAQP_EQUALITY * (lower == upper)).astype(np.intc)
     hessian, rows = np.array(to_dense(program.hessian), order="C"), np.ascontiguousarray(to_dense(program.rows))
-    x, _, flag, info = daqp.solve(hessian, program.gradient.copy(), rows, upper, lower, kinds, primal_tol=1e-11)
+    x, _, flag, info = daqp.solve(hessian, program.gradient.copy(), rows, upper, lower, kinds, primal_tol=accuracy / 10)
     if flag == DAQP_INFEASIBLE:
         return None
     size = len(program.gradient)
     return QPSolution(x if flag > 0 else np.full(size, np.nan), info["lam"][size:], info["lam"][:size])
 
 
-def solve_with_piqp(program: QuadraticProgram) -> QPSolution | None:
+def solve_with_piqp(program: QuadraticProgram, accuracy: float) -> QPSolution | None:
     import piqp
 
     solver = piqp.DenseSolver() if program.dense else piqp.SparseSolver()
     convert = np.asfortranarray if program.dense else to_csc
     settings = solver.settings
-    settings.eps_abs = settings.eps_rel = RESIDUAL_TOL
-    settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = GAP_TOL, RESIDUAL_TOL
+    settings.eps_abs = settings.eps_rel = accuracy
+    settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = GAP_SHARE * accuracy, accuracy
     settings.max_iter = INTERIOR_POINT_ITERATIONS
     equal = program.row_lower == program.row_upper
+    inequalities: Matrix = convert(submatrix(program.rows, ~equal))
+    # Folding the inequalities into the Hessian converges better on degenerate QPs, but a long row would fill it.
+    if not program.dense and np.bincount(inequalities.indices).max(initial=0) <= CONDENSED_ROW_ENTRIES:
+        settings.kkt_solver = piqp.KKTSolver.sparse_ldlt_ineq_cond
     solver.setup(
         convert(program.hessian),
         program.gradient,
         convert(submatrix(program.rows, equal)),
         program.row_upper[equal],
-        convert(submatrix(program.rows, ~equal)),
+        inequalities,
         program.row_lower[~equal],
         program.row_upper[~equal],
         program.lower,
@@ -56,7 +61,7 @@ def solve_with_piqp(program: QuadraticProgram) -> QPSolution | None:
     return QPSolution(np.array(result.x), multipliers, result.z_bu - result.z_bl)
 
 
-def solve_with_clarabel(program: QuadraticProgram) -> QPSolution | None:
+def solve_with_clarabel(program: QuadraticProgram, accuracy: float) -> QPSolution | None:
     import clarabel
 
     rows, lower, upper = _bounds_as_rows(program)
@@ -66,7 +71,7 @@ def solve_with_clarabel(program: QuadraticProgram) -> QPSolution | None:
     settings.verbose = False
     settings.max_threads = 1
     settings.max_iter = INTERIOR_POINT_ITERATIONS
-    settings.tol_feas, settings.tol_gap_abs, settings.tol_gap_rel = RESIDUAL_TOL, GAP_TOL, GAP_TOL
+    settings.tol_feas, settings.tol_gap_abs, settings.tol_gap_rel = accuracy, GAP_SHARE * accuracy, GAP_SHARE * accuracy
     result = clarabel.DefaultSolver(
         _upper_triangle(program),
         program.gradient,
@@ -83,7 +88,7 @@ def solve_with_clarabel(program: QuadraticProgram) -> QPSolution | None:
     return QPSolution(np.array(result.x), *np.split(multipliers, [len(program.row_lower)]))
 
 
-def solve_with_osqp(program: QuadraticProgram) -> QPSolution | None:
+def solve_with_osqp(program: QuadraticProgram, accuracy: float) -> QPSolution | None:
     import osqp
 
     rows, lower, upper = _bounds_as_rows(program)
@@ -96,8 +101,8 @@ def solve_with_osqp(program: QuadraticProgram) -> QPSolution | None:
             lower,
             upper,
             verbose=False,
-            eps_abs=OSQP_TOL,
-            eps_rel=OSQP_TOL,
+            eps_abs=max(accuracy, OSQP_BEST_ACCURACY),
+            eps_rel=max(accuracy, OSQP_BEST_ACCURACY),
             max_iter=OSQP_ITERATIONS,
             adaptive_rho_interval=50,  # by count, not by the clock, so that runs repeat
         )

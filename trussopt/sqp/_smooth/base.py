@@ -18,6 +18,7 @@ ARMIJO = 1e-4
 MAX_BACKTRACKS = 25
 LEAST_CUT, MOST_CUT = 0.5, 0.1
 PENALTY_MARGIN = 1.5
+PENALTY_JUMPS = 15  # after this many the penalty no longer sinks, so that the iterates cannot cycle
 LONGEST_STEP = 1e2  # times max(1, |x|)
 SHORT_STEP = 1e-2
 STUCK_ITERATIONS = 5
@@ -37,7 +38,7 @@ class SmoothMethod(Method[Step]):
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
         super().__init__(problem, options, qp)
         self.penalty = options.sigma or 0.0
-        self.stuck = 0
+        self.stuck = self.cut_steps = self.penalty_jumps = 0
         self.epsilon = np.inf
 
     def program(self, point: Point, hessian: Matrix) -> QuadraticProgram:
@@ -78,7 +79,9 @@ class SmoothMethod(Method[Step]):
     def update_penalty(self, needed: float) -> None:
         """Keep the penalty above `needed`, and let it sink back after early multipliers that were too large."""
         needed *= PENALTY_MARGIN
-        self.penalty = max(needed, (self.penalty + needed) / 2)
+        self.penalty_jumps += needed > 2 * self.penalty
+        floor = self.penalty if self.penalty_jumps > PENALTY_JUMPS else (self.penalty + needed) / 2
+        self.penalty = max(needed, floor)
 
     def backtrack(
         self,
@@ -101,7 +104,8 @@ class SmoothMethod(Method[Step]):
             trial = self.problem.evaluate(x)
             value = merit(trial) if trial.defined else np.inf
             if self.accepts(trial, value, start + ARMIJO * t * min(slope, 0.0) + allowance):
-                self.watch_violation(point, trial, hampered=step.relaxed or t < SHORT_STEP)
+                self.watch_violation(point, trial, hampered=step.relaxed or (t < SHORT_STEP and trial.f >= point.f))
+                self.cut_steps = self.cut_steps + 1 if t < 1 else 0
                 return trial
             if t == 1 and bend is None and correction and trial.defined and (bend := correction(trial)) is not None:
                 continue

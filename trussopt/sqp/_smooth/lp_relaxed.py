@@ -13,6 +13,7 @@ from trussopt.sqp._smooth.elastic import with_slacks
 from trussopt.sqp._status import Breakdown, Status
 
 CAPS = (0.5, 0.9, 0.99, 0.9999)  # on y and z, in turn, as parts of the largest violation
+CRAWL = 3  # cut steps in a row along curved constraints: the Maratos effect
 LP_SHARE = 0.99  # of the LP's gain that the QP must keep; all of it can leave the QP a single point
 
 
@@ -35,9 +36,10 @@ class LPRelaxed(SmoothMethod):
     def _least_violations(self, point: Point, program: QuadraticProgram) -> Floats:
         """y and z of the linear program (2.1)."""
         problem = self.problem
-        worst = largest(problem.violations(point.values))
-        if worst == 0:
-            raise Breakdown(Status.QP_FAILED)
+        present = problem.violations(point.values)
+        if point.violation <= self.options.feasibility_tol:  # dependent rows, inconsistent by rounding
+            return present
+        worst = largest(present)
         zeros = np.zeros(problem.size)
         linear = program._replace(
             hessian=diagonal(zeros, is_dense(point.jacobian)),
@@ -65,4 +67,6 @@ class LPRelaxed(SmoothMethod):
             needed = max(needed, (change + direction.curvature) / gain)
         self.update_penalty(needed)
         slope = change - self.penalty * gain
-        return self.backtrack(point, direction, lambda at: at.f + self.penalty * worst(at.values), slope)  # step 4
+        trial = self.backtrack(point, direction, lambda at: at.f + self.penalty * worst(at.values), slope)  # step 4
+        self.crawling = self.cut_steps >= CRAWL and trial.violation > self.options.feasibility_tol
+        return trial
