@@ -6,11 +6,13 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import sparse
 
+from trussopt._arrays import Floats
 from trussopt.sqp._matrices import Matrix, all_finite, diagonal, is_dense, largest, to_csc, to_dense
 from trussopt.sqp._problem import ALWAYS_DENSE_VARIABLES, Duals, Point, Problem
 
 POWELL_DAMPING = 0.2
 LEAST_SLOPE = 1e-3  # a start where the objective is flat says nothing about its curvature
+LEAST_SHARE = 0.1  # of the mean
 FIRST_SHIFT, LAST_SHIFT, SHIFT_GROWTH, SHIFT_DECAY = 1e-6, 1.0, 100.0, 0.25
 
 
@@ -26,18 +28,24 @@ class HessianModel(Protocol):
 
 
 class DampedBFGS:
-    """Powell's damped BFGS update, from a multiple of the identity whose first step is half as long as x."""
+    """Powell's damped BFGS update, from a diagonal matrix whose first step is about half as long as x."""
 
-    def __init__(self, size: int) -> None:
-        self._matrix = np.eye(size)
+    def __init__(self, problem: Problem) -> None:
+        self._matrix = np.eye(problem.size)
+        self._all_positive = bool((problem.lower > 0).all())
         self._updates = 0
 
     def matrix(self, point: Point, duals: Duals) -> Matrix:
         if not self._updates:
-            slope = max(LEAST_SLOPE, float(np.linalg.norm(point.gradient)))
-            length = max(1.0, float(np.linalg.norm(point.x)))
-            self._matrix = np.eye(len(point.x)) * (2 * slope / length)
+            self._matrix = np.diag(self._first_diagonal(point))
         return self._matrix
+
+    def _first_diagonal(self, point: Point) -> Floats:
+        x, slopes = point.x, np.abs(point.gradient)
+        if self._all_positive:  # sizes, such as areas: each is its own unit
+            slopes = np.maximum(slopes, LEAST_SHARE * max(LEAST_SLOPE, slopes.sum() / len(x)))
+            return 2 * slopes / np.maximum(x, LEAST_SHARE * x.sum() / len(x))
+        return np.full(len(x), 2 * max(LEAST_SLOPE, np.sqrt(slopes @ slopes)) / max(1.0, np.sqrt(x @ x)))
 
     def update(self, old: Point, new: Point, duals: Duals) -> None:
         step = new.x - old.x

@@ -68,7 +68,7 @@ def minimize(
     problem = Problem(fun, x0, args, jac, bounds, constraints, vanishing)
     qp = QPSolver(settings.qp)
     methods = [chosen(problem, settings, qp) for chosen in _choose(method, problem)]
-    hessian = DampedBFGS(problem.size) if hess is None else CallerHessian(hess, problem)
+    hessian = DampedBFGS(problem) if hess is None else CallerHessian(hess, problem)
     return Run(methods, hessian, _reporter(callback)).solve()
 
 
