@@ -24,6 +24,7 @@ Z_CURVATURE = 1e-2
 FLAT_ROW = 1e-8
 TAU = 2.5
 INWARD = 0.1
+INWARD_COST = 0.1
 ROUNDING_MARGIN = 1e-14
 PROJECTION_ROUNDS = 4
 CORRECTIONS = 2
@@ -108,7 +109,11 @@ class NormRelaxed(SmoothMethod):
         problem, d = self.problem, direction.d
         length = max(1.0, largest(point.x))
         relative = min(largest(d) / length, 1.0)
-        margin = (INWARD * relative**TAU + ROUNDING_MARGIN) * length * row_sizes(point.jacobian)
+        sizes, inward = row_sizes(point.jacobian), INWARD * relative**TAU * length
+        price = direction.duals.rows @ sizes
+        if not direction.relaxed and price > 0:  # leaning inward must not eat up the descent
+            inward = min(inward, INWARD_COST * abs(point.gradient @ d) / price)
+        margin = (inward + ROUNDING_MARGIN * length) * sizes
         active = direction.duals.rows > 1e-8 * largest(direction.duals.rows)
         ceiling = np.maximum(linearised, 0.0) * (point.values > 0)
         change = np.where(active, np.minimum(linearised, ceiling - margin), ceiling - margin) - full.values
