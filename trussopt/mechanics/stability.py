@@ -10,7 +10,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
-from trussopt.mechanics.limits import Matrix
+from trussopt.mechanics.limits.base import Matrix, scale_rows
 from trussopt.mechanics.matrices import on_nodes, stiffness_matrix
 from trussopt.mechanics.mechanisms import Mechanisms, symmetric_factor
 
@@ -67,6 +67,7 @@ class GlobalBuckling:
             stiffness = stiffness + sp.diags_array(GROUND_SPRING * at_node[np.nonzero(~structure.fixed)[0]])
         self.sway = sway_matrix(structure)
         dense = stiffness.shape[0] <= DENSE_FREEDOMS
+        self._direct = dense and not has_mechanisms
         self._stiffness: Matrix = stiffness.toarray() if dense else stiffness
         self._sway: Matrix = self.sway.toarray() if dense else self.sway
 
@@ -79,13 +80,13 @@ class GlobalBuckling:
             return np.empty(0), none
         largest = np.abs(forces / (structure.young_modulus * self._analysis.areas)).max()
         weights = np.repeat(forces / (largest * structure.lengths), structure.dimension)
-        geometric = self._sway.T @ (sp.diags_array(weights) @ self._sway)
+        geometric = self._sway.T @ scale_rows(weights, self._sway)
         if self._stands(geometric, GREATEST_STRAIN):
             return np.empty(0), none
         if not self._stands(geometric, self._least):
             return np.zeros(1), none
         # Just below the answer, mechanisms in tension are stiff and the wanted eigenvalues stand well apart.
-        shift = self._bisect(geometric, within=4.0) * 0.9
+        shift = self._least if self._direct else self._bisect(geometric, within=4.0) * 0.9
         try:
             inverse, shapes = self._eigenpairs(geometric, shift, count)
         except (ArpackError, LinAlgError):
@@ -109,7 +110,9 @@ class GlobalBuckling:
             return eigh(-geometric, shifted, subset_by_index=(max(size - count, 0), size - 1), check_finite=False)
         inverse = LinearOperator((size, size), symmetric_factor(shifted).solve, dtype=float)
         start = np.random.default_rng(0).standard_normal(size)
-        return eigsh(-geometric, count, shifted, Minv=inverse, which="LA", v0=start, tol=1e-9, maxiter=200)
+        return eigsh(
+            -geometric, min(count, size - 1), shifted, Minv=inverse, which="LA", v0=start, tol=1e-9, maxiter=200
+        )
 
     def _stands(self, geometric: Matrix, factor: float) -> bool:
         """Whether K + factor·G is positive definite."""

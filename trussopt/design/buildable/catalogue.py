@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from trussopt._arrays import Floats, Ints
-from trussopt.design.buildable.stiffening import SAFE, against_buckling, shortcomings
+from trussopt.design.buildable.proportioning import for_whole_truss
+from trussopt.design.buildable.stiffening import shortcomings
 from trussopt.design.run import Run, objective
 from trussopt.formulations.geometry_stability import BucklingModes
 from trussopt.mechanics.analysis import Analysis, analyse
@@ -18,7 +19,7 @@ FREE_STEPS, STEPS = 6, 40
 
 
 class Catalogue:
-    """A *choice* holds one column of ``areas`` (members, options) per member. Rows rise, and repeat their last entry."""
+    """A *choice* holds one column of ``areas`` (members, options) per member. Rows rise, and pad with their last."""
 
     def __init__(self, run: Run, design: Analysis) -> None:
         self.run, self.stable = run, run.problem.options.stable
@@ -80,20 +81,14 @@ class Catalogue:
             if not carries_loads(design):
                 break
             if settled or step >= FREE_STEPS:
-                wanted = structure.largest_per_member(self._for_stiffness(design, least[structure.member], step))
+                wanted = structure.largest_per_member(self._for_stiffness(design, least[structure.member]))
                 if settled and (wanted <= least).all():
                     break
                 least = np.maximum(wanted, 0 if settled else self.chosen(choice))
         return choice, design
 
-    def _for_stiffness(self, design: Analysis, least: Floats, step: int) -> Floats:
+    def _for_stiffness(self, design: Analysis, least: Floats) -> Floats:
         """Higher least areas if a limit on the whole truss is broken."""
-        whole = [limit.utilisation(design.response).max() for limit in design.model.limits if limit.bar is None]
-        if (worst := max(whole, default=0.0)) > FITS:
-            continuous = self._continuous[self.structure.member]
-            share = (least / continuous).min().clip(min=0.9)
-            least = np.maximum(least, continuous * share * max(worst, 1 + 0.002 * step))
-        if self.stable and (modes := BucklingModes(design, self.run.scale.strain)).use.max() > SAFE:
-            wanted = against_buckling(design, modes)
-            least = np.where(wanted > design.areas, np.maximum(least, wanted * FITS**2), least)
-        return least
+        modes = BucklingModes(design, self.run.scale.strain) if self.stable else None
+        wanted = for_whole_truss(design, design.areas, modes)
+        return np.where(wanted > design.areas * FITS, np.maximum(least, wanted * FITS), least)

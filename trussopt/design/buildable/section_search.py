@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.design.buildable.catalogue import Catalogue
-from trussopt.design.buildable.stiffening import SAFE
+from trussopt.design.buildable.proportioning import SAFE
 from trussopt.design.run import objective
 from trussopt.formulations.geometry_rates import force_rates, response_rates
 from trussopt.formulations.geometry_stability import BucklingModes

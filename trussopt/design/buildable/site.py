@@ -35,6 +35,7 @@ class Site:
     def __init__(self, run: Run) -> None:
         self.run, self.ground, self._spec = run, run.ground, run.problem.spec
         self.frame = run.ground.frame
+        self.joint_length = run.problem.options.joint_cost / run.scale.length
         self.near = NEARNESS * float(np.ptp(self.frame.nodes, axis=0).max())
 
     @cached_property
@@ -62,6 +63,12 @@ class Site:
         if self.ground.domain is None:
             return np.array([self.frame.nodes.min(axis=0), self.frame.nodes.max(axis=0)])
         return self._scaled(np.outer([0, 1], self.ground.domain.size))
+
+    @cached_property
+    def grid_steps(self) -> Floats:
+        """(dim, dim): from a grid node to the next along each axis."""
+        assert self._spec.ground_structure.grid is not None
+        return np.diag(np.ptp(self.box, axis=0) / self._spec.ground_structure.grid.divisions)
 
     def membership(self, points: Floats, places: list[Place] | None = None) -> Mask:
         """(points, places)"""

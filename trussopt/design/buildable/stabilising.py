@@ -10,7 +10,7 @@ from trussopt.design.buildable.bracing import brace, offers, worth
 from trussopt.design.buildable.editing import with_ground_nodes
 from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stiffening import lighten, shortcomings, stiffen
-from trussopt.design.resizing import DENSE_MEMBERS, fully_stress
+from trussopt.design.resizing import DENSE_MEMBERS
 from trussopt.design.run import objective
 from trussopt.formulations.geometry_stability import BucklingModes
 from trussopt.ground.structure import Structure
@@ -61,10 +61,7 @@ def _sized(site: Site, structure: Structure, first_areas: Floats) -> Analysis:
     """``first_areas`` belong to the first bars; the rest start at their least."""
     areas = np.maximum(np.pad(first_areas, (0, structure.bar_count - len(first_areas))), structure.min_if_present)
     model, areas = ElasticModel(structure), structure.largest_per_member(areas)[structure.member]
-    designs = [stiffen(site.run, model, areas, stable=True)]
-    if structure.member_count > DENSE_MEMBERS and not site.run.expired:
-        designs.append(stiffen(site.run, model, fully_stress(model, areas), stable=True))
-    return lighten(site.run, min(designs, key=lambda option: _rank(site, option)), stable=True)
+    return lighten(site.run, stiffen(site.run, model, areas, stable=True), stable=True)
 
 
 def _rank(site: Site, design: Analysis) -> tuple[float, float]:

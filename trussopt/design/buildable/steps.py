@@ -7,7 +7,7 @@ import numpy as np
 from trussopt._errors import NoDesignError
 from trussopt.design.buildable.editing import is_lawful, nodes_on_bars
 from trussopt.design.buildable.joining import join_crossings
-from trussopt.design.buildable.joint_cost import price, rewire, simplify
+from trussopt.design.buildable.joint_cost import price_of, rewire, simpler_designs
 from trussopt.design.buildable.moving import move_joints
 from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stabilising import stabilise
@@ -21,6 +21,7 @@ from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.crossings import crossings
 
 MOST_VARIABLES = 700  # areas and coordinates together; the program that moves joints is dense
+RIVALS, RIVAL_BARS, CLOSE = 3, 60, 1.05
 REWIRINGS = 3
 BRACINGS = 5
 
@@ -40,10 +41,13 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
     assert run.best is not None
     options, site, design = run.problem.options, Site(run), run.best
     stages = [("raw optimum", design)]
+    rivals = [design]
     if options.joint_cost and _has_time(run, "the joint cost"):
-        stages.append(("joint cost", design := simplify(site, design, relaxation.virtual_displacements)))
+        rivals = simpler_designs(site, design, relaxation)
+        stages.append(("joint cost", design := rivals[0]))
     if options.move_joints and _has_time(run, "moving the joints") and _is_small(run, design.structure):
-        stages.append(("moved joints", design := _moved(site, design)))
+        start, design = _moved(site, rivals, relaxation)
+        stages[-1:] = [(stages[-1][0], start), ("moved joints", design)]
     if options.join_crossings:
         stages.append(("joined crossings", design := join_crossings(site, design)))
     if options.stable:
@@ -76,15 +80,17 @@ def _is_small(run: Run, structure: Structure) -> bool:
     return size <= MOST_VARIABLES
 
 
-def _moved(site: Site, design: Analysis) -> Analysis:
-    """Where the joints end up, other bars may suit them better."""
-    design = move_joints(site, design)
-    for _ in range(REWIRINGS if site.ground.generated else 0):
-        rewired = None if site.run.expired else rewire(site, design)
-        if rewired is None or price(site, rewired) > price(site, design) * (1 - 1e-4):
+def _moved(site: Site, rivals: list[Analysis], relaxation: Relaxation) -> tuple[Analysis, Analysis]:
+    """The start that ends at the lowest price, and where it ends. There, other bars may suit the joints better."""
+    close = [start for start in rivals[:RIVALS] if price_of(site, start) <= CLOSE * price_of(site, rivals[0])]
+    small = [start for start in close[1:] if start.structure.bar_count <= RIVAL_BARS]
+    ends = [(start, move_joints(site, start)) for start in (rivals[0], *small)]
+    start, design = min(ends, key=lambda pair: price_of(site, pair[1]))
+    for _ in range(REWIRINGS):
+        if site.run.expired or (rewired := rewire(site, design, relaxation)) is None:
             break
         design = move_joints(site, rewired)
-    return design
+    return start, design
 
 
 def _stable(site: Site, design: Analysis) -> Analysis:

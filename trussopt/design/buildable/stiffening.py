@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import Bounds, NonlinearConstraint
 
 from trussopt._arrays import Floats, Mask
-from trussopt.design.resizing import DENSE_MEMBERS, FLOOR
+from trussopt.design.buildable.proportioning import SAFE, proportion, worst_use
+from trussopt.design.resizing import FLOOR
 from trussopt.design.run import Run, objective
 from trussopt.formulations.geometry import GeometryProgram
 from trussopt.formulations.geometry_stability import BucklingModes
@@ -14,8 +15,9 @@ from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.stability import stability
 from trussopt.mechanics.verification import carries_loads, faults
 
-SAFE = 1 - 1e-6  # of the buckling load, so that the factor is still 1 or more in the problem's own units
-LOCAL_STEPS, STEPS = 25, 45
+LOCAL_STEPS, STEPS, RULE_STEPS = 20, 45, 25
+MANY_MODES = 12
+SMOOTH_MEMBERS = 160
 
 
 def shortcomings(run: Run, design: Analysis, stable: bool) -> list[str]:
@@ -39,43 +41,44 @@ def stiffen(run: Run, model: ElasticModel, areas: Floats, stable: bool) -> Analy
     for step in range(STEPS):
         if not carries_loads(design):
             break
-        wanted, worst = design.areas, 0.0
-        for limit in model.limits:
-            used = limit.utilisation(design.response).clip(min=1.0)
-            factors = np.full(structure.bar_count, used.max() if limit.bar is None else 1.0)
-            if limit.bar is not None:
-                np.maximum.at(factors, limit.bar, used**limit.area_exponent)
-            wanted, worst = np.maximum(wanted, design.areas * factors), max(worst, used.max())
-        if stable:
-            modes = BucklingModes(design, run.scale.strain)
-            wanted, worst = np.maximum(wanted, against_buckling(design, modes)), max(worst, modes.use.max() / SAFE)
-        if worst <= 1 + 1e-8:
+        modes = BucklingModes(design, run.scale.strain, MANY_MODES) if stable else None
+        if (worst := worst_use(design, modes)) <= 1 + 1e-8:
             break
-        if step >= LOCAL_STEPS or worst < 1 + 1e-4:
-            wanted = np.maximum(design.areas * min(worst, 10.0), wanted if step % 2 else 0.0)
-        design = model.analyse(structure.largest_per_member(wanted)[structure.member].clip(max=structure.area_max))
+        together = (step >= LOCAL_STEPS or worst < 1 + 1e-4) and step % 4 != 3
+        areas = design.areas * min(worst, 10.0) if together else proportion(design, design.areas, modes)
+        design = model.analyse(areas.clip(max=structure.area_max))
     return design
 
 
-def against_buckling(design: Analysis, modes: BucklingModes) -> Floats:
-    """Areas that would stop each mode if its forces n stayed as they are: the cheapest are max(a, c·|n|)."""
-    structure, wanted = design.structure, design.areas
-    for use, strains in zip(modes.use[modes.use > SAFE], modes.strains[modes.use > SAFE], strict=True):
-        energy = structure.young_modulus * design.areas * structure.lengths * strains**2
-        if energy.sum() == 0:
-            continue
-        demand, room = np.abs(strains) / np.abs(strains).max(), structure.area_max / design.areas
-        trials = (np.geomspace(1, 10, 400)[:, None] * demand).clip(1, room.clip(min=1))
-        enough = (energy / trials).sum(axis=1) <= energy.sum() * SAFE / use
-        wanted = np.maximum(wanted, design.areas * trials[enough.argmax() if enough.any() else -1])
-    return wanted
+def _by_rule(run: Run, design: Analysis, stable: bool) -> Floats:
+    """For large designs: areas may now fall too, by less at each step."""
+    best, least_cost = design.areas, np.inf
+    for keep in np.linspace(0.6, 0.99, RULE_STEPS):
+        modes = BucklingModes(design, run.scale.strain, MANY_MODES) if stable else None
+        if (cost := objective(design) * max(worst_use(design, modes), 1.0)) < least_cost:
+            best, least_cost = design.areas, cost
+        design = design.model.analyse(proportion(design, keep * design.areas, modes))
+        if run.expired:
+            break
+    return best
 
 
 def lighten(run: Run, design: Analysis, stable: bool, frozen: Mask | None = None) -> Analysis:
-    """The smooth method from this design, with the frozen bars as they are. The design itself if that is no gain."""
-    structure = design.structure
-    if run.expired or structure.member_count > DENSE_MEMBERS or not carries_loads(design):
+    """Better areas, with the frozen bars as they are. The design itself if none are found that hold."""
+    small = design.structure.member_count <= SMOOTH_MEMBERS
+    if run.expired or not carries_loads(design) or not (small or frozen is None):
         return design
+    areas = _by_smooth_method(run, design, stable, frozen) if small else _by_rule(run, design, stable)
+    if frozen is None:
+        found = stiffen(run, design.model, areas, stable)
+    else:
+        found = design.model.analyse(np.where(frozen, design.areas, areas))
+    better = objective(found) < objective(design) or shortcomings(run, design, stable)
+    return found if better and not shortcomings(run, found, stable) else design
+
+
+def _by_smooth_method(run: Run, design: Analysis, stable: bool, frozen: Mask | None) -> Floats:
+    structure = design.structure
     program = GeometryProgram(structure, design.areas)
     least = np.maximum(structure.min_if_present, FLOOR * design.areas.max()).clip(max=structure.area_max)
     lower, upper = (
@@ -99,12 +102,6 @@ def lighten(run: Run, design: Analysis, stable: bool, frozen: Mask | None = None
         bounds=Bounds(lower, upper),
         constraints=[*program.constraints, *[standing][:stable]],
         method=run.problem.options.smooth_method,
-        options={"maxiter": 80},
+        options={"maxiter": 60, "tol": 1e-5},
     )
-    areas = program.area_rates @ result.x
-    if frozen is None:
-        found = stiffen(run, design.model, areas, stable)
-    else:
-        found = design.model.analyse(np.where(frozen, design.areas, areas))
-    better = objective(found) < objective(design) or shortcomings(run, design, stable)
-    return found if better and not shortcomings(run, found, stable) else design
+    return program.area_rates @ result.x
