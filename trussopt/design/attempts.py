@@ -10,7 +10,7 @@ import numpy as np
 from trussopt._arrays import Floats, Mask
 from trussopt._errors import TrussoptError
 from trussopt.design.finishing import clean, finish
-from trussopt.design.penalty_path import PenaltyPath
+from trussopt.design.penalty_path import Schedule, follow_path
 from trussopt.design.refining import Refined, refine
 from trussopt.design.resizing import fully_stress, resize, strengthen
 from trussopt.design.run import CLOSED_GAP, Run, objective
@@ -79,23 +79,13 @@ def direct(run: Run, pool: Pool) -> None:
 
 def along_path(run: Run, pool: Pool) -> None:
     """The penalty path from the convex optimum, then the SQP."""
-    path = PenaltyPath(run, pool.structure, pool.promising(float(os.environ.get("SH", 1.0))), pool.areas, pool.forces)
-    path.follow(FIRST_PENALTY)
-    _offer(run, pool, refine(run, path.working, path.areas, path.displacements))
+    areas = pool.areas + 0.01 * pool.areas[pool.areas > 0].mean() * pool.promising(3.0)
+    areas = follow_path(run, pool.structure, areas, Schedule())
+    run.offer(finish(run, pool.structure, areas))
 
 
 def perturbed(run: Run, pool: Pool, random: np.random.Generator) -> None:
     """The same from the convex optimum under randomly changed costs."""
-    structure = pool.structure
-    noise = np.exp(float(os.environ.get("NOISE", 0.1)) * random.standard_normal(structure.bar_count))
-    try:
-        start = relax_on(structure, structure.cost * noise)
-    except TrussoptError:
-        return
-    moved = Pool(structure, start.areas, start.forces, start.slack)
-    path = PenaltyPath(run, structure, moved.promising(1.0), moved.areas, moved.forces)
-    path.follow(float(os.environ.get("RP", 0.1)))
-    _offer(run, pool, refine(run, path.working, path.areas, path.displacements))
 
 
 def size_first(run: Run, relaxation: Relaxation) -> None:

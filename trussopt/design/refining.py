@@ -11,7 +11,6 @@ from trussopt.design.working_set import WorkingSet, elongations, present, stress
 from trussopt.formulations.mpvc import TrussProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
-from trussopt.mechanics.struts import strut_lengths
 from trussopt.sqp import minimize
 
 SCHOLTES_SLACKS = 10.0 ** -np.arange(9)
@@ -38,7 +37,7 @@ def refine(
         padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())
         displacements = working.pool_vectors(working.model.analyse(padded).displacements)
     for _ in range(rounds):
-        program = TrussProgram(working.model, _strut_lengths(working, areas))
+        program = TrussProgram(working.model, working.strut_lengths(areas))
         result = _solve(run, program, program.space.point(areas[working.chosen], working.own_vectors(displacements)), iterations)
         areas = working.pool_areas(program.space.areas(result.x))
         value = result.fun if result.constr_violation < 1e-5 else np.inf
@@ -85,15 +84,6 @@ def _solve(run: Run, program: TrussProgram, start: Floats, iterations: int) -> O
         if run.expired:
             break
     return OptimizeResult(result, stationarity="none")  # it was stationary for the relaxation only
-
-
-def _strut_lengths(working: WorkingSet, areas: Floats) -> Floats:
-    """As the bars that exist now brace each other."""
-    structure, existing = working.structure, present(areas)[working.chosen]
-    lengths = structure.lengths.copy()
-    if np.isfinite(structure.buckling).any():
-        lengths[existing] = strut_lengths(structure.keep_bars(existing))
-    return lengths
 
 
 def _gains(pool: Structure, displacements: Floats, multipliers: Floats) -> Floats:

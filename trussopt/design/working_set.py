@@ -8,8 +8,9 @@ from trussopt._arrays import Floats, Mask
 from trussopt.ground.structure import Structure
 from trussopt.mechanics import matrices
 from trussopt.mechanics.analysis import ElasticModel
+from trussopt.mechanics.struts import strut_lengths
 
-PRESENT = 1e-6  # of the largest area
+PRESENT = 1e-4  # of the largest area
 
 
 def present(areas: Floats) -> Mask:
@@ -36,6 +37,14 @@ class WorkingSet:
     @cached_property
     def model(self) -> ElasticModel:
         return ElasticModel(self.structure)
+
+    def strut_lengths(self, pool_areas: Floats) -> Floats:
+        """As the bars that exist now brace each other."""
+        structure, existing = self.structure, present(pool_areas)[self.chosen]
+        lengths = structure.lengths.copy()
+        if np.isfinite(structure.buckling).any():
+            lengths[existing] = strut_lengths(structure.keep_bars(existing))
+        return lengths
 
     def pool_areas(self, areas: Floats) -> Floats:
         spread = np.zeros(self.pool.bar_count)

@@ -1,102 +1,112 @@
-"""Between plastic and elastic design: forces balance the loads exactly, and pay for differing from a·σ(u)."""
+"""The elastic problem in the areas alone, with each limit priced in place of enforced."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
-import scipy.sparse as sp
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from trussopt._arrays import Floats
+from trussopt.formulations.convex.interior.cholesky import analysed
 from trussopt.formulations.state_space import StateSpace
-from trussopt.mechanics.limits.base import scale_rows
-from trussopt.sqp._qp import QPSolver, QuadraticProgram
+from trussopt.formulations.vanishing_rows import VanishingRows
+from trussopt.mechanics.analysis import ElasticModel
 
-AREA_OFFSET = 0.02  # of the largest area, so that a vanished bar can grow
-
-
-class PenaltyPoint(NamedTuple):
-    x: Floats  # areas and displacements, as in StateSpace
-    forces: Floats  # the cases end to end
-
-
-class PenaltyStep(NamedTuple):
-    point: PenaltyPoint
-    predicted: float  # the merit, with a·σ linearised
-    virtual_displacements: Floats  # (cases, free degrees of freedom)
+AREA_FLOOR, SHIFT = 1e-9, 1e-12  # of the largest area; a load must cost more through thin bars than on the shift
+NODE_FADING = 0.01  # of the largest area: a node's limits fade once its bars add up to less
+COMPLIANCE_PRICE = 1e-7  # so that a case which no limit binds is still carried
+DENSE_WORK = 1e7  # multiplications to form K, below which dense algebra is quicker
+FAILED = 1e20
 
 
-@dataclass(frozen=True, eq=False)
-class PenaltyProgram:
-    """min cost·a + p Σ l|q − a·σ(u)| with Bq = f and −compression·a ≤ q ≤ tension·a.
+class PenaltyFunction:
+    """cost·a + p Σ w(a)·(G⁺)², with u = K(a)⁻¹f and G the excess over a limit.
 
-    The limits on forces hold at a = 0 too, so no constraint vanishes and the topology can change freely.
+    A bar's limits weigh as much as the bar, w = cost·a, so an overstressed bar can shrink away at a finite price.
+    For small p the function is close to a sum of compliances, which is convex; as p grows it becomes the MPVC.
+    Its variables t = √(cost·a), one a member, even out the curvature and let a bar vanish without a bound.
     """
 
-    space: StateSpace
-    cost: Floats  # (bars,)
-    tension: Floats  # (cases, bars), finite
-    compression: Floats
+    def __init__(self, model: ElasticModel, strut_lengths: Floats, areas: Floats, cost: Floats) -> None:
+        structure = self._structure = model.structure
+        self._space = StateSpace(model, strut_lengths)
+        self._pairs = pairs = VanishingRows.of(self._space)
+        self._transposed = pairs.rows.T.tocsr(), pairs.presence.T.tocsr(), model.equilibrium.T.tocsr()
+        self._cost, self._total = cost @ structure.spread, float(cost @ areas)
+        self._floor, self._shift = AREA_FLOOR * areas.max(), SHIFT * areas.max()
+        fading = NODE_FADING * areas.max()
+        self._weights = np.where(pairs.bar < 0, self._total / fading, cost[pairs.bar])
+        self._saturation = np.where(pairs.bar < 0, 1 / fading, 0.0)
+        self._factorise = _factoriser(model)
+        self.displacements = np.empty(0)
+        """(cases, free degrees of freedom) at the last point evaluated, like the adjoint below."""
+        self.adjoint = np.empty(0)
 
-    def mismatch(self, point: PenaltyPoint) -> float:
-        return float(self._weights @ np.abs(point.forces - self.space.forces(point.x)))
+    def variables(self, areas: Floats) -> Floats:
+        return np.asarray(np.sqrt(self._cost * self._structure.largest_per_member(areas)))
 
-    def merit(self, point: PenaltyPoint, penalty: float) -> float:
-        return float(self.cost @ self.space.areas(point.x)) + penalty * self.mismatch(point)
+    def areas(self, t: Floats) -> Floats:
+        """Per bar."""
+        return np.asarray(t**2 / self._cost)[self._structure.member]
 
-    def step(self, qp: QPSolver, x: Floats, penalty: float, caution: float) -> PenaltyStep | None:
-        """The proximal QP about x. With a caution of 1 its model lies above the merit, so the step cannot fail.
+    def __call__(self, t: Floats, penalty: float) -> tuple[float, Floats]:
+        """The value and the gradient, from one factorisation and an adjoint solve."""
+        structure, space, members = self._structure, self._space, len(t)
+        x = np.zeros(space.size)
+        x[:members] = t**2 / self._cost + self._floor
+        solve = self._factorise(structure.young_modulus * space.areas(x) / structure.lengths, self._shift)
+        if solve is None:
+            return FAILED, np.zeros(members)
+        loads = space.loads(x).reshape(structure.case_count, -1)
+        self.displacements = solve(loads)
+        x[members:] = self.displacements.ravel()
+        value, gradient = self._priced_limits(x, penalty)
+        value += COMPLIANCE_PRICE * np.vdot(loads, self.displacements)
+        self.adjoint = solve(gradient[members:].reshape(loads.shape)) + COMPLIANCE_PRICE * self.displacements
 
-        The unknowns are Δx, q, and the positive and negative parts of the mismatch.
-        """
-        space, structure = self.space, self.space.model.structure
-        count = len(self._weights)
-        one, areas = sp.eye_array(count, format="csr"), space.case_areas
-        size = areas @ x + AREA_OFFSET * space.areas(x).max()
-        proximal = caution * penalty * self._weights
-        hessian = areas.T @ scale_rows(proximal / size, areas)
-        hessian += space.rates.stresses.T @ scale_rows(proximal * size, space.rates.stresses)
-        hessian += 1e-9 * sp.eye_array(space.size)
+        # d/da of K(a)u = f(a), paired with the adjoint.
+        elongations = self._transposed[2] @ np.vstack([self.displacements, self.adjoint]).T
+        real, virtual = elongations[:, : len(loads)], elongations[:, len(loads) :]
+        work = np.einsum("bc,bc->b", real, virtual) * structure.young_modulus / structure.lengths
+        by_area = self._cost + gradient[:members] - np.bincount(structure.member, work)
+        if space.rates.loads is not None:
+            by_area += ((self.adjoint + COMPLIANCE_PRICE * self.displacements).ravel() @ space.rates.loads)[:members]
+        return float(t @ t + value), 2 * t * by_area / self._cost
 
-        tension, compression = scale_rows(self.tension.ravel(), areas), scale_rows(self.compression.ravel(), areas)
-        stiffness_rows, offset = space.linear_rows([limit for limit in space.model.limits if limit.bar is None], x)
-        weight = None if space.rates.loads is None else -space.rates.loads
-        rows = sp.block_array(
-            [
-                [weight, space.equilibrium, None, None],
-                [-space.force_jacobian(x), one, -one, one],
-                [-tension, one, None, None],
-                [-compression, -one, None, None],
-                [stiffness_rows, None, None, None],
-            ],
-            format="csc",
-        )
-        equal = np.concatenate([space.loads(x), space.forces(x)])
-        at_most = np.concatenate([tension @ x, compression @ x, -offset - stiffness_rows @ x])
-        members = structure.member_count
-        lower, upper = np.full(rows.shape[1], -np.inf), np.full(rows.shape[1], np.inf)
-        lower[:members] = structure.largest_per_member(structure.area_min) - x[:members]
-        upper[:members] = structure.largest_per_member(structure.area_max) - x[:members]
-        lower[space.size + count :] = 0.0
-        gradient = np.concatenate([self.cost @ space.rates.areas, np.zeros(count), np.tile(penalty * self._weights, 2)])
-        answer = qp.solve(
-            QuadraticProgram(
-                sp.block_diag([hessian, sp.csc_array((3 * count, 3 * count))], format="csc"),
-                gradient,
-                rows,
-                np.concatenate([equal, np.full(len(at_most), -np.inf)]),
-                np.concatenate([equal, at_most]),
-                lower,
-                upper,
-            ),
-            may_be_infeasible=True,
-        )
-        if answer is None:
-            return None
-        point = PenaltyPoint(x + answer.x[: space.size], answer.x[space.size : space.size + count])
-        virtual = -answer.row_multipliers[: space.equilibrium.shape[0]].reshape(structure.case_count, -1)
-        return PenaltyStep(point, float(self.cost @ space.areas(x) + gradient @ answer.x), virtual)
+    def _priced_limits(self, x: Floats, penalty: float) -> tuple[float, Floats]:
+        """The penalty term and its gradient by areas and displacements."""
+        presence, excess = self._pairs.H(x), np.maximum(self._pairs.G(x), 0.0)
+        fade = 1 / (1 + self._saturation * presence)
+        priced = self._weights * fade * excess
+        value = (priced * presence) @ excess
+        gradient = self._transposed[0] @ (2 * priced * presence) + self._transposed[1] @ (priced * fade * excess)
+        for limit in self._pairs.others:
+            response = self._space.response(x)
+            excess = np.maximum(limit.excess(response), 0.0)
+            if excess.any():
+                value += self._total * excess @ excess
+                gradient += 2 * self._total * excess @ limit.derivative(response, self._space.rates)
+        return penalty * value, penalty * gradient
 
-    @property
-    def _weights(self) -> Floats:
-        structure = self.space.model.structure
-        return np.tile(structure.lengths, structure.case_count)
+
+def _factoriser(model: ElasticModel) -> Callable[[Floats, float], Callable[[Floats], Floats] | None]:
+    """From the bars' axial stiffnesses and a shift to a solver for rows of loads, or None on a breakdown."""
+    freedoms, bars = model.equilibrium.shape
+    if freedoms**2 * bars <= DENSE_WORK:
+        dense, identity = model.equilibrium.toarray(), np.eye(freedoms)
+
+        def factorise_dense(axial: Floats, shift: float) -> Callable[[Floats], Floats] | None:
+            root = dense * np.sqrt(axial)
+            factor, failed = dpotrf(root @ root.T + shift * identity)
+            return None if failed else lambda loads: dpotrs(factor, loads.T)[0].T
+
+        return factorise_dense
+
+    pattern = model.equilibrium.tocsc()
+    row_nodes = np.unique(np.nonzero(~model.structure.fixed)[0], return_inverse=True)[1]
+    cholesky, columns = analysed(pattern, row_nodes, None), np.repeat(np.arange(bars), np.diff(pattern.indptr))
+
+    def factorise_sparse(axial: Floats, shift: float) -> Callable[[Floats], Floats] | None:
+        solve = cholesky.factorised(pattern.data * np.sqrt(axial)[columns], shift)
+        return None if solve is None else lambda loads: np.array([solve(load) for load in loads])
+
+    return factorise_sparse

@@ -28,8 +28,7 @@ class StateSpace:
         if structure.has_self_weight:
             weights = sp.vstack([matrices.weight_matrix(structure, case) for case in range(cases)], format="csr") @ areas
         self.rates = Rates(areas, stresses @ displacements, displacements, weights)
-        self.case_areas = sp.vstack([areas] * cases, format="csr")
-        """The bars' areas, repeated for each case."""
+        self._case_areas = sp.vstack([areas] * cases, format="csr")
 
     def point(self, areas: Floats, displacements: Floats) -> Floats:
         return np.concatenate([self.model.structure.largest_per_member(areas), displacements.ravel()])
@@ -49,26 +48,18 @@ class StateSpace:
         displacements = self.displacements(x).ravel()
         return Response(self.areas(x), self.rates.stresses @ x, displacements, self.loads(x), self.strut_lengths)
 
-    def forces(self, x: Floats) -> Floats:
-        """a·σ(u), the cases end to end."""
-        return np.asarray((self.case_areas @ x) * (self.rates.stresses @ x))
-
-    def force_jacobian(self, x: Floats) -> sp.csr_array:
-        by_area = scale_rows(self.rates.stresses @ x, self.case_areas)
-        return by_area + scale_rows(self.case_areas @ x, self.rates.stresses)
-
     def imbalance(self, x: Floats) -> Floats:
         """K(a)u − f."""
-        return np.asarray(self.equilibrium @ self.forces(x) - self.loads(x))
+        return np.asarray(self.equilibrium @ ((self._case_areas @ x) * (self.rates.stresses @ x)) - self.loads(x))
 
     def imbalance_jacobian(self, x: Floats) -> sp.csr_array:
-        jacobian = self.equilibrium @ self.force_jacobian(x)
+        by_area = scale_rows(self.rates.stresses @ x, self._case_areas)
+        jacobian = self.equilibrium @ (by_area + scale_rows(self._case_areas @ x, self.rates.stresses))
         return jacobian if self.rates.loads is None else jacobian - self.rates.loads
 
-    def linear_rows(self, limits: list[Limit], x: Floats | None = None) -> tuple[sp.csr_array, Floats]:
-        """The limits' excess as rows·x + offset: exact for linear limits, and the tangent at x for others."""
-        x = np.zeros(self.size) if x is None else x
-        response = self.response(x)
+    def linear_rows(self, limits: list[Limit]) -> tuple[sp.csr_array, Floats]:
+        """The excess of linear limits as rows·x + offset."""
+        response = self.response(np.zeros(self.size))
         blocks = [limit.derivative(response, self.rates) for limit in limits]
         rows = sp.vstack([sp.csr_array((0, self.size)), *blocks], format="csr")
-        return rows, np.concatenate([np.empty(0), *(limit.excess(response) for limit in limits)]) - rows @ x
+        return rows, np.concatenate([np.empty(0), *(limit.excess(response) for limit in limits)])

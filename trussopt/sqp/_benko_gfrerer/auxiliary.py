@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trussopt._arrays import Floats, Mask
-from trussopt.sqp._benko_gfrerer.pieces import index_sets, nearest_piece, piece_limits
+from trussopt.sqp._benko_gfrerer.pieces import index_sets, nearest_piece, piece_limits, twin_labels
 from trussopt.sqp._matrices import Matrix, diagonal, is_dense, with_column, with_diagonal
 from trussopt.sqp._problem import Duals, Point, Problem
 from trussopt.sqp._qp import QPSolver, QuadraticProgram
@@ -15,6 +15,7 @@ ZETA = 0.5  # a step must remove at least 1 - ZETA of the linearised violation
 RHO_GROWTH = 10.0
 MAX_RESTARTS = 12
 MAX_PIECES = 100
+ENOUGH_PIECES = 6  # any start of the polygon descends, and far from a solution its later pieces are wasted
 # A QP solver's answer is not exact, so each comparison with zero needs a tolerance.
 INDEX_TOL = 1e-8
 ROUNDING_VIOLATION = 1e-13
@@ -39,7 +40,9 @@ class AuxiliaryProblem:
     def __init__(self, problem: Problem, qp: QPSolver, point: Point, hessian: Matrix, rho: float) -> None:
         self.problem, self.qp, self.point, self.hessian, self.rho = problem, qp, point, hessian, rho
         values = point.values
+        self._twins = twin_labels(problem, point)
         self.first_piece = nearest_piece(problem, values) & (values[problem.limits] > ROUNDING_VIOLATION)
+        self.first_piece = self._with_twins(self.first_piece)
         # theta of (30) picks just the rows that lie outside the first piece.
         lower, upper = piece_limits(problem, self.first_piece)
         relaxed = np.abs(values - np.clip(values, lower, upper)) > ROUNDING_VIOLATION
@@ -69,7 +72,8 @@ class AuxiliaryProblem:
         path, solved = [first], {self.first_piece.tobytes()}
         previous_delta = 1.0
         while path[-1].delta <= previous_delta + DELTA_TOL:
-            better = self._improve(path[-1], solved) if len(path) < MAX_PIECES else None
+            most = ENOUGH_PIECES if path[-1].delta < ZETA else MAX_PIECES
+            better = self._improve(path[-1], solved) if len(path) < most else None
             if better is None:
                 return path
             previous_delta = path[-1].delta
@@ -80,7 +84,7 @@ class AuxiliaryProblem:
         """The solution of the first of the pieces (31) and (32) that `vertex` does not solve."""
         vanished, biactive = self._index_sets(vertex)
         for added in (biactive & vertex.vanished, biactive & ~vertex.vanished, False, biactive):
-            piece = vanished | added
+            piece = self._with_twins(vanished | added)
             # The objective only falls along the path, so a piece solved before cannot improve on this vertex.
             if piece.tobytes() in solved or self._proves_optimal(vertex, piece):
                 continue
@@ -90,6 +94,10 @@ class AuxiliaryProblem:
             if other is not None and other.objective < vertex.objective - noise:
                 return other
         return None
+
+    def _with_twins(self, vanished: Mask) -> Mask:
+        """Pairs with one H vanish together. (41) allows it, and it saves a piece for each G that would block."""
+        return np.asarray(np.bincount(self._twins, vanished) > 0)[self._twins]
 
     def _index_sets(self, vertex: Vertex) -> tuple[Mask, Mask]:
         values = self.point.values + self.rows @ np.append(vertex.step, vertex.delta)

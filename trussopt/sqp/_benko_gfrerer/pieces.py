@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trussopt._arrays import Floats, Mask
-from trussopt.sqp._problem import Problem
+from trussopt._arrays import Floats, Ints, Mask
+from trussopt.sqp._problem import Point, Problem
 
 
 def index_sets(problem: Problem, values: Floats, tolerance: float) -> tuple[Mask, Mask]:
@@ -32,3 +32,10 @@ def nearest_piece(problem: Problem, values: Floats) -> Mask:
     """The pairs that are nearer to P1 than to P2, or as near and outside P2."""
     limit = values[problem.limits]
     return (limit > 0) & (-values[problem.switches] <= limit)
+
+
+def twin_labels(problem: Problem, point: Point) -> Ints:
+    """One label for all pairs whose H has the same linearisation, told apart by its value in a fixed direction."""
+    direction = np.sin(np.arange(1, problem.size + 1) ** 2.0)
+    fingerprints = (point.values + 1j * (point.jacobian @ direction))[problem.switches]
+    return np.unique(fingerprints, return_inverse=True)[1]
