@@ -7,7 +7,9 @@ most virtual work that a unit of its area can do. Both terms are linear in a com
 import numpy as np
 
 from trussopt._arrays import Floats
-from trussopt.formulations.convex.program import Dual, Program
+from trussopt.formulations.convex.program import RAY_LENGTH, Dual, Program
+from trussopt.ground.bar_class import BarClass
+from trussopt.ground.structure import Structure
 
 
 def virtual_work(strain: Floats, tension: Floats | float, compression: Floats | float, price: Floats | float) -> Floats:
@@ -19,26 +21,34 @@ def virtual_work(strain: Floats, tension: Floats | float, compression: Floats | 
         return np.fmax(np.fmax(strain * tension, strain * -compression), 0.0)
 
 
+def elongations(structure: Structure, displacements: Floats) -> Floats:
+    """(cases, bars)"""
+    first, second = structure.bars.T
+    apart = displacements.take(second, axis=1) - displacements.take(first, axis=1)
+    return np.einsum("kbd,bd->kb", apart, structure.directions)
+
+
 def gains(program: Program, dual: Dual) -> Floats:
     """Per member, under the limits that the solvers use."""
     structure = program.structure
     first, second = structure.bars.T
-    work = np.zeros(structure.bar_count)
+    work, strains = np.zeros(structure.bar_count), elongations(structure, dual.displacements) / structure.lengths
     for case, moved in enumerate(dual.displacements):
-        stretch = np.einsum("bd,bd->b", moved.take(second, axis=0) - moved.take(first, axis=0), structure.directions)
         tension, compression = program.stress_limits[:, case]
         price = dual.compliance[case] / structure.young_modulus
-        work += virtual_work(stretch / structure.lengths, tension, compression, price)
+        work += virtual_work(strains[case], tension, compression, price)
         if structure.gravity[case].any():
             sinking = moved @ structure.gravity[case]
             work -= structure.density * (sinking[first] + sinking[second]) / 2
     return program.per_member(work * structure.lengths)
 
 
-def without_stand_ins(program: Program, dual: Dual) -> Dual:
-    """Zero in each case whose multipliers lean on a stress limit that was never given."""
+def without_stand_ins(program: Program, dual: Dual, others: BarClass | None = None) -> Dual:
+    """Zero in each case that leans on a stress limit that was never given, for the program's bars or for ``others``."""
     structure = program.structure
     given = np.isfinite(structure.tension).all(axis=1) & np.isfinite(structure.compression).all(axis=1)
+    if others is not None:
+        given &= np.isfinite(others.tension) & np.isfinite(others.compression)
     kept = given | (dual.compliance > 0)
     return dual if kept.all() else dual.scaled(kept.astype(float))
 
@@ -47,6 +57,14 @@ def load_work(program: Program, dual: Dual) -> float:
     """Σₖ (fₖ·uₖ − μₖCₖ)"""
     capped = program.capped
     return float(np.vdot(program.structure.loads, dual.displacements) - dual.compliance[capped] @ program.caps[capped])
+
+
+def long_ray(program: Program, ray: Dual) -> Dual:
+    """Far along a ray the costs no longer count, so ordinary pricing finds the bars that could restore feasibility."""
+    gain = gains(program, ray)
+    areas = np.where((gain > 0) & np.isfinite(program.upper), program.upper, program.lower)
+    margin = load_work(program, ray) - np.nan_to_num(gain, posinf=0.0) @ areas
+    return ray.scaled(RAY_LENGTH * program.ordinary_volume / margin) if margin > 0 else ray
 
 
 def lagrangian_bound(program: Program, dual: Dual, gain_elsewhere: float = 0.0) -> float:

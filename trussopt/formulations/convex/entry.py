@@ -7,16 +7,19 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt.formulations.convex.duality import gains
 from trussopt.formulations.convex.infeasibility import explain
+from trussopt.formulations.convex.interior.cholesky import cholmod
 from trussopt.formulations.convex.member_adding import OnRound, Outcome, solve_all, solve_whole
 from trussopt.formulations.convex.program import Program
 from trussopt.formulations.convex.relaxation import Relaxation
 from trussopt.formulations.convex.support import clean_truss
-from trussopt.formulations.convex.vertex import is_plain
+from trussopt.formulations.convex.vertex import is_fully_stressed
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
 
 DEFAULT_GAP = 1e-6
 NO_SLACK = 1e-6
+LONG_RUN = 1e5
+"""Equations times factorisations: a few seconds without CHOLMOD."""
 
 
 def relax(ground: GroundStructure, *, gap: float = DEFAULT_GAP, on_round: OnRound | None = None) -> Relaxation:
@@ -46,7 +49,7 @@ def _conclude(outcome: Outcome, gap: float) -> Relaxation:
     member = program.structure.member
     slack = np.clip(1 - gains(program, central.dual) / program.cost, 0.0, 1.0)
     allowed = max(float(program.cost @ central.areas) * (1 + gap / 100), outcome.bound * (1 + gap))
-    (areas, forces), is_vertex = clean_truss(program, central, slack, allowed)
+    areas, forces, is_vertex = clean_truss(program, central, slack, allowed)
     objective = float(program.cost @ areas)
     return Relaxation(
         structure=program.structure,
@@ -59,6 +62,16 @@ def _conclude(outcome: Outcome, gap: float) -> Relaxation:
         exact=_holds_elastically(program, areas, is_vertex),
         rounds=outcome.rounds,
         factorisations=outcome.factorisations,
+        notes=_notes(outcome),
+    )
+
+
+def _notes(outcome: Outcome) -> tuple[str, ...]:
+    if outcome.program.loads.size * outcome.factorisations < LONG_RUN or cholmod() is not None:
+        return ()
+    return (
+        "Problems of this size solve several times faster with CHOLMOD. Install SuiteSparse and OpenBLAS (on Debian: "
+        'libsuitesparse-dev and libopenblas0-pthread), then the extra "cholmod" or "scikit-sparse<0.5".',
     )
 
 
@@ -75,4 +88,5 @@ def _holds_elastically(program: Program, areas: Floats, is_vertex: bool) -> bool
     limited = np.isfinite([structure.tension, structure.compression])
     if not limited.any():  # elastic forces have the least complementary energy
         return len(program.capped) == structure.case_count
-    return bool(is_vertex and limited.all() and is_plain(program) and (areas < program.upper).all())
+    determinate = is_vertex and is_fully_stressed(program) and (areas < program.upper).all()
+    return bool(determinate and limited.all() and not structure.has_self_weight)

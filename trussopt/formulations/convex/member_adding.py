@@ -1,25 +1,34 @@
-"""Solving over all candidates while holding only those that matter."""
+"""Solving over all candidates while holding only those that matter.
+
+Bars join along the central path, not after each full solve: a rough, central dual shows which bars are needed as well
+as an exact one does, calls for far fewer that are not, and is a good start for the next round.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from trussopt._arrays import Ints
-from trussopt.formulations.convex.duality import gains, lagrangian_bound, load_work, without_stand_ins
-from trussopt.formulations.convex.pricing import price
-from trussopt.formulations.convex.program import Dual, Program, Solution
-from trussopt.formulations.convex.solvers import solve
+from trussopt.formulations.convex.duality import lagrangian_bound, long_ray, without_stand_ins
+from trussopt.formulations.convex.program import Program, Solution
+from trussopt.formulations.convex.solvers import FULL_ACCURACY, GrowingSolver, solve
+from trussopt.formulations.convex.working_set import WorkingSet
 from trussopt.ground.candidates import GridCandidates
 from trussopt.ground.ground_structure import GroundStructure
 
 OnRound = Callable[[int, float, float], bool]
 
-WHOLE_CANDIDATES = 3000
-RAY_LENGTH = 1e7
-"""A ray is scaled until it claims this many times an ordinary volume."""
+WHOLE_CANDIDATES = 1500
+"""Up to this many candidates are solved all at once."""
 IMPOSSIBLE = 1e4
-"""A bound of this many times an ordinary volume confirms a solver's verdict of infeasible."""
+"""A bound of this many ordinary volumes confirms a solver's verdict of infeasible."""
+FIRST_TOLERANCE = 0.5
+TOLERANCE_PER_VIOLATION = 0.3
+FASTEST_TIGHTENING = 0.05
+WIDEST_MARGIN = 0.005
+"""Candidates this close to paying for themselves may join early, which saves rounds."""
+DROPPING_ERRORS = 1e-4, 1e-2
+"""Above this range the dual cannot yet tell which bars are idle. Below it, bringing one back costs too much."""
 
 
 class Outcome(NamedTuple):
@@ -31,22 +40,7 @@ class Outcome(NamedTuple):
 
     @property
     def proven_infeasible(self) -> bool:
-        return not self.solution.feasible and self.bound > IMPOSSIBLE * ordinary_volume(self.program)
-
-
-def ordinary_volume(program: Program) -> float:
-    """About what it takes to carry the loads across the structure at unit stress, with the least areas."""
-    structure = program.structure
-    span = np.linalg.norm(np.ptp(structure.nodes, axis=0))
-    return float(np.abs(program.loads).sum() * span + program.cost @ program.lower) or 1.0
-
-
-def long_ray(program: Program, ray: Dual) -> Dual:
-    """Far along a ray the costs no longer count, so ordinary pricing finds the bars that could restore feasibility."""
-    gain = gains(program, ray)
-    areas = np.where((gain > 0) & np.isfinite(program.upper), program.upper, program.lower)
-    margin = load_work(program, ray) - np.nan_to_num(gain, posinf=0.0) @ areas
-    return ray.scaled(RAY_LENGTH * ordinary_volume(program) / margin) if margin > 0 else ray
+        return not self.solution.feasible and self.bound > IMPOSSIBLE * self.program.ordinary_volume
 
 
 def solve_whole(program: Program) -> Outcome:
@@ -57,34 +51,49 @@ def solve_whole(program: Program) -> Outcome:
 
 
 def solve_all(ground: GroundStructure, gap: float, on_round: OnRound) -> Outcome:
-    """``on_round`` is called only once there is a feasible point, so stopping always leaves one."""
+    """When ``on_round`` asks to stop, no more bars are added unless those at hand cannot meet the limits."""
     candidates, frame = ground.candidates, ground.frame
-    if not isinstance(candidates, GridCandidates) or candidates.count <= WHOLE_CANDIDATES or frame.classes[0].area_min:
-        outcome = solve_whole(Program.of(ground.whole()))
-        if outcome.solution.feasible:
-            on_round(1, float(outcome.program.cost @ outcome.solution.areas), outcome.bound)
-        return outcome
-    bars: Ints = np.concatenate([frame.bars, candidates.shortest()])
-    bound, rounds, factorisations = 0.0, 0, 0
+    if isinstance(candidates, GridCandidates) and candidates.count > WHOLE_CANDIDATES and not frame.classes[0].area_min:
+        return _add_members(WorkingSet(ground), gap, on_round)
+    outcome = solve_whole(Program.of(ground.whole()))
+    if outcome.solution.feasible:
+        on_round(1, float(outcome.program.cost @ outcome.solution.areas), outcome.bound)
+    return outcome
+
+
+def _add_members(bars: WorkingSet, gap: float, on_round: OnRound) -> Outcome:
+    solver, kept, tolerance, stopping = GrowingSolver(), None, FIRST_TOLERANCE, False
+    bound = target = 0.0  # the target is the bound as the solvers see it, with stand-ins for missing stress limits
+    rounds = factorisations = 0
     while True:
-        program = Program.of(ground.structure(bars))
-        bars = program.structure.bars
-        solution = solve(program)
-        rounds, factorisations = rounds + 1, factorisations + solution.factorisations
+        program = bars.program
+        solution = solver.solve(program, tolerance, kept)
         dual = solution.dual if solution.feasible else long_ray(program, solution.dual)
-        most = max(len(bars) // 3, 100)
-        prices = price(ground, dual, bars, 1 + gap / 4, most)
-        wider = Program.of(ground.structure(np.concatenate([bars, prices.pairs])))
-        provable = without_stand_ins(wider, dual)
-        ceiling = (
-            prices.ceiling
-            if provable is dual
-            else price(ground, provable, wider.structure.bars, 1, 1).ratios.max(initial=1)
-        )
-        bound = max(bound, lagrangian_bound(wider, provable, ceiling))
-        outcome = Outcome(program, solution, bound, rounds, factorisations)
-        objective = float(program.cost @ solution.areas)
-        done = solution.feasible and (on_round(rounds, objective, bound) or objective - bound <= gap * objective)
-        if done or outcome.proven_infeasible or not len(prices.pairs):
+        prices = bars.priced(dual, 1 - min(solution.error, WIDEST_MARGIN) if solution.feasible else 1.0)
+        seen, proven = bars.bounds(dual, prices)
+        bound, rounds, factorisations = max(bound, proven), rounds + 1, factorisations + solution.factorisations
+        outcome, violation = Outcome(program, solution, bound, rounds, factorisations), prices.highest - 1
+        if solution.feasible:
+            objective, target = float(program.cost @ solution.areas), max(target, seen)
+            stopping = on_round(rounds, max(objective, bound), bound) or stopping
+            enough = stopping or (objective - target <= gap * objective and solution.error <= max(gap, FULL_ACCURACY))
+            if (tolerance <= FULL_ACCURACY or not solution.error) and (enough or violation <= FULL_ACCURACY):
+                return outcome
+            if enough:  # only an accurate point shows which bars are present
+                tolerance = FULL_ACCURACY
+                continue
+            tolerance = _tightened(tolerance, violation, gap)
+        elif outcome.proven_infeasible or violation <= 0:
             return outcome
-        bars = wider.structure.bars
+        else:
+            tolerance = FIRST_TOLERANCE
+        if violation > 0:
+            may_drop = solution.feasible and DROPPING_ERRORS[0] < solution.error < DROPPING_ERRORS[1]
+            kept = bars.revise(dual, prices, may_drop)
+
+
+def _tightened(tolerance: float, violation: float, gap: float) -> float:
+    """Solving much more finely than the worst candidate's violation is wasted, as is much more finely than the gap."""
+    wanted = float(np.clip(TOLERANCE_PER_VIOLATION * violation, FASTEST_TIGHTENING * tolerance, tolerance))
+    fine_enough = gap / 3 if max(tolerance, violation) > gap / 3 else 0.0
+    return max(wanted, fine_enough, FULL_ACCURACY)

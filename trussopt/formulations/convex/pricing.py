@@ -19,8 +19,14 @@ class Prices(NamedTuple):
     pairs: Ints
     ratios: Floats
     """Gain over cost."""
+    floor: float
+    """The ratio that was asked for."""
     ceiling: float
     """No candidate that is left out has a larger ratio."""
+
+    @property
+    def highest(self) -> float:
+        return float(self.ratios.max(initial=self.ceiling))
 
 
 def price(ground: GroundStructure, dual: Dual, known: Ints, floor: float, most: int) -> Prices:
@@ -29,25 +35,25 @@ def price(ground: GroundStructure, dual: Dual, known: Ints, floor: float, most: 
     ratios_of = _Ratios(ground, dual)
     known_keys = np.append(np.sort(ground.keys(known)), -1)
     found: list[tuple[Ints, Floats]] = [(np.empty((0, 2), np.intp), np.empty(0))]
-    count = 0
+    count, threshold = 0, floor
 
     def gathered() -> Prices:
         pairs, ratios = (np.concatenate(part) for part in zip(*found, strict=True))
         keys = ground.keys(pairs)
         new = known_keys[np.searchsorted(known_keys[:-1], keys)] != keys
         pairs, ratios = pairs[new], ratios[new]
-        ceiling = float(np.partition(ratios, -most - 1)[-most - 1]) if len(ratios) > most else floor
+        ceiling = float(np.partition(ratios, -most - 1)[-most - 1]) if len(ratios) > most else threshold
         kept = np.argpartition(ratios, -most)[-most:] if len(ratios) > most else slice(None)
-        return Prices(pairs[kept], ratios[kept], ceiling)
+        return Prices(pairs[kept], ratios[kept], floor, ceiling)
 
     for first, second, is_candidate in ground.candidates.tiles():
         ratios = ratios_of(first, second)
-        places = np.flatnonzero((ratios > floor) & is_candidate)
+        places = np.flatnonzero((ratios > threshold) & is_candidate)
         rows, columns = np.divmod(places, len(second))
         found.append((np.column_stack([first[rows], second[columns]]), ratios.take(places)))
         count += len(places)
         if count > 2 * most + len(known):
-            pairs, kept_ratios, floor = gathered()
+            pairs, kept_ratios, _, threshold = gathered()
             found, count = [(pairs, kept_ratios)], len(pairs)
     return gathered()
 

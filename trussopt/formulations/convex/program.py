@@ -17,6 +17,8 @@ from trussopt.ground.structure import Structure
 
 LOOSE_STRESS = 1e3
 """A stress limit so far above the working stress, which is about 1, that it costs next to nothing."""
+RAY_LENGTH = 1e7
+"""Multipliers that prove a bound of this many ordinary volumes count as a ray: the program is infeasible."""
 
 
 class Dual(NamedTuple):
@@ -38,6 +40,8 @@ class Solution(NamedTuple):
     dual: Dual
     feasible: bool
     factorisations: int
+    error: float = 0.0
+    """The largest of the relative gap and residuals, where the solver was asked to stop short."""
 
 
 class Breakdown(Exception):
@@ -84,7 +88,23 @@ class Program:
 
     def per_member(self, bar_values: Floats) -> Floats:
         """Sums over each member's bars."""
+        if self._members_are_bars:
+            return bar_values
         return np.bincount(self.structure.member, bar_values, self.structure.member_count).astype(float, copy=False)
+
+    def per_bar(self, member_values: np.ndarray) -> np.ndarray:
+        return member_values if self._members_are_bars else member_values.take(self.structure.member)
+
+    @cached_property
+    def _members_are_bars(self) -> bool:
+        return np.array_equal(self.structure.member, np.arange(self.structure.bar_count))
+
+    @cached_property
+    def ordinary_volume(self) -> float:
+        """About what it takes to carry the loads across the structure at unit stress, with the least areas."""
+        span = np.linalg.norm(np.ptp(self.structure.nodes, axis=0))
+        unit_cost = (self.bar_cost / self.structure.lengths).mean() if self.structure.bar_count else 1.0
+        return float(np.abs(self.loads).sum(axis=1).max() * span * unit_cost + self.cost @ self.lower) or 1.0
 
     @cached_property
     def cost(self) -> Floats:

@@ -1,10 +1,18 @@
 """Choosing the solver for a program, and falling back when it breaks down."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from trussopt._arrays import Mask
 from trussopt._errors import NoDesignError
 from trussopt.formulations.convex.general_solver import solve_generally
+from trussopt.formulations.convex.interior.path import CentralPath
 from trussopt.formulations.convex.program import Breakdown, Program, Solution
+
+FULL_ACCURACY = 1e-9
+GENERAL_SOLVER_SIZE = 1200
+"""Up to this many bars times load cases, Clarabel is the faster."""
 
 
 def solve(program: Program) -> Solution:
@@ -13,9 +21,37 @@ def solve(program: Program) -> Solution:
     if structure.bar_count == 0 or not program.loads.size:
         dual = program.dual(program.loads, np.zeros(len(program.capped)))
         return Solution(program.lower, np.zeros(structure.tension.shape), dual, not program.loads.any(), 0)
-    try:
-        return solve_generally(program)
-    except Breakdown as failure:
-        raise NoDesignError(
-            f"The convex solvers broke down ({failure}). Check the sizes of loads and limits."
-        ) from None
+    attempts = [lambda: solve_generally(program), lambda: CentralPath(program).follow(FULL_ACCURACY)]
+    return _first_success(*(attempts if structure.tension.size <= GENERAL_SOLVER_SIZE else attempts[::-1]))
+
+
+class GrowingSolver:
+    """Solves programs that each differ a little from the one before, roughly or finely, and never from nothing if it can help it."""
+
+    def __init__(self) -> None:
+        self._path: CentralPath | None = None
+
+    def solve(self, program: Program, tolerance: float, kept: Mask | None) -> Solution:
+        """The program is the last one again, or starts with the ``kept`` members of it."""
+        earlier, self._path = self._path, None
+        if program.structure.bar_count == 0 or not program.loads.any():
+            return solve(program)
+
+        def follow(start: CentralPath | None) -> Solution:
+            path = start if start is not None and start.program is program else CentralPath(program, start, kept)
+            solution = path.follow(tolerance)
+            self._path = path if solution.feasible else None
+            return solution
+
+        warm = [] if earlier is None else [lambda: follow(earlier)]
+        return _first_success(*warm, lambda: follow(None), lambda: solve_generally(program))
+
+
+def _first_success(*attempts: Callable[[], Solution]) -> Solution:
+    failures = []
+    for attempt in attempts:
+        try:
+            return attempt()
+        except Breakdown as failure:
+            failures.append(str(failure))
+    raise NoDesignError(f"The convex solvers broke down ({'; '.join(failures)}). Check the sizes of loads and limits.")

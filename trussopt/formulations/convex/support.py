@@ -1,94 +1,115 @@
 """From an interior point, where every bar has some area, to a clean truss."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
 
 from trussopt._arrays import Floats, Mask
 from trussopt._errors import NoDesignError
+from trussopt.formulations.convex import vertex
 from trussopt.formulations.convex.program import Program, Solution
 from trussopt.formulations.convex.solvers import solve
-from trussopt.formulations.convex.vertex import Truss, sparse_vertex
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 
-THRESHOLDS = (1.0, 1e-2, 1e-4, 0.0)
-"""A member is kept if its relative area is above this times its slack. Later entries are for when that fails."""
+THRESHOLDS = (1e-2, 1e-4, 1e-6, 0.0)
+"""A member is kept if its relative area is above this times its slack. Fine grids have optimal bars that taper to
+nothing, and may need the later entries."""
 HAZE = 1e-7
-"""Areas below this fraction of the largest are an interior point's zeros."""
+"""Areas below this fraction of the largest are dropped if the loads can do without them."""
 EQUILIBRIUM_TOLERANCE = 1e-9
-SIMPLEX_FORCES = 4000
-"""With several load cases and more unknown forces than this, the simplex method is too slow."""
+SIMPLEX_FORCES = 1000
+"""Beyond this many unknown forces, the simplex method in areas and forces is too slow."""
+SOLVED_AGAIN_FORCES = 2000
+"""Beyond this many, solving again on the support costs more than it mends."""
 
 
-def clean_truss(program: Program, central: Solution, slack: Floats, allowed: float) -> tuple[Truss, bool]:
-    """A truss on the central solution's support, and whether it is a vertex.
+class CleanTruss(NamedTuple):
+    areas: Floats  # (members,)
+    forces: Floats  # (cases, bars)
+    is_vertex: bool = False
+    """Of the linear program."""
 
-    The support is widened until the objective is at most ``allowed``.
-    """
-    sizes = central.areas / (central.areas.max(initial=0.0) or 1.0)
-    best: tuple[float, Truss, bool] | None = None
-    tried = -1
+
+def clean_truss(program: Program, central: Solution, slack: Floats, allowed: float) -> CleanTruss:
+    """A truss on the central solution's support, which is widened until the objective is at most ``allowed``."""
+    sizes = np.maximum(central.areas, 0.0) / (central.areas.max(initial=0.0) or 1.0)
+    found, tried = [], -1
     for threshold in THRESHOLDS:
         kept = (sizes >= threshold * np.maximum(slack, HAZE)) | (program.lower > 0)
-        if kept.sum() == tried:
-            continue
+        truss = None if kept.sum() == tried else _on_support(*_part(program, central, kept))
         tried = kept.sum()
-        found = _on_support(program, central, kept)
-        if found is not None and (best is None or program.cost @ found[0][0] < best[0]):
-            best = float(program.cost @ found[0][0]), *found
-        if best is not None and best[0] <= allowed:
-            break
-    if best is None:
-        return (np.clip(central.areas, program.lower, program.upper), central.forces), False
-    return best[1:]
+        if truss is not None:
+            found.append(_padded(program, kept, truss))
+            if program.cost[kept] @ truss.areas <= allowed:
+                break
+    hazy = CleanTruss(np.clip(central.areas, program.lower, program.upper), central.forces)
+    return min(found, key=lambda truss: program.cost @ truss.areas, default=hazy)
 
 
-def _on_support(program: Program, central: Solution, kept: Mask) -> tuple[Truss, bool] | None:
-    part, bars = program.on_members(kept), kept[program.structure.member]
-    truss: Truss | None = central.areas[kept], central.forces[:, bars]
-    one_load = program.structure.case_count == 1
-    by_simplex = kept.any() and not program.capped.size and (one_load or part.structure.tension.size <= SIMPLEX_FORCES)
-    assert truss is not None
-    truss = sparse_vertex(part, *truss) if by_simplex else _without_haze(part)
-    if truss is None:
-        return None
-    if one_load and program.capped.size and truss[0].any():
-        corner = sparse_vertex(part, *truss)
-        if corner is not None and part.cost @ corner[0] <= part.cost @ truss[0] * (1 + HAZE):
-            truss = corner
-    return _padded(program, kept, truss), bool(by_simplex)
+def _part(program: Program, solution: Solution, kept: Mask) -> tuple[Program, Solution]:
+    forces = solution.forces[:, program.per_bar(kept)]
+    return program.on_members(kept), solution._replace(areas=solution.areas[kept], forces=forces)
 
 
-def _without_haze(program: Program) -> Truss | None:
-    """Solve, and drop what vanishes, for as long as the rest can carry the loads."""
+def _padded(program: Program, kept: Mask, truss: CleanTruss) -> CleanTruss:
+    areas, forces = np.zeros(len(kept)), np.zeros(program.structure.tension.shape)
+    areas[kept], forces[:, program.per_bar(kept)] = truss.areas, truss.forces
+    return CleanTruss(areas, forces, truss.is_vertex)
+
+
+def _on_support(program: Program, central: Solution) -> CleanTruss | None:
+    structure, linear = program.structure, not program.capped.size
+    if structure.bar_count == 0:
+        return _balanced(program, central)
+    if linear and (vertex.is_fully_stressed(program) or structure.tension.size <= SIMPLEX_FORCES):
+        fixed = vertex.is_fully_stressed(program)
+        simplex = vertex.at_fixed_stresses(program, central) if fixed else vertex.in_areas_and_forces(program)
+        corner = vertex.sparse_vertex(program, simplex, central.areas)
+        return None if corner is None else CleanTruss(*corner, is_vertex=True)
+    if structure.tension.size <= SOLVED_AGAIN_FORCES:
+        truss = _solved_again(program, central)
+    else:
+        truss = _balanced(program, central)
+    if truss is None or linear or structure.case_count > 1 or not truss.areas.any():
+        return truss
+    # One load under a compliance cap often has many optima, and the central one uses the bars of them all.
+    present = truss.areas > 0
+    part, near = _part(program, central._replace(areas=truss.areas, forces=truss.forces), present)
+    corner = vertex.sparse_vertex(part, vertex.at_fixed_stresses(part, near), near.areas)
+    if corner is None or part.cost @ corner[0] > part.cost @ near.areas * (1 + vertex.TIE):
+        return truss
+    return _padded(program, present, CleanTruss(*corner))
+
+
+def _solved_again(program: Program, central: Solution) -> CleanTruss | None:
+    """Solve, and drop what vanishes, for as long as the rest can carry the loads at no more cost."""
     try:
         solution = solve(program)
     except NoDesignError:
-        return None
+        return _balanced(program, central)
     if not solution.feasible:
         return None
-    areas = np.clip(solution.areas, program.lower, program.upper)
-    kept = (areas > HAZE * areas.max(initial=0.0)) | (program.lower > 0)
-    thinned = None if kept.all() else _without_haze(program.on_members(kept))
-    if thinned is not None and program.cost[kept] @ thinned[0] <= program.cost @ areas * (1 + HAZE):
+    kept = (solution.areas > HAZE * solution.areas.max(initial=0.0)) | (program.lower > 0)
+    thinned = None if kept.all() else _solved_again(*_part(program, solution, kept))
+    if thinned is not None and program.cost[kept] @ thinned.areas <= program.cost @ solution.areas * (1 + HAZE):
         return _padded(program, kept, thinned)
-    return _balanced(program, areas, solution.forces)
+    return _balanced(program, solution)
 
 
-def _balanced(program: Program, areas: Floats, forces: Floats) -> Truss | None:
-    """The same areas, with what the forces leave unbalanced carried elastically. None if it cannot be."""
-    matrix = program.equilibrium
+def _balanced(program: Program, near: Solution) -> CleanTruss | None:
+    """With what the forces leave unbalanced carried elastically, and areas raised to suit. None if it cannot be."""
+    areas, forces, matrix = np.clip(near.areas, program.lower, program.upper), near.forces, program.equilibrium
     loads = (program.loads + (program.weight @ areas).reshape(program.loads.shape)).T
     tolerance = EQUILIBRIUM_TOLERANCE * np.abs(loads).max(initial=0.0)
     residual = loads - matrix @ forces.T
-    if np.abs(residual).max(initial=0.0) > tolerance:
-        axial = sp.diags_array(areas[program.structure.member] / program.flexibility)
-        moved = StiffnessSolver(sp.csc_array(matrix @ axial @ matrix.T)).solve(residual)
-        forces = forces + (axial @ (matrix.T @ moved)).T
-        residual = loads - matrix @ forces.T
-    return (areas, forces) if np.abs(residual).max(initial=0.0) <= tolerance else None
-
-
-def _padded(program: Program, kept: Mask, truss: Truss) -> Truss:
-    areas, forces = np.zeros(len(kept)), np.zeros(program.structure.tension.shape)
-    areas[kept], forces[:, kept[program.structure.member]] = truss
-    return areas, forces
+    if np.abs(residual).max(initial=0.0) <= tolerance:
+        return CleanTruss(areas, forces)
+    # The square root keeps the thinnest bars well above the solver's shift, yet gives them little to carry.
+    axial = sp.diags_array(np.sqrt(program.per_bar(areas)) / program.flexibility)
+    moved = StiffnessSolver(sp.csc_array(matrix @ axial @ matrix.T)).solve(residual)
+    forces = forces + (axial @ (matrix.T @ moved)).T
+    if not np.abs(loads - matrix @ forces.T).max() <= tolerance:
+        return None
+    needed = (np.array([forces, -forces]) / program.stress_limits).max(axis=(0, 1))
+    return CleanTruss(np.clip(program.structure.largest_per_member(needed), areas, program.upper), forces)

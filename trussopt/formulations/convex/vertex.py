@@ -7,11 +7,13 @@ import scipy.sparse as sp
 from scipy.optimize import linprog
 
 from trussopt._arrays import Floats
-from trussopt.formulations.convex.general_solver import equilibrium_rows, stress_rows
-from trussopt.formulations.convex.program import Program
+from trussopt.formulations.convex.program import Program, Solution
+from trussopt.formulations.convex.standard_form import equilibrium_rows, stress_rows
 
 Truss = tuple[Floats, Floats]
 """Member areas, and forces by case and bar."""
+Simplex = Callable[[Floats], Truss | None]
+"""Solves a linear program for the given cost per member."""
 
 OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 ROUND_OFF = 1e-11
@@ -19,26 +21,26 @@ TIE_BREAK = 1e-4
 """The largest relative surcharge on a thin member, when looking for an equal optimum with fewer of them."""
 TIE = 1e-8
 RETRIED_MEMBERS = 500
+BALLAST = 1e-4
+"""A bar that is far from its stress limit with more than this relative area is there for its weight."""
 
 
-def is_plain(program: Program) -> bool:
-    """One load, and bars that are free to shrink until they are fully stressed."""
-    structure = program.structure
-    return structure.case_count == 1 and not (program.shares_areas or program.lower.any() or structure.has_self_weight)
+def is_fully_stressed(program: Program) -> bool:
+    """One load, and bars that are each free to shrink until they reach a stress limit."""
+    return program.structure.case_count == 1 and not (program.shares_areas or program.lower.any())
 
 
-def sparse_vertex(program: Program, areas: Floats, forces: Floats) -> Truss | None:
-    """A corner with few members, for a linear program or one load. The arguments are a nearly optimal point."""
-    solve = _at_fixed_stresses(program, areas, forces) if program.capped.size or is_plain(program) else _free(program)
-    best = solve(program.cost)
-    if best is None or best[0].all() or len(areas) > RETRIED_MEMBERS:
+def sparse_vertex(program: Program, simplex: Simplex, central_areas: Floats) -> Truss | None:
+    """Among equal optima, a corner with few members."""
+    best = simplex(program.cost)
+    if best is None or best[0].all() or len(central_areas) > RETRIED_MEMBERS:
         return best
     least = program.cost @ best[0]
-    # Reweighting towards the members that are already thick drives the thin ones out.
-    for guide in (areas, None, None):
+    # A surcharge on thin members drives them out: first by the central areas, then by the best corner's.
+    for guide in (central_areas, None, None):
         sizes = best[0] if guide is None else guide
         thinness = 1 / (1 + 20 * sizes / (sizes.max() or 1.0))
-        other = solve(program.cost + TIE_BREAK * program.cost.min() * thinness)
+        other = simplex(program.cost + TIE_BREAK * program.cost.min() * thinness)
         tied = other is not None and program.cost @ other[0] <= least * (1 + TIE)
         if other is not None and tied and np.count_nonzero(other[0]) < np.count_nonzero(best[0]):
             best = other
@@ -47,44 +49,47 @@ def sparse_vertex(program: Program, areas: Floats, forces: Floats) -> Truss | No
     return best
 
 
-def _free(program: Program) -> Callable[[Floats], Truss | None]:
+def in_areas_and_forces(program: Program) -> Simplex:
     """The linear program itself."""
     equalities, inequalities, shape = equilibrium_rows(program), stress_rows(program), program.structure.tension.shape
     free = np.tile([-np.inf, np.inf], (shape[0] * shape[1], 1))
     bounds = np.vstack([np.column_stack([program.lower, program.upper]), free])
 
-    def solve(cost: Floats) -> Truss | None:
+    def simplex(cost: Floats) -> Truss | None:
         answer = linprog(np.pad(cost, (0, len(free))), *inequalities, *equalities, bounds, "highs-ds", options=OPTIONS)
         if not answer.success:
             return None
         areas = _without_round_off(program, answer.x[: len(cost)])
-        return areas, answer.x[len(cost) :].reshape(shape) * (areas > 0)[program.structure.member]
+        return areas, answer.x[len(cost) :].reshape(shape) * program.per_bar(areas > 0)
 
-    return solve
+    return simplex
 
 
-def _at_fixed_stresses(program: Program, areas: Floats, forces: Floats) -> Callable[[Floats], Truss | None]:
-    """With each bar's stress held, forces and compliance are linear in the areas."""
-    structure = program.structure
+def at_fixed_stresses(program: Program, near: Solution) -> Simplex:
+    """For one load. With each bar held at its stress near the optimum, forces and compliance are linear in the areas."""
+    structure, bar_areas = program.structure, program.per_bar(near.areas)
     tension, compression = program.stress_limits[:, 0]
+    stresses = np.clip(near.forces[0] / np.maximum(bar_areas, np.finfo(float).tiny), -compression, tension)
+    rows = {}
     if program.capped.size:
-        stresses = np.clip(forces[0] / np.maximum(areas, ROUND_OFF)[structure.member], -compression, tension)
-        energy = {"A_ub": [program.per_member(program.flexibility * stresses**2)], "b_ub": program.caps}
+        rows = {"A_ub": [program.per_member(program.flexibility * stresses**2)], "b_ub": program.caps}
     else:
-        stresses, energy = np.where(forces[0] >= 0, tension, -compression), {}
+        limits = np.where(stresses >= 0, tension, -compression)
+        ballast = structure.has_self_weight & (stresses / limits < 0.99) & (bar_areas > BALLAST * bar_areas.max())
+        stresses = np.where(ballast, stresses, limits)
     balance = program.equilibrium @ sp.diags_array(stresses) @ structure.spread - program.weight
-    bounds = np.column_stack([program.lower, program.upper])
+    rows |= {"A_eq": balance, "b_eq": program.loads[0], "bounds": np.column_stack([program.lower, program.upper])}
+    # Taking off the virtual work changes the objective by a constant, and starts the dual simplex near its end.
+    work = balance.T @ near.dual.displacements[0, program.rows]
 
-    def solve(cost: Floats) -> Truss | None:
-        answer = linprog(
-            cost, A_eq=balance, b_eq=program.loads[0], bounds=bounds, method="highs-ds", options=OPTIONS, **energy
-        )
+    def simplex(cost: Floats) -> Truss | None:
+        answer = linprog(cost - work, method="highs-ds", options=OPTIONS, **rows)
         if not answer.success:
             return None
-        found = _without_round_off(program, answer.x)
-        return found, (stresses * found[structure.member])[None]
+        areas = _without_round_off(program, answer.x)
+        return areas, (stresses * program.per_bar(areas))[None]
 
-    return solve
+    return simplex
 
 
 def _without_round_off(program: Program, areas: Floats) -> Floats:
