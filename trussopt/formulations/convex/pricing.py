@@ -74,7 +74,8 @@ class _Ratios:
         self._terms = [
             (
                 _difference_factors(nodes[image], share.displacements[case, image]),
-                *limits[:, case],
+                limits[0, case],
+                limits[1, case],
                 share.compliance[case] / material.young_modulus,
             )
             for image in images

@@ -26,7 +26,7 @@ def solve(program: Program) -> Solution:
 
 
 class GrowingSolver:
-    """Solves programs that each differ a little from the one before, roughly or finely, and never from nothing if it can help it."""
+    """Solves a run of programs, roughly or finely, each from where the one before stopped."""
 
     def __init__(self) -> None:
         self._path: CentralPath | None = None

@@ -18,6 +18,7 @@ nothing, and may need the later entries."""
 HAZE = 1e-7
 """Areas below this fraction of the largest are dropped if the loads can do without them."""
 EQUILIBRIUM_TOLERANCE = 1e-9
+BALANCING_PASSES = 4
 SIMPLEX_FORCES = 1000
 """Beyond this many unknown forces, the simplex method in areas and forces is too slow."""
 SOLVED_AGAIN_FORCES = 2000
@@ -100,16 +101,25 @@ def _solved_again(program: Program, central: Solution) -> CleanTruss | None:
 def _balanced(program: Program, near: Solution) -> CleanTruss | None:
     """With what the forces leave unbalanced carried elastically, and areas raised to suit. None if it cannot be."""
     areas, forces, matrix = np.clip(near.areas, program.lower, program.upper), near.forces, program.equilibrium
-    loads = (program.loads + (program.weight @ areas).reshape(program.loads.shape)).T
-    tolerance = EQUILIBRIUM_TOLERANCE * np.abs(loads).max(initial=0.0)
-    residual = loads - matrix @ forces.T
-    if np.abs(residual).max(initial=0.0) <= tolerance:
-        return CleanTruss(areas, forces)
     # The square root keeps the thinnest bars well above the solver's shift, yet gives them little to carry.
     axial = sp.diags_array(np.sqrt(program.per_bar(areas)) / program.flexibility)
-    moved = StiffnessSolver(sp.csc_array(matrix @ axial @ matrix.T)).solve(residual)
-    forces = forces + (axial @ (matrix.T @ moved)).T
-    if not np.abs(loads - matrix @ forces.T).max() <= tolerance:
-        return None
+    solver = None
+    for _ in range(BALANCING_PASSES):  # raised areas weigh more
+        loads = (program.loads + (program.weight @ areas).reshape(program.loads.shape)).T
+        residual = loads - matrix @ forces.T
+        if np.abs(residual).max(initial=0.0) <= EQUILIBRIUM_TOLERANCE * np.abs(loads).max(initial=0.0):
+            return CleanTruss(areas, forces)
+        if not areas.any():
+            break
+        solver = solver or StiffnessSolver(sp.csc_array(matrix @ axial @ matrix.T))
+        forces = forces + (axial @ (matrix.T @ solver.solve(residual))).T
+        areas = _raised(program, areas, forces)
+    return None
+
+
+def _raised(program: Program, areas: Floats, forces: Floats) -> Floats:
+    """Areas that meet the stress limits and the caps again, as far as their upper bounds allow."""
     needed = (np.array([forces, -forces]) / program.stress_limits).max(axis=(0, 1))
-    return CleanTruss(np.clip(program.structure.largest_per_member(needed), areas, program.upper), forces)
+    areas = np.maximum(program.structure.largest_per_member(needed), areas)
+    energies = forces**2 @ (program.flexibility / np.maximum(program.per_bar(areas), np.finfo(float).tiny))
+    return np.minimum(areas * (energies / program.caps).max(initial=1.0), program.upper)

@@ -66,7 +66,7 @@ def in_areas_and_forces(program: Program) -> Simplex:
 
 
 def at_fixed_stresses(program: Program, near: Solution) -> Simplex:
-    """For one load. With each bar held at its stress near the optimum, forces and compliance are linear in the areas."""
+    """For one load. With the stresses held as they are near the optimum, all is linear in the areas."""
     structure, bar_areas = program.structure, program.per_bar(near.areas)
     tension, compression = program.stress_limits[:, 0]
     stresses = np.clip(near.forces[0] / np.maximum(bar_areas, np.finfo(float).tiny), -compression, tension)

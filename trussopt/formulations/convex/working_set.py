@@ -1,6 +1,7 @@
 """The bars of a grid that member adding holds, and how they change from round to round."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -83,7 +84,7 @@ class WorkingSet:
         if not len(pairs):
             return self.program
         old, new = self.program.structure, self._ground.structure(pairs)
-        joined = {
+        joined: dict[str, Any] = {
             field: np.concatenate([getattr(old, field), getattr(new, field)])
             for field in ("bars", "bar_class", "bar_ids", "section")
         }

@@ -46,7 +46,7 @@ class CentralPath:
             for count in range(1, MOST_ITERATIONS + 1):
                 try:
                     self._point = self._advanced(residuals, tolerance)
-                except (Breakdown, np.linalg.LinAlgError):
+                except (Breakdown, ArithmeticError, np.linalg.LinAlgError):
                     break
                 residuals = self._system.residuals(self._point)
                 error = self._error(residuals)
@@ -65,7 +65,8 @@ class CentralPath:
     def _advanced(self, residuals: Residuals, tolerance: float) -> Point:
         system, point = self._system, self._point
         newton = Newton(system, self._normal, point)
-        gap, products = point.s @ point.z, newton.products(point.s, point.z)
+        gap, products = float(point.s @ point.z), newton.products(point.s, point.z)
+        relative_gap = gap / float(system.cost @ point.x)
 
         def lengths(step: Point, fraction: float = 1.0) -> tuple[float, float]:
             primal, dual = system.longest_step(point.s, step.s), system.longest_step(point.z, step.z)
@@ -73,9 +74,9 @@ class CentralPath:
 
         step = newton.step(-products, residuals)
         primal, dual = lengths(step)
-        centring = ((point.s + primal * step.s) @ (point.z + dual * step.z) / gap) ** 2
+        centring = float((point.s + primal * step.s) @ (point.z + dual * step.z) / gap) ** 2
         # Going further than asked would only spoil the warm start of the next round.
-        centring = max(centring, min(0.9, tolerance * (system.cost @ point.x) / (2 * gap)))
+        centring = max(centring, min(0.9, tolerance / (2 * relative_gap)))
         barrier = min(centring, 1.0) * gap / system.degree
         step = newton.step(barrier * system.identity - products - newton.products(step.s, step.z), residuals)
         primal, dual = lengths(step)
@@ -89,7 +90,7 @@ class CentralPath:
             if sum(longer) < primal + dual + 0.01:
                 break
             step, (primal, dual) = corrected, longer
-        step = newton.refined(step, residuals, REFINED * self._force() * gap / (system.cost @ point.x) * centring)
+        step = newton.refined(step, residuals, REFINED * self._force() * relative_gap * centring)
         return point.moved(step, *lengths(step, float(np.clip(1 - centring, *TO_BOUNDARY))))
 
     def _error(self, residuals: Residuals) -> float:
