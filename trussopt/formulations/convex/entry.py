@@ -33,7 +33,8 @@ def relax(ground: GroundStructure, *, gap: float = DEFAULT_GAP, on_round: OnRoun
         raise explain(
             ground.frame, outcome, lambda frame: solve_all(replace(ground, frame=frame), gap, lambda *_: True)
         )
-    return _conclude(outcome, gap)
+    relaxation = _conclude(outcome, gap)
+    return relaxation if outcome.rounds == 1 else _in_ground_order(ground, relaxation)
 
 
 def relax_on(structure: Structure, cost: Floats | None = None) -> Relaxation:
@@ -63,6 +64,16 @@ def _conclude(outcome: Outcome, gap: float) -> Relaxation:
         rounds=outcome.rounds,
         factorisations=outcome.factorisations,
         notes=_notes(outcome),
+    )
+
+
+def _in_ground_order(ground: GroundStructure, found: Relaxation) -> Relaxation:
+    """Member adding holds bars in the order that they joined."""
+    structure, keys = ground.structure(found.structure.bars), ground.keys(found.structure.bars)
+    by_key = np.argsort(keys)
+    source = by_key[np.searchsorted(keys[by_key], ground.keys(structure.bars))]
+    return replace(
+        found, structure=structure, areas=found.areas[source], forces=found.forces[:, source], slack=found.slack[source]
     )
 
 

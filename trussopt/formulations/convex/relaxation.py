@@ -11,7 +11,7 @@ class Relaxation:
     """A clean truss in equilibrium within the convex limits, and a bound below every elastic design."""
 
     structure: Structure
-    """All nodes, with the bars of the last program."""
+    """All nodes, with the bars of the last program in the order of ``GroundStructure.structure``."""
     areas: Floats  # (bars,), exactly 0 for absent bars
     forces: Floats  # (cases, bars)
     objective: float
