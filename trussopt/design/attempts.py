@@ -1,25 +1,29 @@
-"""Single attempts at a design. Each offers what it finds to the run."""
+"""Single attempts at a topology. Each gives a verified design or nothing."""
 
-import os
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from trussopt._arrays import Floats, Mask
-from trussopt._errors import TrussoptError
 from trussopt.design.finishing import clean, finish
-from trussopt.design.penalty_path import Schedule, follow_path
-from trussopt.design.refining import Refined, refine
-from trussopt.design.resizing import fully_stress, resize, strengthen
+from trussopt.design.penalty_path import follow_path
+from trussopt.design.refining import refine
+from trussopt.design.resizing import fully_stress, strengthen, uniform_areas
 from trussopt.design.run import CLOSED_GAP, Run, objective
 from trussopt.design.working_set import WorkingSet, present
-from trussopt.formulations.convex import Relaxation, relax_on
+from trussopt.formulations.convex import Relaxation
 from trussopt.ground.structure import Structure
-from trussopt.mechanics.analysis import ElasticModel
+from trussopt.mechanics.analysis import Analysis
 
-FIRST_PENALTY = float(os.environ.get("FP", 0.01))
+WHOLE_POOL = 20_000  # candidates; beyond it the pool is what member adding kept
+FEW_BARS = 100  # that join any working set, however small the optimum
+
+
+class Found(NamedTuple):
+    design: Analysis
+    areas: Floats  # of the pool's bars, before cleaning
+    stationarity: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,88 +32,90 @@ class Pool:
 
     structure: Structure
     areas: Floats
-    forces: Floats
     slack: Floats
 
     @classmethod
-    def of(cls, run: Run, relaxation: Relaxation, most: int) -> Self:
+    def of(cls, run: Run, relaxation: Relaxation) -> Self:
         known, ground = relaxation.structure, run.ground
-        if not known.bar_count < ground.candidates.count <= most:
-            return cls(known, relaxation.areas, relaxation.forces, relaxation.slack)
+        if not known.bar_count < ground.candidates.count <= WHOLE_POOL:
+            return cls(known, relaxation.areas, relaxation.slack)
         whole = ground.whole()
         inside = np.isin(ground.keys(whole.bars), ground.keys(known.bars))  # both are in the same order
-        areas, forces, slack = np.zeros(len(inside)), np.zeros((whole.case_count, len(inside))), np.ones(len(inside))
-        areas[inside], forces[:, inside], slack[inside] = relaxation.areas, relaxation.forces, relaxation.slack
-        return cls(whole, areas, forces, slack)
+        areas, slack = np.zeros(whole.bar_count), np.ones(whole.bar_count)
+        areas[inside], slack[inside] = relaxation.areas, relaxation.slack
+        return cls(whole, areas, slack)
 
-    def promising(self, share: float) -> Mask:
-        """The bars of the convex optimum, and that share again of those nearest to entering it."""
-        chosen = self.areas > 0
-        count = int(chosen.sum())
-        order = np.argsort(np.where(chosen, -1.0, self.slack), kind="stable")
-        chosen[order[: count + max(20, int(share * count))]] = True
-        return chosen
+    @property
+    def bar_count(self) -> int:
+        """Of the convex optimum."""
+        return int(np.count_nonzero(self.areas))
+
+    def promising(self, multiple: float) -> Mask:
+        """The bars of the convex optimum and those nearest to entering it: that multiple of its bars in all."""
+        order = np.argsort(np.where(self.areas > 0, -1.0, self.slack), kind="stable")
+        return np.isin(np.arange(len(order)), order[: int(multiple * self.bar_count) + FEW_BARS])
+
+    def seeds(self, multiple: float, size: float) -> Floats:
+        """A small area for each promising bar, from which it can grow."""
+        return size * self.areas[self.areas > 0].mean() * self.promising(multiple)
 
 
-def from_convex_areas(run: Run, pool: Pool) -> None:
+def from_convex_areas(run: Run, pool: Pool) -> Found | None:
     """The cheapest verified design: the convex optimum, strengthened until it holds elastically."""
     cleaned = clean(run, pool.structure, pool.areas)
-    if cleaned is not None:
-        run.offer(strengthen(cleaned.model, cleaned.areas))
-        if not run.gap_reached:
-            run.offer(finish(run, cleaned.structure, fully_stress(cleaned.model, cleaned.areas), size=False))
+    if cleaned is None:
+        return None
+    design = strengthen(cleaned.model, cleaned.areas)
+    if design is None or objective(design) > 1.01 * objective(cleaned):
+        stressed = strengthen(cleaned.model, fully_stress(cleaned.model, cleaned.areas))
+        design = min(filter(None, [design, stressed]), key=objective, default=None)
+    return design and Found(design, pool.areas)
 
 
-def from_uniform(run: Run, pool: Pool) -> None:
-    working = WorkingSet(pool.structure, np.ones(pool.structure.bar_count, bool))
-    areas = _uniform_areas(working.model)
-    _offer(run, pool, refine(run, working, areas, rounds=1, iterations=500))
+def from_uniform(run: Run, pool: Pool) -> Found | None:
+    """The SQP alone, on every bar of the pool."""
+    working = WorkingSet(pool.structure, np.ones(len(pool.areas), bool))
+    return _by_sqp(run, working, uniform_areas(working.model), rounds=1, iterations=500)
 
 
-def first_attempts(pool: Pool) -> list[Callable[[Run, Pool], None]]:
-    return [{"d": direct, "p": along_path}[c] for c in os.environ.get("ATT", "p")]
+def sqp_from_convex(run: Run, pool: Pool) -> Found | None:
+    return _by_sqp(run, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, rounds=4, iterations=60)
 
 
-def direct(run: Run, pool: Pool) -> None:
-    """The SQP from the convex optimum."""
-    chosen = pool.areas > 0 if run.gap_reached else pool.promising(1.0)
-    working = WorkingSet(pool.structure, chosen)
-    _offer(run, pool, refine(run, working, pool.areas, rounds=1 if run.gap_reached else 4))
+def sqp_from(run: Run, pool: Pool, found: Found) -> Found | None:
+    """The SQP on the bars of a design and on those that pricing adds."""
+    working = WorkingSet(pool.structure, present(found.areas))
+    return _by_sqp(run, working, found.areas * working.chosen, rounds=1 if run.gap_reached else 4, iterations=40)
 
 
-def along_path(run: Run, pool: Pool) -> None:
-    """The penalty path from the convex optimum, then the SQP."""
-    areas = pool.areas + 0.01 * pool.areas[pool.areas > 0].mean() * pool.promising(3.0)
-    areas = follow_path(run, pool.structure, areas, Schedule())
-    run.offer(finish(run, pool.structure, areas))
+def along_path(run: Run, pool: Pool) -> Found | None:
+    """The penalty path from the convex optimum."""
+    return _finished(run, pool, follow_path(run, pool.structure, pool.areas + pool.seeds(3.0, 0.01), 1.0))
 
 
-def perturbed(run: Run, pool: Pool, random: np.random.Generator) -> None:
-    """The same from the convex optimum under randomly changed costs."""
+def perturbed(run: Run, start: tuple[Pool, Floats], random: np.random.Generator, number: int) -> Found | None:
+    """The penalty path again, with random seeds and costs: from the given areas, or every fourth time afresh."""
+    pool, areas = start
+    afresh = number % 4 == 3
+    scatter = np.exp(random.uniform(0.3, 1.0) * random.standard_normal(len(areas)))
+    seeds = pool.seeds(6.0, random.uniform(0.01, 0.06)) * scatter
+    bias = np.exp(random.choice([0.0, 0.03, 0.06]) * random.standard_normal(len(areas)))
+    penalty = random.uniform(0.5, 5.0) if afresh else 3.0 * 5.0 ** random.random()
+    areas = follow_path(run, pool.structure, (pool.areas * scatter if afresh else areas) + seeds, penalty, bias)
+    # The path ends a little short of the limits, so finishing can only add to this.
+    hopeless = run.best is not None and pool.structure.cost @ areas > objective(run.best)
+    return None if hopeless else _finished(run, pool, areas)
 
 
-def size_first(run: Run, relaxation: Relaxation) -> None:
-    model = ElasticModel(relaxation.structure.without_unused_nodes())
-    start = _uniform_areas(model) if run.problem.options.start == "uniform" else relaxation.areas
-    run.offer(resize(run, model, start))
+def _finished(run: Run, pool: Pool, areas: Floats) -> Found | None:
+    design = finish(run, pool.structure, areas)
+    return design and Found(design, areas)
 
 
-def size_random(run: Run, relaxation: Relaxation, random: np.random.Generator) -> None:
-    model = ElasticModel(relaxation.structure.without_unused_nodes())
-    structure = model.structure
-    run.offer(resize(run, model, _uniform_areas(model) * np.exp(random.standard_normal(structure.member_count))[structure.member]))
-
-
-def _uniform_areas(model: ElasticModel) -> Floats:
-    """Equal areas that just meet the limits, as far as the limits on areas allow."""
-    structure = model.structure
-    response = model.analyse(np.ones(structure.bar_count)).response
-    needed = max((limit.utilisation(response).max() ** limit.area_exponent for limit in model.limits), default=0.0)
-    return np.clip(np.full(structure.bar_count, needed), structure.min_if_present, structure.area_max)
-
-
-def _offer(run: Run, pool: Pool, refined: Refined) -> None:
-    design = finish(run, pool.structure, refined.areas)
-    unchanged = design is not None and abs(pool.structure.cost @ refined.areas / objective(design) - 1) < CLOSED_GAP
-    if os.environ.get("V"): print("   offer", pool.structure.cost @ refined.areas * run.scale.volume, refined.stationarity, design and objective(design) * run.scale.volume, present(refined.areas).sum())
-    run.offer(design, refined.stationarity if unchanged and refined.stationarity != "none" else None)
+def _by_sqp(run: Run, working: WorkingSet, areas: Floats, rounds: int, iterations: int) -> Found | None:
+    areas, stationarity = refine(run, working, areas, rounds, iterations)
+    design = finish(run, working.pool, areas)
+    if design is None:
+        return None
+    same_point = abs(working.pool.cost @ areas / objective(design) - 1) < CLOSED_GAP and stationarity != "none"
+    return Found(design, areas, stationarity if same_point else None)

@@ -10,7 +10,7 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.verification import carries_loads
 
-THRESHOLDS = (10 * FLOOR, FLOOR / 10, FLOOR / 1000, 0.0)  # of the largest area
+THRESHOLDS = (100 * FLOOR, 10 * FLOOR, FLOOR / 10, FLOOR / 1000, 0.0)  # of the largest area
 
 
 def clean(run: Run, structure: Structure, areas: Floats) -> Analysis | None:
@@ -34,7 +34,7 @@ def clean(run: Run, structure: Structure, areas: Floats) -> Analysis | None:
     return None
 
 
-def finish(run: Run, structure: Structure, areas: Floats, *, size: bool = True) -> Analysis | None:
+def finish(run: Run, structure: Structure, areas: Floats) -> Analysis | None:
     """The lightest verified design that cleaning and sizing make of these areas, or None.
 
     Bars that the sizing shrinks to nothing are removed, which frees their limits, and the rest is sized again.
@@ -43,10 +43,12 @@ def finish(run: Run, structure: Structure, areas: Floats, *, size: bool = True) 
     while (cleaned := clean(run, structure, areas)) is not None and cleaned.structure.bar_count < bar_count:
         structure, areas, bar_count = cleaned.structure, cleaned.areas, cleaned.structure.bar_count
         best = _preferred(best, strengthen(cleaned.model, areas))
-        if not size or run.expired:
+        if run.expired:
             break
         areas = optimal_areas(run, cleaned.model, areas)
         best = _preferred(best, strengthen(cleaned.model, areas))
+        if best is None:
+            run.note_miss(cleaned.model.analyse(areas))
     return best
 
 

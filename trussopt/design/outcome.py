@@ -32,7 +32,12 @@ def conclude(
         stop_reason=_stop_reason(run),
         steps=steps,
         history=tuple(run.history),
-        solver={"method": options.method, "qp": options.qp, "candidates": ground.candidates.count, "iterations": 0}
+        solver={
+            "method": options.method,
+            "qp": options.qp or "auto",
+            "candidates": ground.candidates.count,
+            "iterations": 0,
+        }
         | dict(run.counts),
         warnings=(*run.problem.warnings, *run.warnings),
     )
@@ -57,6 +62,6 @@ def conclude(
 
 
 def _stop_reason(run: Run) -> str:
-    if run.cut_short:
+    if run.cut_short or run.trimmed:
         return "interrupted" if run.interrupted else "time_limit"
     return "gap_reached" if run.gap_reached else "search_complete"

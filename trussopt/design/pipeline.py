@@ -26,6 +26,7 @@ from trussopt.mechanics.verification import carries_loads, faults
 from trussopt.problem import Problem
 
 CHECKED_CANDIDATES = 200_000
+SEARCH_SHARE = 0.5  # of a time limit, when the design is to be reworked afterwards
 
 
 def solve(
@@ -41,7 +42,8 @@ def solve(
     with threadpool_limits(1), run.interruptible():
         with run.timed("convex"):
             relaxation = _relax(run, ground)
-        with run.timed("search"):
+        reworked = problem.options.joint_cost or problem.options.move_joints
+        with run.timed("search"), run.within(SEARCH_SHARE if reworked else 1.0):
             search(run, relaxation, executor)
         if run.best is None:
             raise NoDesignError(_why_no_design(run, relaxation))
@@ -98,7 +100,7 @@ def _relax(run: Run, ground: GroundStructure) -> Relaxation:
 
 
 def _why_no_design(run: Run, relaxation: Relaxation) -> str:
-    if run.cut_short:
+    if run.trimmed:
         return f"No design was verified before {'the interrupt' if run.interrupted else 'the time limit'}."
     nearest = run.nearest_miss
     cause = "" if nearest is None else f" In the nearest attempt, {' and '.join(faults(nearest))}."

@@ -22,23 +22,16 @@ class Refined(NamedTuple):
     stationarity: str
 
 
-def refine(
-    run: Run,
-    working: WorkingSet,
-    areas: Floats,
-    displacements: Floats | None = None,
-    *,
-    rounds: int = 4,
-    iterations: int = 60,
-) -> Refined:
+def refine(run: Run, working: WorkingSet, areas: Floats, rounds: int, iterations: int) -> Refined:
     """A stationary point near the given areas of the pool's bars, which need not be a valid design."""
     pool, best, best_value = working.pool, None, np.inf
-    if displacements is None:
-        padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())
-        displacements = working.pool_vectors(working.model.analyse(padded).displacements)
+    padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())  # gives every node a displacement
+    displacements = working.pool_vectors(working.model.analyse(padded).displacements)
     for _ in range(rounds):
         program = TrussProgram(working.model, working.strut_lengths(areas))
-        result = _solve(run, program, program.space.point(areas[working.chosen], working.own_vectors(displacements)), iterations)
+        result = _solve(
+            run, program, program.space.point(areas[working.chosen], working.own_vectors(displacements)), iterations
+        )
         areas = working.pool_areas(program.space.areas(result.x))
         value = result.fun if result.constr_violation < 1e-5 else np.inf
         gain = best_value - value if value < np.inf else 0.0
@@ -48,7 +41,9 @@ def refine(
             break
         displacements = working.pool_vectors(program.space.displacements(result.x))
         multipliers = working.pool_vectors(result.multipliers.constraints[0].reshape(pool.case_count, -1))
-        entering = working.best_outsiders(_gains(pool, displacements, multipliers), max(10, int(present(areas).sum()) // 2))
+        entering = working.best_outsiders(
+            _gains(pool, displacements, multipliers), max(10, int(present(areas).sum()) // 2)
+        )
         if not entering.any():
             break
         working = WorkingSet(pool, _kept(working, areas) | entering)
@@ -61,7 +56,9 @@ def classify(run: Run, design: Analysis) -> str:
     program = TrussProgram(design.model, design.model.strut_lengths)
     start = program.space.point(design.areas, design.displacements)
     options = {"maxiter": 0, "feasibility_tol": 1e-6, "tol": 1e-5}
-    return str(minimize(**program.vanishing_arguments(), x0=start, method="benko-gfrerer", options=options).stationarity)
+    return str(
+        minimize(**program.vanishing_arguments(), x0=start, method="benko-gfrerer", options=options).stationarity
+    )
 
 
 def _solve(run: Run, program: TrussProgram, start: Floats, iterations: int) -> OptimizeResult:

@@ -2,26 +2,31 @@
 
 import numpy as np
 
-from trussopt.design.finishing import finish
+from trussopt.design.finishing import clean, finish
 from trussopt.design.run import Run, objective
 
+REMOVAL_WORK = 4000  # tries times members squared
+MOST_TRIES = 30
 
-def remove_bars(run: Run, tries: int = 0) -> None:
+
+def remove_bars(run: Run) -> None:
     """Try the lightest members first, and begin again after each gain."""
-    tried = 0
-    while run.best is not None:
-        design = run.best
-        structure = design.structure
-        volumes = np.bincount(structure.member, structure.cost * design.areas)
-        optional = structure.largest_per_member(structure.area_min) == 0
-        for member in np.flatnonzero(optional)[np.argsort(volumes[optional], kind="stable")]:
-            if tried >= tries or run.done:
+    if run.best is None:
+        return
+    tried, tries = 0, min(MOST_TRIES, REMOVAL_WORK // run.best.structure.member_count**2)
+    gained = True
+    while gained:
+        structure, areas, gained = run.best.structure, run.best.areas, False
+        optional = np.flatnonzero(structure.largest_per_member(structure.area_min) == 0)
+        volumes = np.bincount(structure.member, structure.cost * areas)
+        for member in optional[np.argsort(volumes[optional], kind="stable")]:
+            if tried == tries or run.done:
                 return
-            lighter = finish(run, structure, np.where(structure.member == member, 0.0, design.areas))
-            if lighter is not None:
-                tried += 1
-                run.report("removal", tried, objective(lighter))
-            if run.offer(lighter):
+            rest = clean(run, structure, np.where(structure.member == member, 0.0, areas))
+            if rest is None:
+                continue
+            tried += 1
+            gained = run.offer(finish(run, rest.structure, rest.areas))
+            run.report("removal", tried, objective(run.best))
+            if gained:
                 break
-        else:
-            return

@@ -71,7 +71,9 @@ def _response_uses(analysis: Analysis) -> list[LimitUse]:
             value, allowed = float(demand[row]), float(capacity[row])
             bar = None if limit.bar is None else int(limit.bar[row])
             node = None if limit.node is None else int(limit.node[row])
-            uses.append(LimitUse(limit.name, analysis.structure.case_names[case], value / allowed, value, allowed, bar, node))
+            uses.append(
+                LimitUse(limit.name, analysis.structure.case_names[case], value / allowed, value, allowed, bar, node)
+            )
     return uses
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import Bounds
 
 from trussopt._arrays import Floats
+from trussopt.design.penalty_path import tighten
 from trussopt.design.run import Run, objective
 from trussopt.formulations.mpvc import TrussProgram
 from trussopt.formulations.sizing import SizingProgram
@@ -12,6 +13,7 @@ from trussopt.mechanics.verification import carries_loads, faults
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
 DENSE_MEMBERS = 120  # above this, sizing in the areas alone needs too large a dense matrix
+SPARSE_SQP_SIZE = 2500  # bars times cases squared: beyond it one QP costs as much as a whole penalty path
 AT_LIMIT = 1 + 1e-9
 
 
@@ -25,6 +27,14 @@ def strengthen(model: ElasticModel, areas: Floats) -> Analysis | None:
             break
         design = model.analyse(np.minimum(design.areas * worst, structure.area_max))
     return None if faults(design) else design
+
+
+def uniform_areas(model: ElasticModel) -> Floats:
+    """Equal areas that just meet the limits, as far as the limits on areas allow."""
+    structure = model.structure
+    response = model.analyse(np.ones(structure.bar_count)).response
+    needs = [limit.utilisation(response).max(initial=0.0) ** limit.area_exponent for limit in model.limits]
+    return np.clip(max(needs, default=0.0), structure.min_if_present, structure.area_max)
 
 
 def fully_stress(model: ElasticModel, areas: Floats, steps: int = 15) -> Floats:
@@ -52,15 +62,17 @@ def resize(run: Run, model: ElasticModel, areas: Floats) -> Analysis | None:
     return min(filter(None, designs), key=objective, default=None)
 
 
-def optimal_areas(run: Run, model: ElasticModel, areas: Floats, iterations: int = 200) -> Floats:
+def optimal_areas(run: Run, model: ElasticModel, areas: Floats, iterations: int = 120) -> Floats:
     """Where the smooth method ends, which need not be a valid design."""
     structure, method = model.structure, run.problem.options.smooth_method
     upper = structure.largest_per_member(structure.area_max)
     lower = np.minimum(structure.largest_per_member(np.maximum(structure.min_if_present, FLOOR * areas.max())), upper)
     start = np.clip(structure.largest_per_member(areas), lower, upper)
     if structure.member_count > DENSE_MEMBERS:
+        areas = np.maximum(tighten(run, model, start[structure.member]), lower[structure.member])
+        if structure.bar_count * structure.case_count**2 > SPARSE_SQP_SIZE:
+            return areas
         program = TrussProgram(model, model.strut_lengths)
-        areas = start[structure.member]
         result = run.minimize(
             "sizing",
             program.objective,

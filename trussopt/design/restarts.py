@@ -1,87 +1,67 @@
 """Seeded restarts, here or on an executor, with the same outcome either way."""
 
 from collections import Counter
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from trussopt._arrays import Floats
+from trussopt.design.attempts import Found
 from trussopt.design.run import Run, objective
-from trussopt.ground.structure import Structure
-from trussopt.mechanics.analysis import analyse
 
-Start = TypeVar("Start")
+Attempt = Callable[[Run, Any, np.random.Generator, int], Found | None]
+Outcome = tuple[Found | None, Counter[str]]
 POLL_SECONDS = 0.1
 
 
-class Outcome(NamedTuple):
-    design: tuple[Structure, Floats] | None
-    stationarity: str | None
-    counts: Counter[str]
-
-
-def restart(
-    run: Run,
-    attempt: Callable[[Run, Start, np.random.Generator], None],
-    start: Start,
-    count: int,
-    executor: Executor | None,
-) -> None:
-    """Make ``count`` attempts that know nothing of each other, and offer their designs in order."""
+def restart(run: Run, attempt: Attempt, start: Any, numbers: range, executor: Executor | None) -> Iterator[Found]:
+    """What the numbered attempts find, in order. They know nothing of each other. Ends early when the run is done."""
     if run.done:
         return
-    blank = replace(run, on_progress=None, best=None, stationarity=None, nearest_miss=None, history=[])
-    if executor is None:
-        # Sharing the interrupt lets Ctrl-C reach an attempt that is under way.
-        outcomes = (_attempt(blank, attempt, start, number, run) for number in range(count))
-    else:
-        futures = [executor.submit(_attempt_alone, blank, attempt, start, number) for number in range(count)]
-        outcomes = _as_submitted(run, futures)
-    for number, outcome in enumerate(outcomes, start=1):
-        run.counts.update(outcome.counts + Counter(restarts=1))
-        if outcome.design is not None:
-            design = analyse(*outcome.design)
-            run.offer(design, outcome.stationarity)
-            run.report("restart", number, objective(design))
-        if run.done:
-            break
-    outcomes.close()
-
-
-def _attempt(
-    blank: Run, attempt: Callable[[Run, Start, np.random.Generator], None], start: Start, number: int, parent: Run | None
-) -> Outcome:
-    own = replace(blank, history=[], counts=Counter(), parent=parent)
-    attempt(own, start, np.random.default_rng([own.problem.options.seed, number]))
-    design = None if own.best is None else (own.best.structure, own.best.areas)
-    return Outcome(design, own.stationarity, own.counts)
-
-
-def _attempt_alone(
-    blank: Run, attempt: Callable[[Run, Start, np.random.Generator], None], start: Start, number: int
-) -> Outcome:
-    with threadpool_limits(1):
-        return _attempt(blank, attempt, start, number, None)
-
-
-def _as_submitted(run: Run, futures: list[Future[Outcome]]) -> Generator[Outcome, None, None]:
+    frozen = replace(run, on_progress=None, nearest_miss=None, history=[])
+    futures = [executor.submit(_remote_attempt, frozen, attempt, start, n) for n in numbers] if executor else []
     try:
-        for future in futures:
-            while not future.done() and not run.expired:
-                with suppress(TimeoutError):
-                    future.exception(POLL_SECONDS)
-            if not future.done():
-                return
-            try:
-                yield future.result()
-            except (BrokenExecutor, KeyboardInterrupt) as failure:
-                run.warnings.append(f"The restarts stopped early: {failure or 'a worker was interrupted'}")
+        for index, number in enumerate(numbers):
+            if futures:
+                found, counts = _awaited(run, futures[index])
+            else:
+                found, counts = _attempt(replace(frozen, parent=run.parent or run), attempt, start, number)
+            run.counts.update(counts)
+            if found is not None:
+                yield found
+            if run.best is not None:
+                run.report("restart", number + 1, objective(found.design if found else run.best))
+            if run.done:
                 return
     finally:
         for future in futures:
             future.cancel()
+
+
+def _attempt(run: Run, attempt: Attempt, start: Any, number: int) -> Outcome:
+    own = replace(run, history=[], counts=Counter(restarts=1))
+    return attempt(own, start, np.random.default_rng([run.problem.options.seed, number]), number), own.counts
+
+
+def _remote_attempt(run: Run, attempt: Attempt, start: Any, number: int) -> Outcome:
+    with threadpool_limits(1):
+        return _attempt(run, attempt, start, number)
+
+
+def _awaited(run: Run, future: Future[Outcome]) -> Outcome:
+    """The outcome, or an empty one if the run expires first or the worker is lost."""
+    while not future.done() and not run.expired:
+        with suppress(TimeoutError):
+            future.exception(POLL_SECONDS)
+    if future.done():
+        try:
+            return future.result()
+        except KeyboardInterrupt:  # Ctrl-C reaches local workers too
+            run.interrupted = True
+        except BrokenExecutor as failure:
+            run.warnings.append(f"A restart was lost: {failure}")
+    return None, Counter()

@@ -15,6 +15,7 @@ from trussopt.design.result import Progress
 from trussopt.design.scaling import Scale
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.verification import carries_loads, utilisations
 from trussopt.problem import Problem
 from trussopt.sqp import minimize
 
@@ -41,6 +42,7 @@ class Run:
     parent: "Run | None" = None  # of a restart in this process
     interrupted: bool = False
     cut_short: bool = False
+    trimmed: bool = False  # an earlier stage ran out of its share of the time
     history: list[Progress] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     seconds: dict[str, float] = field(default_factory=dict)
@@ -78,6 +80,11 @@ class Run:
         elif gain > -CLOSED_GAP / 10 and stationarity is not None and self.stationarity in (None, "none"):
             self.best, self.stationarity = design, stationarity
         return gain > 10 * CLOSED_GAP
+
+    def note_miss(self, attempt: Analysis) -> None:
+        """Keep the attempt that came nearest to the limits, to say which one stands in the way."""
+        misses = [miss for miss in (self.nearest_miss, attempt) if miss is not None and carries_loads(miss)]
+        self.nearest_miss = min(misses, key=lambda miss: max(utilisations(miss).values()), default=None)
 
     def report(self, stage: str, iteration: int, value: float, violation: float | None = None) -> bool:
         """Record an iterate with the scaled objective ``value``. Returns True when the stage should stop."""
@@ -117,6 +124,16 @@ class Run:
             yield
         finally:
             self.seconds[stage] = self.seconds.get(stage, 0.0) + time.perf_counter() - start
+
+    @contextmanager
+    def within(self, share: float) -> Iterator[None]:
+        """Give a stage only a share of the time that is left."""
+        deadline, now = self.deadline, time.time()
+        self.deadline = now + share * (deadline - now)
+        try:
+            yield
+        finally:
+            self.deadline, self.trimmed, self.cut_short = deadline, self.cut_short, False
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:

@@ -124,7 +124,9 @@ class Scale:
 
 def _least_weight(frame: Structure) -> float:
     """A force to go by when self-weight is the only load."""
-    per_length = max(bar_class.density * max(bar_class.area_min, bar_class.min_if_present) for bar_class in frame.classes)
+    per_length = max(
+        bar_class.density * max(bar_class.area_min, bar_class.min_if_present) for bar_class in frame.classes
+    )
     return float(per_length * np.ptp(frame.nodes, axis=0).max() * np.abs(frame.gravity).max()) or 1.0
 
 

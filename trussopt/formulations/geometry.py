@@ -16,7 +16,8 @@ from trussopt.mechanics.mechanisms import Mechanisms
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 from trussopt.mechanics.struts import strut_labels
 
-INDEPENDENT = 1e-7
+INDEPENDENT = 0.02  # slope of a spring's force beyond those of the others, where the loads are about 1
+PENALTY = 300.0  # on the squared force in the other springs, in units of the whole cost
 
 
 class _SprungModel(ElasticModel):
@@ -85,12 +86,16 @@ class GeometryProgram:
 
     def objective(self, x: Floats) -> float:
         """The cost in units of one member's, which suits a Hessian model that starts from the identity."""
-        return self.cost(x) / self._typical_cost
+        forces = self.spring_forces(x)
+        return self.cost(x) / self._typical_cost + float(self._penalties @ forces**2)
 
     def gradient(self, x: Floats) -> Floats:
         structure, areas = self.analysis(x).structure, self.analysis(x).areas
         by_length = (structure.cost / structure.lengths * areas) @ length_rates(structure, self.node_rates)
-        return np.asarray((structure.cost @ self.area_rates + by_length) / self._typical_cost)
+        gradient = (structure.cost @ self.area_rates + by_length) / self._typical_cost
+        if self._penalties.any():
+            gradient += 2 * (self._penalties * self.spring_forces(x)) @ self.spring_jacobian(x)
+        return np.asarray(gradient)
 
     def excess(self, x: Floats) -> Floats:
         """A bar's rows are multiplied by its area variable: as limits on force they stay tame while it vanishes."""
@@ -119,8 +124,15 @@ class GeometryProgram:
 
     @cached_property
     def _independent_springs(self) -> Ints:
-        """Symmetry and several load cases repeat a condition, and a repeated equality troubles the QP."""
-        if self._mechanisms.size == 0:
+        """Symmetry and several load cases repeat a condition, or nearly, which troubles the QP."""
+        if self._mechanisms.size == 0 or not self.node_rates.any():
             return np.empty(0, np.intp)
         triangle, order = qr(self.spring_jacobian(self.start).T, mode="r", pivoting=True)
         return np.asarray(order[: (np.abs(triangle.diagonal()) > INDEPENDENT).sum()], np.intp)
+
+    @cached_property
+    def _penalties(self) -> Floats:
+        """The springs that have no equality are kept nearly idle by the objective."""
+        penalties = np.full(self._structure.case_count * self._mechanisms.shape[1], PENALTY * self._members)
+        penalties[self._independent_springs] = 0.0
+        return penalties if self.node_rates.any() else 0 * penalties

@@ -26,8 +26,12 @@ class PenaltyFunction:
     Its variables t = √(cost·a), one a member, even out the curvature and let a bar vanish without a bound.
     """
 
-    def __init__(self, model: ElasticModel, strut_lengths: Floats, areas: Floats, cost: Floats) -> None:
-        structure = self._structure = model.structure
+    def __init__(
+        self, model: ElasticModel, strut_lengths: Floats, areas: Floats, cost: Floats, lasting: float = 0.0
+    ) -> None:
+        """``lasting`` is an area added to each weight, so that no limit vanishes."""
+        self._lasting = lasting
+        structure = self.structure = model.structure
         self._space = StateSpace(model, strut_lengths)
         self._pairs = pairs = VanishingRows.of(self._space)
         self._transposed = pairs.rows.T.tocsr(), pairs.presence.T.tocsr(), model.equilibrium.T.tocsr()
@@ -37,44 +41,41 @@ class PenaltyFunction:
         self._weights = np.where(pairs.bar < 0, self._total / fading, cost[pairs.bar])
         self._saturation = np.where(pairs.bar < 0, 1 / fading, 0.0)
         self._factorise = _factoriser(model)
-        self.displacements = np.empty(0)
-        """(cases, free degrees of freedom) at the last point evaluated, like the adjoint below."""
-        self.adjoint = np.empty(0)
 
     def variables(self, areas: Floats) -> Floats:
-        return np.asarray(np.sqrt(self._cost * self._structure.largest_per_member(areas)))
+        return np.asarray(np.sqrt(self._cost * self.structure.largest_per_member(areas)))
 
     def areas(self, t: Floats) -> Floats:
         """Per bar."""
-        return np.asarray(t**2 / self._cost)[self._structure.member]
+        return np.asarray(t**2 / self._cost)[self.structure.member]
 
     def __call__(self, t: Floats, penalty: float) -> tuple[float, Floats]:
         """The value and the gradient, from one factorisation and an adjoint solve."""
-        structure, space, members = self._structure, self._space, len(t)
+        structure, space, members = self.structure, self._space, len(t)
         x = np.zeros(space.size)
         x[:members] = t**2 / self._cost + self._floor
         solve = self._factorise(structure.young_modulus * space.areas(x) / structure.lengths, self._shift)
         if solve is None:
             return FAILED, np.zeros(members)
         loads = space.loads(x).reshape(structure.case_count, -1)
-        self.displacements = solve(loads)
-        x[members:] = self.displacements.ravel()
+        displacements = solve(loads)
+        x[members:] = displacements.ravel()
         value, gradient = self._priced_limits(x, penalty)
-        value += COMPLIANCE_PRICE * np.vdot(loads, self.displacements)
-        self.adjoint = solve(gradient[members:].reshape(loads.shape)) + COMPLIANCE_PRICE * self.displacements
+        value += COMPLIANCE_PRICE * np.vdot(loads, displacements)
+        adjoint = solve(gradient[members:].reshape(loads.shape)) + COMPLIANCE_PRICE * displacements
 
         # d/da of K(a)u = f(a), paired with the adjoint.
-        elongations = self._transposed[2] @ np.vstack([self.displacements, self.adjoint]).T
+        elongations = self._transposed[2] @ np.vstack([displacements, adjoint]).T
         real, virtual = elongations[:, : len(loads)], elongations[:, len(loads) :]
         work = np.einsum("bc,bc->b", real, virtual) * structure.young_modulus / structure.lengths
         by_area = self._cost + gradient[:members] - np.bincount(structure.member, work)
         if space.rates.loads is not None:
-            by_area += ((self.adjoint + COMPLIANCE_PRICE * self.displacements).ravel() @ space.rates.loads)[:members]
+            by_area += ((adjoint + COMPLIANCE_PRICE * displacements).ravel() @ space.rates.loads)[:members]
         return float(t @ t + value), 2 * t * by_area / self._cost
 
     def _priced_limits(self, x: Floats, penalty: float) -> tuple[float, Floats]:
         """The penalty term and its gradient by areas and displacements."""
-        presence, excess = self._pairs.H(x), np.maximum(self._pairs.G(x), 0.0)
+        presence, excess = self._pairs.H(x) + self._lasting, np.maximum(self._pairs.G(x), 0.0)
         fade = 1 / (1 + self._saturation * presence)
         priced = self._weights * fade * excess
         value = (priced * presence) @ excess

@@ -26,7 +26,9 @@ class StateSpace:
         stresses = sp.block_diag([matrices.stress_matrix(structure, model.equilibrium)] * cases, format="csr")
         weights = None
         if structure.has_self_weight:
-            weights = sp.vstack([matrices.weight_matrix(structure, case) for case in range(cases)], format="csr") @ areas
+            weights = (
+                sp.vstack([matrices.weight_matrix(structure, case) for case in range(cases)], format="csr") @ areas
+            )
         self.rates = Rates(areas, stresses @ displacements, displacements, weights)
         self._case_areas = sp.vstack([areas] * cases, format="csr")
 

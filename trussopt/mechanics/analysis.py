@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -58,6 +59,9 @@ class Analysis:
     displacements: Floats  # like loads
     stresses: Floats  # (cases, bars)
     solver: StiffnessSolver
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return analyse, (self.structure, self.areas)  # a factorisation cannot be pickled
 
     @property
     def structure(self) -> Structure:
