@@ -42,7 +42,7 @@ def problem_names(chosen_set):
     return [
         row["problem_name"]
         for row in rows
-        if not row["problem_name"].startswith("HS")
+        if not row["problem_name"].startswith(("HS", "LUKV"))  # the second family is slow to evaluate
         and row["ptype"] == "n"
         and not row["isfeasibility"]
         and row["dim"] <= OTHER_VARIABLES

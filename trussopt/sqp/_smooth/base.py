@@ -20,8 +20,8 @@ LEAST_CUT, MOST_CUT = 0.5, 0.1
 PENALTY_MARGIN = 1.5
 PENALTY_JUMPS = 15  # after this many the penalty no longer sinks, so that the iterates cannot cycle
 LONGEST_STEP = 1e2  # times max(1, |x|)
-SHORT_STEP = 1e-2
-STUCK_ITERATIONS = 5
+SHORT_STEP = 0.03
+STUCK_ITERATIONS, SHORT_ITERATIONS = 5, 12
 
 
 class Step(NamedTuple):
@@ -38,7 +38,7 @@ class SmoothMethod(Method[Step]):
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
         super().__init__(problem, options, qp)
         self.penalty = options.sigma or 0.0
-        self.stuck = self.cut_steps = self.penalty_jumps = 0
+        self.stuck = self.cut_steps = self.short_steps = self.penalty_jumps = 0
         self.epsilon = np.inf
 
     def program(self, point: Point, hessian: Matrix) -> QuadraticProgram:
@@ -104,8 +104,7 @@ class SmoothMethod(Method[Step]):
             trial = self.problem.evaluate(x)
             value = merit(trial) if trial.defined else np.inf
             if self.accepts(trial, value, start + ARMIJO * t * min(slope, 0.0) + allowance):
-                self.watch_violation(point, trial, hampered=step.relaxed or (t < SHORT_STEP and trial.f >= point.f))
-                self.cut_steps = self.cut_steps + 1 if t < 1 else 0
+                self.watch_progress(point, trial, t, step.relaxed)
                 return trial
             if t == 1 and bend is None and correction and trial.defined and (bend := correction(trial)) is not None:
                 continue
@@ -115,13 +114,17 @@ class SmoothMethod(Method[Step]):
                 break
         raise Breakdown(Status.STALLED)
 
-    def watch_violation(self, old: Point, new: Point, hampered: bool) -> None:
-        """Give up on steps that creep towards a stationary point of the violation."""
+    def watch_progress(self, old: Point, new: Point, t: float, relaxed: bool) -> None:
+        """Give up on steps that creep towards a stationary point of the violation, or that stay very short."""
+        hampered = relaxed or (t < SHORT_STEP and new.f >= old.f)
         creeping = hampered and new.violation > max(0.99 * old.violation, self.options.feasibility_tol)
         self.stuck = self.stuck + 1 if creeping else 0
-        if self.stuck >= STUCK_ITERATIONS:
-            self.stuck = 0
-            raise Breakdown(Status.DEGENERATE)
+        self.cut_steps = self.cut_steps + 1 if t < 1 else 0
+        self.short_steps = self.short_steps + 1 if t < SHORT_STEP else 0
+        if self.stuck >= STUCK_ITERATIONS or self.short_steps >= SHORT_ITERATIONS:
+            cause = Status.DEGENERATE if self.stuck >= STUCK_ITERATIONS else Status.STALLED
+            self.stuck = self.short_steps = 0
+            raise Breakdown(cause)
 
 
 def reach(point: Point) -> float:

@@ -90,7 +90,7 @@ class NormRelaxed(SmoothMethod):
             trial = self.problem.evaluate(x)
             value, start = (trial.values.max(), phi) if phi else (trial.f, point.f)
             if self.may_follow(point, trial) and self.accepts(trial, value, start + ARMIJO * t * slope):
-                self.watch_violation(point, trial, hampered=True)
+                self.watch_progress(point, trial, t, direction.relaxed)
                 self.multiplier_sum = 0.0 if phi else float(direction.duals.rows @ row_sizes(point.jacobian))
                 relative = largest(d) / max(1.0, largest(point.x))
                 self.tilt = min(MOST_TILT, relative if t > SHORT_STEP else max(relative, 10 * self.tilt))
