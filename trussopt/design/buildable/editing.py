@@ -86,21 +86,24 @@ def straighten(site: Site, structure: Structure, areas: Floats) -> Draft:
 
 
 def merge_joints(site: Site, structure: Structure, areas: Floats, near: float) -> Draft:
-    """The ends of each bar shorter than ``near`` become one joint, where the most tied-down of them lies."""
-    nodes, membership = structure.nodes.copy(), site.membership(structure.nodes)
-    target = np.arange(len(nodes))
-    short = structure.bars[(structure.lengths < near) & (structure.area_min == 0)]
-    partners = [np.where(target == first, second, -1) for first, second in short]
-    cluster = linked(target, partners)
-    for label in np.unique(cluster[short]):
+    """Joints within ``near`` of each other become one, where the most tied-down of them lies."""
+    close = KDTree(structure.nodes).query_pairs(near, output_type="ndarray")
+    if len(close) == 0:
+        return structure, areas
+    nodes, index = structure.nodes.copy(), np.arange(len(structure.nodes))
+    limited = np.isfinite(structure.max_displacement).any(axis=0)
+    ties = np.column_stack([site.membership(nodes), structure.loaded, structure.fixed, limited])
+    cluster, target = linked(index, [np.where(index == first, second, -1) for first, second in close]), index.copy()
+    for label in np.unique(cluster[close]):
         group = np.flatnonzero(cluster == label)
-        ties = np.column_stack([membership[group], structure.loaded[group]])
-        anchors = group[(ties == ties.any(axis=0)).all(axis=1)]
+        anchors = group[(ties[group] == ties[group].any(axis=0)).all(axis=1)]
         if len(anchors) and structure.loaded[group].sum() < 2:
             target[group], nodes[anchors[0]] = anchors[0], nodes[anchors].mean(axis=0)
-    if (target == np.arange(len(nodes))).all():
+    if (target == index).all():
         return structure, areas
-    return rebuilt(site, replace(structure, nodes=nodes), areas, np.arange(structure.bar_count), target[structure.bars])
+    merged = rebuilt(site, replace(structure, nodes=nodes), areas, np.arange(len(areas)), target[structure.bars])
+    keeps_required_bars = np.count_nonzero(merged[0].area_min) == np.count_nonzero(structure.area_min)
+    return merged if keeps_required_bars else (structure, areas)
 
 
 def is_lawful(site: Site, structure: Structure) -> bool:

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from trussopt._arrays import Floats
 from trussopt._errors import NoDesignError
 from trussopt.design.buildable.bracing import brace
-from trussopt.design.buildable.editing import Draft, split_at_nodes
+from trussopt.design.buildable.editing import Draft, merge_joints, split_at_nodes
 from trussopt.design.buildable.site import Site, linked
 from trussopt.design.buildable.stabilising import with_least_area
 from trussopt.design.buildable.stiffening import stiffen
@@ -48,4 +48,5 @@ def _joined(site: Site, structure: Structure, areas: Floats) -> Draft:
     # Several bars through one point give it several times.
     first_nearby = np.array([min(found) for found in KDTree(points).query_ball_point(points, 2 * near)], np.intp)
     points = points[np.unique(linked(np.arange(len(points)), [first_nearby]), return_index=True)[1]]
-    return split_at_nodes(site, site.with_nodes(structure, points), areas, 2 * near)
+    structure, areas = split_at_nodes(site, site.with_nodes(structure, points), areas, 2 * near)
+    return merge_joints(site, structure, areas, 2 * near)

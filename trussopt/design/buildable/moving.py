@@ -16,8 +16,9 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 
 ROUNDS, ITERATIONS = 12, 60
-SETTLED = 1e-5  # gain of a round
-VANISHED = 1e-4  # of the largest area
+SETTLED = 5e-5  # gain of a round
+THINNING = 0.03  # the least part of its area that a bar keeps in a round
+VANISHING = 1e-3  # of the largest area: a thinner bar goes if it still wants to shrink
 MET, ON_BAR = 0.04, 1e-3  # of the median bar
 TIDINESS = 2e-5  # the part of the volume that one bar fewer is worth
 
@@ -30,7 +31,7 @@ def move_joints(site: Site, design: Analysis, rounds: int = ROUNDS) -> Analysis:
             break
         before, before_cost = draft, float(draft[0].cost @ draft[1])
         moved = _Round(site, *draft, reach).optimise()
-        thinned = _thinned(site, *moved)
+        thinned = _thinned(site, *moved, before[1])
         draft = _tidied(site, *thinned)
         found = _verified(site, *draft) or (None if draft[0] is thinned[0] else _verified(site, *thinned))
         if found is not None and _merit(found) < _merit(best):
@@ -50,10 +51,13 @@ def _merit(design: Analysis) -> float:
     return objective(design) * (1 + TIDINESS * design.structure.bar_count)
 
 
-def _thinned(site: Site, structure: Structure, areas: Floats) -> Draft:
+def _thinned(site: Site, structure: Structure, areas: Floats, earlier: Floats) -> Draft:
     idle = np.abs(ElasticModel(structure).analyse(areas).forces).max(axis=0)
     idle = (structure.largest_per_member(idle)[structure.member] < FLOOR * idle.max()) & (structure.min_if_present > 0)
-    gone = (idle | (areas < VANISHED * areas.max())) & (structure.area_min == 0)
+    vanishing = areas < np.maximum(
+        np.minimum(VANISHING * areas.max(), 3 * THINNING * earlier), 10 * FLOOR * areas.max()
+    )
+    gone = (idle | vanishing) & (structure.area_min == 0)
     return straighten(site, *without(structure, areas, gone)) if gone.any() else (structure, areas)
 
 
@@ -78,7 +82,7 @@ class _Round:
         self._freedom = freedom = Freedom(site, structure, reach)
         self._program = program = GeometryProgram(structure, areas, freedom.motions)
         upper = structure.largest_per_member(structure.area_max)
-        lower = structure.largest_per_member(np.maximum(structure.min_if_present, FLOOR * areas.max())).clip(max=upper)
+        lower = structure.largest_per_member(np.maximum(structure.min_if_present, THINNING * areas)).clip(max=upper)
         self._bounds = Bounds(np.r_[lower / program.unit, freedom.lower], np.r_[upper / program.unit, freedom.upper])
 
     def optimise(self) -> Draft:
@@ -96,7 +100,7 @@ class _Round:
             bounds=self._bounds,
             constraints=constraints,
             method=method,
-            options={"maxiter": ITERATIONS},
+            options={"maxiter": ITERATIONS, "tol": 1e-5},
         )
         return self._draft(result.x)
 

@@ -15,10 +15,12 @@ from trussopt.formulations.geometry_rates import force_rates, response_rates
 from trussopt.formulations.geometry_stability import BucklingModes
 from trussopt.mechanics.analysis import Analysis
 
-PROGRAMS = 24
+PROGRAMS, FEWEST_PROGRAMS = 240, 6  # the first is divided by the number of members
 NODES = 400  # per program; a limit on time would make two runs differ
 NEIGHBOURS = 4  # sections on either side of the present one
 HOPEFUL = 0.75  # of its present force, which a section must be able to take
+GAP = 3e-4
+PENALTY = 100.0  # on breaking a limit, which is allowed only until a valid design is known
 NEGLIGIBLE = 1e-5  # of a limit
 LENIENCY, LENIENT_TRIES = 2e-3, 4  # for choices that the linear model wrongly rules out
 
@@ -30,16 +32,16 @@ class _Options(NamedTuple):
     column: Ints
 
 
-def search_sections(catalogue: Catalogue, choice: Ints, design: Analysis) -> Analysis:
-    """The lightest valid design that is found from this one, which need not be valid; else the last attempt.
+def search_sections(catalogue: Catalogue, choice: Ints, design: Analysis) -> tuple[Ints, Analysis]:
+    """The lightest valid choice that is found from this one, which need not be valid; else the last attempt.
 
     Each program is exact in the sections' strengths and linear in how the forces and the displacements change. It
     asks for a choice that is lighter than the best and has not been tried.
     """
     run, tried, lenient = catalogue.run, [choice], 0
     best = (choice, design) if catalogue.holds(design) else None
-    for number in range(1, PROGRAMS + 1):
-        if best is not None and run.expired:
+    for number in range(1, int(np.clip(PROGRAMS // len(choice), FEWEST_PROGRAMS, 30)) + 1):
+        if run.expired and (best is not None or number > FEWEST_PROGRAMS):
             break
         ceiling = np.inf if best is None else objective(best[1])
         proposal = _propose(catalogue, choice, design, tried, ceiling, LENIENCY if lenient else 0.0)
@@ -56,33 +58,46 @@ def search_sections(catalogue: Catalogue, choice: Ints, design: Analysis) -> Ana
             best, lenient = (choice, design), 0
         elif lenient and (lenient := lenient + 1) > LENIENT_TRIES:
             break
-    return design if best is None else best[1]
+    return best or (choice, design)
 
 
 def _propose(
     catalogue: Catalogue, choice: Ints, design: Analysis, tried: list[Ints], ceiling: float, leniency: float
 ) -> Ints | None:
-    structure, run = design.structure, catalogue.run
+    """The variables are the binaries, then each member's log area and flexibility, then how far limits are broken."""
+    structure, run, members = design.structure, catalogue.run, len(choice)
     options = _Options(*np.nonzero(_nearby(catalogue, choice, design)))
-    count = len(options.member)
+    count, ratios = len(options.member), catalogue.areas[options] / catalogue.chosen(choice)[options.member]
     one_each = sp.csr_array((np.ones(count), (options.member, np.arange(count))))
+    changes = sp.vstack([one_each * np.log(ratios), one_each * (1 - 1 / ratios)], format="csr")
     cost = (structure.cost @ structure.spread)[options.member] * catalogue.areas[options] / objective(design)
-    rows, room = _limit_rows(catalogue, choice, design, options)
-    earlier = np.array([options.column == past[options.member] for past in tried], float)
-    # The last variable is how far the limits are broken, which is allowed only until a valid design is known.
-    constraints = [
-        LinearConstraint(sp.hstack([one_each, sp.csr_array((len(choice), 1))]), 1, 1),
-        LinearConstraint(sp.csr_array(np.column_stack([rows, -np.ones(len(rows))])), ub=room + leniency),
-        LinearConstraint(np.pad(earlier, ((0, 0), (0, 1))), ub=len(choice) - 1),
-        LinearConstraint(np.r_[cost, 0], ub=ceiling / objective(design) * (1 - 1e-6)),
+    on_binaries, on_changes, room = _limit_rows(catalogue, choice, design, options)
+    starts = np.flatnonzero(np.diff(options.member, prepend=-1))
+    breakable = np.maximum.reduceat(on_binaries + on_changes @ changes, starts, axis=1).sum(axis=1) > room
+    earlier = [options.column == past[options.member] for past in tried]
+    blocks = [
+        ([one_each, None, None], 1.0, 1.0),
+        ([changes, -sp.eye_array(2 * members), None], 0.0, 0.0),
+        (
+            [on_binaries[breakable], on_changes[breakable], -np.ones((breakable.sum(), 1))],
+            -np.inf,
+            room[breakable] + leniency,
+        ),
+        ([np.array(earlier, float), None, None], -np.inf, members - 1.0),
+        ([cost[None], None, None], -np.inf, ceiling / objective(design) * (1 - 1e-6)),
     ]
+    matrix = sp.block_array([[None if part is None else sp.coo_array(part) for part in row] for row, _, _ in blocks])
+    lower, upper = (
+        np.concatenate([np.broadcast_to(block[end], block[0][0].shape[0]) for block in blocks]) for end in (1, 2)
+    )
+    free, broken = np.full(2 * members, np.inf), 0.0 if np.isfinite(ceiling) else np.inf
     remaining = {"time_limit": max(run.deadline - time.time(), 1.0)} if np.isfinite(run.deadline) else {}
     result = milp(
-        np.r_[cost, 100.0],
-        integrality=np.r_[np.ones(count), 0],
-        bounds=Bounds(0, np.r_[np.ones(count), 0 if np.isfinite(ceiling) else np.inf]),
-        constraints=constraints,
-        options={"node_limit": NODES, "mip_rel_gap": 1e-4} | remaining,
+        np.r_[cost, np.zeros(2 * members), PENALTY],
+        integrality=np.arange(matrix.shape[1]) < count,
+        bounds=Bounds(np.r_[np.zeros(count), -free, 0], np.r_[np.ones(count), free, broken]),
+        constraints=LinearConstraint(matrix, lower, upper),
+        options={"node_limit": NODES, "mip_rel_gap": GAP} | remaining,
     )
     return None if result.x is None else options.column[result.x[:count] > 0.5]
 
@@ -96,17 +111,18 @@ def _nearby(catalogue: Catalogue, choice: Ints, design: Analysis) -> Mask:
     return np.asarray(hopeful & (np.abs(place - place[members, choice, None]) <= NEIGHBOURS))
 
 
-def _limit_rows(catalogue: Catalogue, choice: Ints, design: Analysis, options: _Options) -> tuple[Floats, Floats]:
-    """The limits as rows·binaries ≤ room, but for those that hold for every choice.
+def _limit_rows(
+    catalogue: Catalogue, choice: Ints, design: Analysis, options: _Options
+) -> tuple[Floats, Floats, Floats]:
+    """The limits as rows on the binaries and on the members' changes, and the room that each has now.
 
     Forces are taken as linear in the logarithms of the areas, and flexibilities in their reciprocals, which is
     exact for a statically determinate truss.
     """
     structure, present = design.structure, catalogue.chosen(choice)
-    ratios = catalogue.areas[options] / present[options.member]
     still = np.zeros((*structure.nodes.shape, len(choice)))
     rates = response_rates(design, structure.spread.toarray() * present, still, np.arange(structure.bar_count))
-    shifts = force_rates(design, rates)[:, :, options.member] * np.log(ratios)
+    shifts = np.pad(force_rates(design, rates), ((0, 0), (0, 0), (0, len(choice))))
     is_own, response = structure.member[:, None] == options.member, design.response
     blocks = []
     for sign, strength in ((1, catalogue.pull), (-1, catalogue.push)):
@@ -114,15 +130,12 @@ def _limit_rows(catalogue: Catalogue, choice: Ints, design: Analysis, options: _
         case, bar = np.nonzero(np.isfinite(now))
         gains = (strength[case, bar][:, options.column] / now[case, bar, None] - 1) * is_own[bar]
         excess = sign * design.forces[case, bar] / now[case, bar] - 1
-        blocks.append((excess, sign * shifts[case, bar] / now[case, bar, None] - gains))
+        blocks.append((-gains, sign * shifts[case, bar] / now[case, bar, None], -excess))
     whole = [(own.excess(response), own.derivative(response, rates)) for own in design.model.limits if own.bar is None]
     if catalogue.stable:
         modes = BucklingModes(design, catalogue.run.scale.strain)
         whole.append((modes.use - SAFE, modes.derivative(rates)))
-    blocks += [(excess, slopes[:, options.member] * (1 - 1 / ratios)) for excess, slopes in whole]
-
-    room, rows = -np.concatenate([excess for excess, _ in blocks]), np.vstack([rows for _, rows in blocks])
-    rows[np.abs(rows) < NEGLIGIBLE] = 0.0
-    starts = np.flatnonzero(np.diff(options.member, prepend=-1))
-    breakable = np.maximum.reduceat(rows, starts, axis=1).sum(axis=1) > room
-    return rows[breakable], room[breakable]
+    for excess, slopes in whole:
+        blocks.append((np.zeros((len(excess), len(options.member))), np.hstack([0 * slopes, slopes]), -excess))
+    on_binaries, on_changes, room = map(np.concatenate, zip(*blocks, strict=True))
+    return on_binaries, np.where(np.abs(on_changes) < NEGLIGIBLE, 0.0, on_changes), room

@@ -6,6 +6,7 @@ from trussopt._errors import NoDesignError
 from trussopt.design.buildable.bracing import mechanism_count
 from trussopt.design.buildable.catalogue import Catalogue
 from trussopt.design.buildable.editing import without
+from trussopt.design.buildable.section_neighbours import search_neighbours
 from trussopt.design.buildable.section_search import search_sections
 from trussopt.design.buildable.stiffening import lighten, shortcomings
 from trussopt.design.resizing import DENSE_MEMBERS
@@ -42,7 +43,8 @@ def _stocked(run: Run, design: Analysis) -> Analysis:
     catalogue, structure = Catalogue(run, design), design.structure
     choice, found = catalogue.round(design, SHARES)
     if design.forces.size * structure.member_count <= SEARCHED_ENTRIES and carries_loads(found):
-        found = search_sections(catalogue, choice, found)
+        choice, found = search_sections(catalogue, choice, found)
+        choice, found = search_neighbours(catalogue, choice, found)
     return found if catalogue.stocked.all() else lighten(run, found, catalogue.stable, frozen=catalogue.stocked)
 
 

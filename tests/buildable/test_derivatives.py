@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import trussopt
+from trussopt.design.scaling import Scale
+from trussopt.formulations.geometry import GeometryProgram
+from trussopt.formulations.geometry_clearance import Clearance, obstacles
+from trussopt.formulations.geometry_stability import BucklingModes
+from trussopt.ground.build import build_ground
+from trussopt.ground.domain import Domain
+
+
+def differences(function, x, step=1e-6):
+    return np.array([(function(x + d) - function(x - d)) / (2 * step) for d in step * np.eye(len(x))]).T
+
+
+def heavy_truss(dim, rng):
+    """Every kind of limit, two cases, shared areas, and enough self-weight to matter."""
+    size = [2, 1, 1][:dim]
+    problem = trussopt.Problem(
+        ground_structure={"grid": {"size": size, "divisions": size}, "max_length": 1.5, "symmetry": {"y": 0.5}},
+        material={"young_modulus": 50, "density": 0.05},
+        gravity=[0.3, -1, 0.2][:dim],
+        supports=[{"at": {"x": 0}, "fix": list("xyz"[:dim])}],
+        load_cases=[{"loads": [{"at": size, "force": rng.standard_normal(dim)}]} for _ in range(2)],
+        limits={"stress": 1, "buckling": {"coefficient": 1}, "displacement": 0.2, "compliance": 0.3},
+    )
+    ground = build_ground(problem)
+    return Scale.of(ground).apply(ground).whole()
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("mechanism", [False, True])
+def test_geometry_program(dim, mechanism):
+    rng = np.random.default_rng(dim)
+    structure = heavy_truss(dim, rng)
+    if mechanism:  # a chain in place of the outer bay, whose middle is also an unbraced node
+        level = np.abs(structure.directions[:, 0]) == 1
+        structure = structure.keep_bars(level | (structure.nodes[structure.bars, 0].max(axis=1) < 0.5))
+    areas = rng.uniform(0.5, 2, structure.member_count)[structure.member]
+    program = GeometryProgram(structure, areas, rng.standard_normal((*structure.nodes.shape, 5)))
+    x = program.start + 0.01 * rng.random(len(program.start))
+    pairs = [(program.objective, program.gradient), (program.excess, program.jacobian)]
+    for value, derivative in pairs + [(program.spring_forces, program.spring_jacobian)] * mechanism:
+        expected = differences(value, x)
+        assert np.abs(expected).max() > 0.1
+        np.testing.assert_allclose(derivative(x), expected, atol=1e-6 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_buckling_modes(dim):
+    rng = np.random.default_rng(dim)
+    structure = heavy_truss(dim, rng)
+    structure = replace(structure, member=np.arange(structure.bar_count))
+    program = GeometryProgram(structure, rng.uniform(0.5, 2, structure.bar_count))
+    x = program.start
+    expected = differences(lambda x: BucklingModes(program.analysis(x), 0.02).use, x)
+    found = BucklingModes(program.analysis(x), 0.02).derivative(program.rates(x))
+    np.testing.assert_allclose(found, expected, atol=1e-6 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_clearance_has_true_slopes_and_admits_only_bars_in_the_domain(dim):
+    rng = np.random.default_rng(dim)
+    outline = [[0, 0], [6, 0], [6, 3], [4, 3], [3, 6], [0, 6]]
+    domain = Domain([6] * dim, outline, [[[1, 1], [2, 1], [1, 2]]], [([3, 0, 2][:dim], [4, 1, 4][:dim])])
+    admitted = turned_away = 0
+    while admitted < 300:
+        nodes = rng.integers(0, 7, (2, dim)).astype(float)
+        if not domain.covers(nodes[:1], nodes[1:])[0] or (nodes[0] == nodes[1]).all():
+            continue
+        clearance = Clearance(nodes, np.array([[0, 1]]), np.array([0.1]), 20.0)
+        for obstacle in obstacles(domain, 1.0, np.zeros(dim)):
+            clearance.avoid(obstacle, np.full(2, 2.0))
+        values, slopes = clearance.rows(nodes)
+        assert values.max() <= 1e-12
+        expected = differences(lambda x, rows=clearance.rows: rows(x.reshape(2, dim))[0], nodes.ravel())
+        np.testing.assert_allclose(slopes.reshape(expected.shape), expected, atol=1e-7)
+        for moved in nodes + rng.uniform(-1, 1, (10, 2, dim)):
+            if clearance.rows(moved)[0].max() <= 0 and ((moved >= 0) & (moved <= 6)).all():
+                assert domain.covers(moved[:1], moved[1:])[0]
+                admitted += 1
+            else:
+                turned_away += 1
+    assert turned_away > 0

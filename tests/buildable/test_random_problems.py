@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+
+import trussopt
+from tests.buildable.inspection import inspect
+from tests.buildable.random_problems import random_problem
+
+
+@pytest.mark.parametrize("seed", [1, 3, 6, 7, 8, 13, 16, 17, 20, 22, 23, 32, 33, 35, 36, 38])
+def test_mixed_steps_pass_an_independent_inspection(seed):
+    problem = random_problem(seed)
+    design = trussopt.solve(trussopt.Problem(**problem))
+    inspect(problem, design)
+    assert design.lower_bound is None or design.lower_bound <= design.volume
+
+
+@pytest.mark.parametrize("seed", [7, 22, 33])
+def test_millimetres_give_the_same_design_as_metres(seed):
+    metres, millimetres = (trussopt.solve(trussopt.Problem(**random_problem(seed, unit))) for unit in (1.0, 1000.0))
+    np.testing.assert_array_equal(millimetres.bars, metres.bars)
+    np.testing.assert_allclose(millimetres.nodes, 1e3 * metres.nodes, atol=1e-3)
+    np.testing.assert_allclose(millimetres.areas, 1e6 * metres.areas, rtol=1e-6)
