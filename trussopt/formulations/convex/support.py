@@ -63,8 +63,8 @@ def _on_support(program: Program, central: Solution) -> CleanTruss | None:
     structure, linear = program.structure, not program.capped.size
     if structure.bar_count == 0:
         return _balanced(program, central)
-    if linear and (vertex.is_fully_stressed(program) or structure.tension.size <= SIMPLEX_FORCES):
-        fixed = vertex.is_fully_stressed(program)
+    fixed = vertex.is_fully_stressed(program) and not vertex.has_ballast(program, central)
+    if linear and (fixed or structure.tension.size <= SIMPLEX_FORCES):
         simplex = vertex.at_fixed_stresses(program, central) if fixed else vertex.in_areas_and_forces(program)
         corner = vertex.sparse_vertex(program, simplex, central.areas)
         return None if corner is None else CleanTruss(*corner, is_vertex=True)

@@ -21,13 +21,19 @@ TIE_BREAK = 1e-4
 """The largest relative surcharge on a thin member, when looking for an equal optimum with fewer of them."""
 TIE = 1e-8
 RETRIED_MEMBERS = 500
-BALLAST = 1e-4
-"""A bar that is far from its stress limit with more than this relative area is there for its weight."""
+BALLAST = 1e-5  # of the largest area
 
 
 def is_fully_stressed(program: Program) -> bool:
     """One load, and bars that are each free to shrink until they reach a stress limit."""
     return program.structure.case_count == 1 and not (program.shares_areas or program.lower.any())
+
+
+def has_ballast(program: Program, central: Solution) -> bool:
+    """Whether one load case uses a bar as a counterweight, with area to spare."""
+    areas, forces, (tension, compression) = program.per_bar(central.areas), central.forces, program.stress_limits
+    spare = areas - np.maximum(forces / tension, -forces / compression)
+    return program.structure.has_self_weight and bool(spare.max() > BALLAST * areas.max())
 
 
 def sparse_vertex(program: Program, simplex: Simplex, central_areas: Floats) -> Truss | None:
@@ -74,9 +80,7 @@ def at_fixed_stresses(program: Program, near: Solution) -> Simplex:
     if program.capped.size:
         rows = {"A_ub": [program.per_member(program.flexibility * stresses**2)], "b_ub": program.caps}
     else:
-        limits = np.where(stresses >= 0, tension, -compression)
-        ballast = structure.has_self_weight & (stresses / limits < 0.99) & (bar_areas > BALLAST * bar_areas.max())
-        stresses = np.where(ballast, stresses, limits)
+        stresses = np.where(stresses >= 0, tension, -compression)
     balance = program.equilibrium @ sp.diags_array(stresses) @ structure.spread - program.weight
     rows |= {"A_eq": balance, "b_eq": program.loads[0], "bounds": np.column_stack([program.lower, program.upper])}
     # Taking off the virtual work changes the objective by a constant, and starts the dual simplex near its end.

@@ -4,7 +4,7 @@ import numpy as np
 
 from trussopt._arrays import Mask
 from trussopt.formulations.convex import standard_form as form
-from trussopt.formulations.convex.duality import lagrangian_bound
+from trussopt.formulations.convex.duality import lagrangian_bound, long_ray
 from trussopt.formulations.convex.interior.newton import Newton
 from trussopt.formulations.convex.interior.normal_matrix import NormalMatrix
 from trussopt.formulations.convex.interior.start import cold_start, warm_start
@@ -13,7 +13,8 @@ from trussopt.formulations.convex.program import RAY_LENGTH, Breakdown, Program,
 
 MOST_ITERATIONS = 100
 STALLED_ITERATIONS = 12
-"""Without a better point."""
+"""Without a better point, and without the dual objective growing by the factor below."""
+DIVERGING = 1.05
 ACCEPTABLE_ERROR = 1e-7
 """Round-off may end the progress short of the tolerance. Up to this error, that is no failure."""
 TO_BOUNDARY = 0.9, 0.995
@@ -42,7 +43,7 @@ class CentralPath:
         """Take at least one step, and go on until the relative gap and residuals are within the tolerance."""
         with np.errstate(all="ignore"):  # a breakdown shows as an error that is not finite
             residuals = self._system.residuals(self._point)
-            best, least_error, best_count = self._point, np.inf, 0
+            best, least_error, highest_claim, best_count = self._point, np.inf, 0.0, 0
             for count in range(1, MOST_ITERATIONS + 1):
                 try:
                     self._point = self._advanced(residuals, tolerance)
@@ -52,8 +53,12 @@ class CentralPath:
                 error = self._error(residuals)
                 if error < least_error:
                     best, least_error, best_count = self._point, error, count
-                if self._diverged():
-                    return self._solution(False, count, error)
+                claim = self._system.loads @ self._point.u - self._system.bound @ self._point.z
+                if claim > (1 + ACCEPTABLE_ERROR) * (self._system.cost @ self._point.x):  # no feasible point has this
+                    if self._is_ray():
+                        return self._solution(False, count, error)
+                    if claim > DIVERGING * highest_claim:
+                        highest_claim, best_count = claim, count
                 patience = 2 if least_error <= ACCEPTABLE_ERROR else STALLED_ITERATIONS
                 if error <= tolerance or not np.isfinite(error) or count - best_count >= patience:
                     break
@@ -113,11 +118,10 @@ class CentralPath:
         weights = self.program.weight @ self._point.x[: len(self.program.cost)]
         return float(max(np.abs(self._system.loads).max(), np.abs(weights).max())) or 1.0
 
-    def _diverged(self) -> bool:
-        """Whether the multipliers prove that any design would be absurdly heavy."""
-        system, point, absurd = self._system, self._point, RAY_LENGTH * self.program.ordinary_volume
-        claimed = system.loads @ point.u - system.bound @ point.z
-        return bool(claimed > absurd and lagrangian_bound(self.program, system.dual(point)) > absurd)
+    def _is_ray(self) -> bool:
+        """Whether a multiple of the multipliers proves that any design would be absurdly heavy."""
+        ray = long_ray(self.program, self._system.dual(self._point))
+        return lagrangian_bound(self.program, ray) > RAY_LENGTH * self.program.ordinary_volume / 2
 
     def _solution(self, feasible: bool, factorisations: int, error: float) -> Solution:
         areas, forces, _ = form.split(self.program, self._point.x)

@@ -1,0 +1,139 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from tests.convex.grounds import cantilever, random_ground
+from tests.convex.reference import assert_within_limits, optimum
+from trussopt._errors import InfeasibleError, NoDesignError
+from trussopt.formulations.convex import entry, infeasibility, member_adding, relax, solvers, support
+from trussopt.formulations.convex.duality import gains
+from trussopt.formulations.convex.interior import cholesky
+from trussopt.formulations.convex.program import Breakdown, Dual, Program
+from trussopt.formulations.convex.working_set import WorkingSet
+from trussopt.ground.domain import Domain
+
+MICHELL_20 = 70.747261
+"""By member adding on HiGHS: benchmarks/large_peers.py."""
+
+
+def michell():
+    return cantilever((20, 10), [([20, 5], [0, -1])])
+
+
+def break_down(*_):
+    raise Breakdown("on purpose")
+
+
+@cache
+def reference(seed):
+    return optimum(random_ground(seed).whole())
+
+
+@pytest.fixture(autouse=True)
+def always_add_members(monkeypatch):
+    monkeypatch.setattr(member_adding, "WHOLE_CANDIDATES", 0)
+    monkeypatch.setattr(infeasibility, "BISECTED_BARS", 0)
+
+
+@pytest.mark.parametrize("seed", range(18, 48))
+def test_random_mixes_of_features_match_a_general_solver(seed, factorisation, monkeypatch):
+    monkeypatch.setattr(solvers, "GENERAL_SOLVER_SIZE", 0)
+    monkeypatch.setattr(solvers, "solve_generally", break_down)  # so that no fallback hides a fault
+    if reference(seed) == np.inf:
+        with pytest.raises(InfeasibleError):
+            relax(random_ground(seed))
+        return
+    found = relax(random_ground(seed))
+    assert found.objective * (1 - 1e-6) <= found.lower_bound <= reference(seed) * (1 + 1e-8)
+    assert found.objective == pytest.approx(reference(seed), rel=1e-6)
+    assert_within_limits(found)
+
+
+@pytest.mark.parametrize("seed", range(18, 48))
+def test_any_multipliers_give_a_true_bound_and_pricing_misses_nothing(seed):
+    ground, random = random_ground(seed), np.random.default_rng(seed)
+    bars, whole = WorkingSet(ground), Program.of(ground.whole())
+    good = solvers.solve(bars.program).dual
+    noise = 1 + 0.01 * random.normal(size=good.displacements.shape)
+    dual = Dual(good.displacements * noise, good.compliance * random.uniform(0.9, 1.1))
+    prices = bars.priced(dual, 0.9)
+    assert bars.bounds(dual, prices)[1] <= reference(seed) * (1 + 1e-8)
+    keys, ratios = ground.keys(whole.structure.bars), whole.per_bar(gains(whole, dual) / whole.cost)
+    wanted = (ratios > prices.ceiling) & ~np.isin(keys, ground.keys(bars.program.structure.bars))
+    order = np.argsort(ground.keys(prices.pairs))
+    assert np.array_equal(ground.keys(prices.pairs)[order], keys[wanted])
+    assert prices.ratios[order] == pytest.approx(ratios[wanted])
+
+
+def test_michell_cantilever(factorisation):
+    rounds, ground = [], michell()
+    found = relax(ground, on_round=lambda *state: rounds.append(state))
+    assert (found.objective, found.lower_bound) == pytest.approx((MICHELL_20, MICHELL_20), rel=1e-7)
+    assert found.exact and found.areas[found.areas > 0].min() > 1e-4
+    assert found.structure.bar_count < ground.candidates.count / 5
+    assert np.array_equal(found.structure.bars, ground.structure(found.structure.bars).bars)
+    numbers, _, bounds = zip(*rounds, strict=True)
+    assert numbers == tuple(range(1, found.rounds + 1))
+    assert list(bounds) == sorted(bounds) and bounds[-1] <= MICHELL_20
+    assert_within_limits(found)
+    assert np.array_equal(relax(michell()).areas, found.areas)
+
+
+def test_superlu_gives_the_same(monkeypatch):
+    monkeypatch.setenv("TRUSSOPT_NO_CHOLMOD", "1")
+    monkeypatch.setattr(cholesky, "SMALL_BAND_WORK", 0)
+    monkeypatch.setattr(cholesky, "BAND_ADVANTAGE", 0)
+    monkeypatch.setattr(solvers, "solve_generally", break_down)
+    monkeypatch.setattr(entry, "LONG_RUN", 0)
+    found = relax(michell())
+    assert found.objective == pytest.approx(MICHELL_20, rel=1e-7)
+    assert "CHOLMOD" in found.notes[0]
+
+
+def test_stopping_at_once_leaves_a_clean_truss_and_a_true_bound():
+    found = relax(michell(), on_round=lambda *_: True)
+    assert 0 < found.lower_bound < MICHELL_20 < found.objective
+    assert found.exact and np.count_nonzero(found.areas) < 200
+    assert_within_limits(found)
+
+
+def test_a_wide_gap_is_met_in_fewer_rounds():
+    found = relax(michell(), gap=0.05)
+    assert found.objective * 0.95 <= found.lower_bound <= MICHELL_20
+    assert found.rounds < relax(michell()).rounds
+
+
+@pytest.mark.parametrize(
+    "ground",
+    [
+        cantilever((6, 4), [([6, 2], [0, -1])], area_max=0.15),
+        cantilever((6, 3), [([6, 3], [0, -1])], Domain((6, 3), [[0, 0], [6, 3], [0, 2]])),
+    ],
+    ids=["small areas", "narrow tip"],
+)
+def test_recovers_when_the_short_bars_cannot_carry_the_load(ground, factorisation):
+    assert optimum(ground.structure(ground.candidates.shortest())) == np.inf
+    assert relax(ground).objective == pytest.approx(optimum(ground.whole()), rel=1e-6)
+    assert_within_limits(relax(ground, on_round=lambda *_: True))
+
+
+@pytest.mark.parametrize("limits", [{}, {"compliance": 25.0}, {"gravity": [0, -0.02]}])
+def test_large_supports_are_balanced_without_another_solve(limits, monkeypatch):
+    monkeypatch.setattr(support, "SIMPLEX_FORCES", 0)
+    monkeypatch.setattr(support, "SOLVED_AGAIN_FORCES", 0)
+    ground = cantilever((7, 4), [([7, 0], [0, -1]), ([7, 4], [1.5, 0])], **limits)
+    found = relax(ground)
+    assert found.objective == pytest.approx(optimum(ground.whole()), rel=1e-6)
+    assert found.areas[found.areas > 0].min() > 1e-7
+    assert_within_limits(found)
+
+
+def test_breakdown_falls_back_and_then_gives_up(monkeypatch):
+    ground = cantilever((6, 4), [([6, 2], [0, -1])])
+    monkeypatch.setattr(solvers.CentralPath, "follow", break_down)
+    assert relax(ground).objective == pytest.approx(optimum(ground.whole()), rel=1e-6)
+    monkeypatch.setattr(solvers, "solve_generally", break_down)
+    with pytest.raises(NoDesignError, match="broke down") as failure:
+        relax(ground)
+    assert not isinstance(failure.value, InfeasibleError)
