@@ -29,7 +29,7 @@ else:
         """Import on first use, so that ``trussopt --help`` loads no numerical library."""
         if name not in __all__:
             raise AttributeError(f"module 'trussopt' has no attribute {name!r}")
-        return getattr(import_module("trussopt.problem" if name in ("Problem", "load") else "trussopt._api"), name)
+        return getattr(import_module("trussopt._api"), name)
 
     def __dir__() -> list[str]:
         return sorted(__all__)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from trussopt._errors import InputError
+from trussopt.design import pipeline
 from trussopt.design.result import Progress, Result
 from trussopt.output.files import IMAGE_FORMATS, PathLike, write_files
 from trussopt.output.result_reader import read_result, result_path
@@ -114,16 +115,12 @@ def solve(
     ``options`` override those of the problem. ``progress`` is called at each iteration, and ``executor`` runs the
     restarts. Raises InputError for a wrong problem, and NoDesignError if no design passes verification.
     """
-    from trussopt.design import pipeline
-
     problem = _problem(problem)
     return _design(pipeline.solve(problem.with_options(**options) if options else problem, progress, executor))
 
 
 def analyze(problem: Problem | PathLike) -> Design:
     """The linear analysis of a truss with given areas. Its status is ``analysed`` or ``exceeds_limits``."""
-    from trussopt.design import pipeline
-
     return _design(pipeline.analyze(_problem(problem)))
 
 

@@ -9,7 +9,7 @@ from trussopt._arrays import Floats, Mask
 from trussopt.design.finishing import clean, finish
 from trussopt.design.penalty_path import follow_path
 from trussopt.design.refining import refine
-from trussopt.design.resizing import fully_stress, strengthen, uniform_areas
+from trussopt.design.resizing import fully_stress, sqp_size, strengthen, uniform_areas
 from trussopt.design.run import CLOSED_GAP, Run, objective
 from trussopt.design.working_set import WorkingSet, present
 from trussopt.formulations.convex import Relaxation
@@ -17,6 +17,8 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 
 WHOLE_POOL = 20_000  # candidates; beyond it the pool is what member adding kept
+UNIFORM_ITERATIONS = 500
+SQP_WORK = 15_000  # iterations times size
 FEW_BARS = 100  # that join any working set, however small the optimum
 
 
@@ -75,45 +77,47 @@ def from_convex_areas(run: Run, pool: Pool) -> Found | None:
 def from_uniform(run: Run, pool: Pool) -> Found | None:
     """The SQP alone, on every bar of the pool."""
     working = WorkingSet(pool.structure, np.ones(len(pool.areas), bool))
-    return _by_sqp(run, working, uniform_areas(working.model), rounds=1, iterations=500)
+    return _by_sqp(run, working, uniform_areas(working.model), UNIFORM_ITERATIONS, pricing=False)
 
 
 def sqp_from_convex(run: Run, pool: Pool) -> Found | None:
-    return _by_sqp(run, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, rounds=4, iterations=60)
+    return _by_sqp(run, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, _iterations(pool.structure, pool.bar_count))
 
 
 def sqp_from(run: Run, pool: Pool, found: Found) -> Found | None:
     """The SQP on the bars of a design and on those that pricing adds."""
     working = WorkingSet(pool.structure, present(found.areas))
-    return _by_sqp(run, working, found.areas * working.chosen, rounds=1 if run.gap_reached else 4, iterations=40)
+    iterations = _iterations(pool.structure, working.structure.bar_count)
+    return _by_sqp(run, working, found.areas * working.chosen, iterations, pricing=not run.gap_reached)
 
 
 def along_path(run: Run, pool: Pool) -> Found | None:
     """The penalty path from the convex optimum."""
-    return _finished(run, pool, follow_path(run, pool.structure, pool.areas + pool.seeds(3.0, 0.01), 1.0))
+    return finished(run, pool, follow_path(run, pool.structure, pool.areas + pool.seeds(3.0, 0.01), 1.0))
 
 
-def perturbed(run: Run, start: tuple[Pool, Floats], random: np.random.Generator, number: int) -> Found | None:
-    """The penalty path again, with random seeds and costs: from the given areas, or every fourth time afresh."""
+def perturbed(run: Run, start: tuple[Pool, Floats], random: np.random.Generator, number: int) -> Floats:
+    """The end of a penalty path with random seeds and costs: from the given areas, or every fourth time afresh."""
     pool, areas = start
     afresh = number % 4 == 3
     scatter = np.exp(random.uniform(0.3, 1.0) * random.standard_normal(len(areas)))
     seeds = pool.seeds(6.0, random.uniform(0.01, 0.06)) * scatter
     bias = np.exp(random.choice([0.0, 0.03, 0.06]) * random.standard_normal(len(areas)))
     penalty = random.uniform(0.5, 5.0) if afresh else 3.0 * 5.0 ** random.random()
-    areas = follow_path(run, pool.structure, (pool.areas * scatter if afresh else areas) + seeds, penalty, bias)
-    # The path ends a little short of the limits, so finishing can only add to this.
-    hopeless = run.best is not None and pool.structure.cost @ areas > objective(run.best)
-    return None if hopeless else _finished(run, pool, areas)
+    return follow_path(run, pool.structure, (pool.areas * scatter if afresh else areas) + seeds, penalty, bias)
 
 
-def _finished(run: Run, pool: Pool, areas: Floats) -> Found | None:
+def finished(run: Run, pool: Pool, areas: Floats) -> Found | None:
     design = finish(run, pool.structure, areas)
     return design and Found(design, areas)
 
 
-def _by_sqp(run: Run, working: WorkingSet, areas: Floats, rounds: int, iterations: int) -> Found | None:
-    areas, stationarity = refine(run, working, areas, rounds, iterations)
+def _iterations(structure: Structure, bars: int) -> int:
+    return int(np.clip(SQP_WORK / sqp_size(structure, bars), 8, 100))
+
+
+def _by_sqp(run: Run, working: WorkingSet, areas: Floats, iterations: int, pricing: bool = True) -> Found | None:
+    areas, stationarity = refine(run, working, areas, iterations, pricing)
     design = finish(run, working.pool, areas)
     if design is None:
         return None

@@ -5,11 +5,14 @@ from dataclasses import replace
 from trussopt._errors import NoDesignError
 from trussopt.design.refining import classify
 from trussopt.design.reporting import describe
+from trussopt.design.resizing import SQP_SIZE, sqp_size
 from trussopt.design.result import Result, Step
 from trussopt.design.run import CLOSED_GAP, Run, objective
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.mechanics.analysis import Analysis, analyse
 from trussopt.mechanics.verification import faults
+
+TESTED_SIZE = 500
 
 
 def conclude(
@@ -23,10 +26,10 @@ def conclude(
     if found:
         raise NoDesignError(f"The best design failed its re-analysis: {' and '.join(found)}.")
 
-    stationarity = (run.stationarity or classify(run, design)) if design is run.best else "none"
+    stationarity = _stationarity(run, design)
     options = run.problem.options
     result = replace(
-        describe(run.problem, final, "feasible" if stationarity in ("none", "weak") else "locally_optimal"),
+        describe(run.problem, final, "locally_optimal" if stationarity in ("S", "QM", "M") else "feasible"),
         objective="volume" if all(own.cost == 1 for own in final.structure.classes) else "mass",
         stationarity=stationarity,
         stop_reason=_stop_reason(run),
@@ -38,7 +41,7 @@ def conclude(
             "candidates": ground.candidates.count,
             "iterations": 0,
         }
-        | dict(run.counts),
+        | {name: count for name, count in run.counts.items() if name != "work"},
         warnings=(*run.problem.warnings, *run.warnings),
     )
     if run.bound is None:
@@ -59,6 +62,15 @@ def conclude(
         mass_lower_bound=None if result.mass is None else bound * densest,
         gap=gap,
     )
+
+
+def _stationarity(run: Run, design: Analysis) -> str | None:
+    """None where the test is left out, because a closed gap proves more and the test would take long."""
+    if design is not run.best:
+        return "none"
+    if run.stationarity is None and sqp_size(design.structure) > (TESTED_SIZE if run.gap_reached else SQP_SIZE):
+        return None if run.gap_reached else "none"
+    return run.stationarity or classify(design)
 
 
 def _stop_reason(run: Run) -> str:

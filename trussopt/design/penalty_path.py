@@ -15,6 +15,7 @@ TIGHTENING_PENALTIES = (1e3, 1e4, 1e5, 1e6)
 ITERATIONS = 100  # of L-BFGS at each penalty
 VANISHED = 1e-7  # of the largest area
 BIAS_FADING = 0.7
+OVERHEAD = 1000  # of one analysis, in units of work: a bar in one load case and one dimension
 
 
 def follow_path(run: Run, pool: Structure, areas: Floats, penalty: float, bias: Floats | float = 1.0) -> Floats:
@@ -60,5 +61,7 @@ def _descend(run: Run, function: PenaltyFunction, areas: Floats, penalty: float,
         callback=watch,
         options={"maxiter": ITERATIONS, "maxcor": 15, "ftol": 1e-9},
     )
-    run.counts["analyses"] += result.nfev
+    structure = function.structure
+    size = structure.bar_count * structure.case_count * structure.dimension
+    run.counts.update(analyses=result.nfev, work=result.nfev * (OVERHEAD + size))
     return function.areas(result.x)

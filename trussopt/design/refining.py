@@ -14,6 +14,7 @@ from trussopt.mechanics.analysis import Analysis
 from trussopt.sqp import minimize
 
 SCHOLTES_SLACKS = 10.0 ** -np.arange(9)
+PRICING_ROUNDS = 4
 SIGNIFICANT = 1e-5  # relative gain that is worth another round of pricing
 
 
@@ -22,12 +23,12 @@ class Refined(NamedTuple):
     stationarity: str
 
 
-def refine(run: Run, working: WorkingSet, areas: Floats, rounds: int, iterations: int) -> Refined:
+def refine(run: Run, working: WorkingSet, areas: Floats, iterations: int, pricing: bool) -> Refined:
     """A stationary point near the given areas of the pool's bars, which need not be a valid design."""
     pool, best, best_value = working.pool, None, np.inf
     padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())  # gives every node a displacement
     displacements = working.pool_vectors(working.model.analyse(padded).displacements)
-    for _ in range(rounds):
+    for _ in range(PRICING_ROUNDS if pricing else 1):
         program = TrussProgram(working.model, working.strut_lengths(areas))
         result = _solve(
             run, program, program.space.point(areas[working.chosen], working.own_vectors(displacements)), iterations
@@ -37,7 +38,8 @@ def refine(run: Run, working: WorkingSet, areas: Floats, rounds: int, iterations
         gain = best_value - value if value < np.inf else 0.0
         if best is None or gain > 0:
             best, best_value = Refined(areas, result.stationarity), value
-        if gain < SIGNIFICANT * value or run.expired:
+        iterations -= result.nit
+        if gain < SIGNIFICANT * value or iterations <= 0 or run.expired:
             break
         displacements = working.pool_vectors(program.space.displacements(result.x))
         multipliers = working.pool_vectors(result.multipliers.constraints[0].reshape(pool.case_count, -1))
@@ -51,7 +53,7 @@ def refine(run: Run, working: WorkingSet, areas: Floats, rounds: int, iterations
     return best
 
 
-def classify(run: Run, design: Analysis) -> str:
+def classify(design: Analysis) -> str:
     """The stationarity of a design among the trusses on its own bars."""
     program = TrussProgram(design.model, design.model.strut_lengths)
     start = program.space.point(design.areas, design.displacements)

@@ -8,12 +8,14 @@ from trussopt.design.penalty_path import tighten
 from trussopt.design.run import Run, objective
 from trussopt.formulations.mpvc import TrussProgram
 from trussopt.formulations.sizing import SizingProgram
+from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.verification import carries_loads, faults
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
 DENSE_MEMBERS = 120  # above this, sizing in the areas alone needs too large a dense matrix
-SPARSE_SQP_SIZE = 2500  # bars times cases squared: beyond it one QP costs as much as a whole penalty path
+DENSE_ITERATIONS, SPARSE_ITERATIONS = 120, 40
+SQP_SIZE = 2500  # beyond it one QP costs as much as a whole penalty path
 AT_LIMIT = 1 + 1e-9
 
 
@@ -55,33 +57,28 @@ def fully_stress(model: ElasticModel, areas: Floats, steps: int = 15) -> Floats:
 
 
 def resize(run: Run, model: ElasticModel, areas: Floats) -> Analysis | None:
-    """A verified design on these very bars, optimised from these areas by the smooth method; None if none is found."""
+    """A verified design on these very bars, optimised from these areas; None if none is found."""
     designs = [strengthen(model, areas)]
     if not run.expired:
-        designs.append(strengthen(model, optimal_areas(run, model, areas)))
+        areas = optimal_areas(run, model, areas)
+        designs.append(strengthen(model, areas))
+    if not run.expired and model.structure.member_count > DENSE_MEMBERS and sqp_size(model.structure) <= SQP_SIZE:
+        designs.append(strengthen(model, _size_with_displacements(run, model, areas)))
     return min(filter(None, designs), key=objective, default=None)
 
 
-def optimal_areas(run: Run, model: ElasticModel, areas: Floats, iterations: int = 120) -> Floats:
-    """Where the smooth method ends, which need not be a valid design."""
-    structure, method = model.structure, run.problem.options.smooth_method
-    upper = structure.largest_per_member(structure.area_max)
-    lower = np.minimum(structure.largest_per_member(np.maximum(structure.min_if_present, FLOOR * areas.max())), upper)
+def sqp_size(structure: Structure, bars: int | None = None) -> int:
+    """What a sparse QP in areas and displacements costs, roughly: the areas couple all cases."""
+    return (structure.bar_count if bars is None else bars) * structure.case_count**2
+
+
+def optimal_areas(run: Run, model: ElasticModel, areas: Floats) -> Floats:
+    """Where the sizing ends, which need not be a valid design."""
+    structure = model.structure
+    lower, upper = _area_range(structure, areas)
     start = np.clip(structure.largest_per_member(areas), lower, upper)
     if structure.member_count > DENSE_MEMBERS:
-        areas = np.maximum(tighten(run, model, start[structure.member]), lower[structure.member])
-        if structure.bar_count * structure.case_count**2 > SPARSE_SQP_SIZE:
-            return areas
-        program = TrussProgram(model, model.strut_lengths)
-        result = run.minimize(
-            "sizing",
-            program.objective,
-            **program.fixed_topology_arguments(lower),
-            x0=program.space.point(areas, model.analyse(areas).displacements),
-            method=run.method_for_equalities,
-            options={"maxiter": iterations // 5},
-        )
-        return program.space.areas(result.x)
+        return np.maximum(tighten(run, model, start[structure.member]), lower[structure.member])
     unit = np.sqrt(start * start.max())
     sizing = SizingProgram(model, unit)
     result = run.minimize(
@@ -92,7 +89,27 @@ def optimal_areas(run: Run, model: ElasticModel, areas: Floats, iterations: int 
         jac=sizing.gradient,
         bounds=Bounds(lower / unit, upper / unit),
         constraints=sizing.constraints,
-        method=method,
-        options={"maxiter": iterations},
+        method=run.problem.options.smooth_method,
+        options={"maxiter": DENSE_ITERATIONS},
     )
     return sizing.areas(result.x)
+
+
+def _size_with_displacements(run: Run, model: ElasticModel, areas: Floats) -> Floats:
+    program = TrussProgram(model, model.strut_lengths)
+    result = run.minimize(
+        "sizing",
+        program.objective,
+        **program.fixed_topology_arguments(_area_range(model.structure, areas)[0]),
+        x0=program.space.point(areas, model.analyse(areas).displacements),
+        method=run.method_for_equalities,
+        options={"maxiter": SPARSE_ITERATIONS},
+    )
+    return program.space.areas(result.x)
+
+
+def _area_range(structure: Structure, areas: Floats) -> tuple[Floats, Floats]:
+    """Per member."""
+    lower = np.where(structure.min_if_present > 0, structure.min_if_present, FLOOR * areas.max())
+    upper = structure.largest_per_member(structure.area_max)
+    return np.minimum(structure.largest_per_member(lower), upper), upper

@@ -10,19 +10,21 @@ import numpy as np
 from trussopt.design import attempts
 from trussopt.design.attempts import Found, Pool
 from trussopt.design.removal import remove_bars
-from trussopt.design.resizing import SPARSE_SQP_SIZE, resize, uniform_areas
+from trussopt.design.resizing import SQP_SIZE, resize, sqp_size, uniform_areas
 from trussopt.design.restarts import restart
 from trussopt.design.run import Run, objective
 from trussopt.formulations.convex import Relaxation
 from trussopt.ground.structure import Structure
-from trussopt.mechanics.analysis import ElasticModel
+from trussopt.mechanics.analysis import Analysis, ElasticModel
 
 CERTIFIED_BARS = 200  # a larger design that meets its bound is not put through the SQP as well
 ROUND = 4  # restarts from one design, which may run side by side
 PATIENCE = 3  # rounds in a row without a gain
 GAP_PER_RESTART = 0.003
-MOST_RESTARTS, RESTART_WORK = 24, 8000
-TINY_POOL = 40
+MOST_RESTARTS = 24
+RESTART_WORK = 2.5e7  # a few seconds; see penalty_path.OVERHEAD
+TINY_POOL = 40  # bars; the search is then so cheap that it goes on whatever the gap
+SHORTFALL = 2e-4
 
 
 def search(run: Run, relaxation: Relaxation, executor: Executor | None) -> None:
@@ -53,7 +55,8 @@ class _TopologySearch:
             self._offer(attempts.along_path(run, pool))
         self._restart()
         self._certify()
-        remove_bars(run)
+        if self._worthwhile() >= 1:
+            remove_bars(run)
 
     def _offer(self, found: Found | None) -> bool:
         if found is None:
@@ -64,7 +67,7 @@ class _TopologySearch:
         return gained
 
     def _sqp_fits(self, bars: int) -> bool:
-        return bars * self._pool.structure.case_count**2 <= SPARSE_SQP_SIZE
+        return sqp_size(self._pool.structure, bars) <= SQP_SIZE
 
     def _certify(self) -> None:
         run, best = self._run, self._best
@@ -75,22 +78,35 @@ class _TopologySearch:
             self._offer(attempts.sqp_from(run, self._pool, best))
 
     def _restart(self) -> None:
+        """As many as the user asks for; otherwise more where there is more to gain and fewer where they cost more."""
         run, asked = self._run, self._run.problem.options.restarts
-        count, idle = self._restart_count() if asked is None else asked, 0
+        count = ROUND * round(min(MOST_RESTARTS, self._worthwhile()) / ROUND) if asked is None else asked
+        idle = 0
         for first in range(0, count, ROUND):
-            if run.done or (idle == PATIENCE and asked is None):
+            work_after_round = run.counts["work"] * (first + 1 + ROUND) / (first + 1)
+            if run.done or (asked is None and (idle == PATIENCE or work_after_round > RESTART_WORK)):
                 return
-            start = self._pool, (self._best or self._pool).areas
-            found = restart(run, attempts.perturbed, start, range(first, min(first + ROUND, count)), self._executor)
-            idle = 0 if sum(map(self._offer, found)) else idle + 1
+            idle = 0 if self._round(range(first, min(first + ROUND, count))) else idle + 1
 
-    def _restart_count(self) -> int:
-        """More where there is more to gain, and fewer where each costs more."""
-        run, structure = self._run, self._pool.structure
-        gap = 1.0 if run.best is None or run.bound is None else 1 - run.bound / objective(run.best)
-        worthwhile = MOST_RESTARTS if structure.bar_count <= TINY_POOL else gap / GAP_PER_RESTART
-        affordable = RESTART_WORK / (self._pool.bar_count * structure.case_count + 100)
-        return ROUND * int(min(MOST_RESTARTS, worthwhile + ROUND / 2, affordable) / ROUND)
+    def _round(self, numbers: range) -> bool:
+        """Says whether a lighter design was found."""
+        run, pool, gained = self._run, self._pool, False
+        ends = restart(run, attempts.perturbed, (pool, (self._best or pool).areas), numbers, self._executor)
+        for value, areas in sorted(((pool.structure.cost @ end, end) for end in ends), key=lambda pair: pair[0]):
+            # A path ends a little short of the limits, so finishing it only adds weight.
+            if run.best is not None and (run.done or value * (1 + SHORTFALL) > objective(run.best)):
+                break
+            gained |= self._offer(attempts.finished(run, pool, areas))
+        if run.best is not None:
+            run.report("restart", numbers.stop, objective(run.best))
+        return gained
+
+    def _worthwhile(self) -> float:
+        """The number of further attempts that the gap justifies."""
+        run = self._run
+        if run.best is None or run.bound is None or self._pool.structure.bar_count <= TINY_POOL:
+            return MOST_RESTARTS
+        return (1 - run.bound / objective(run.best)) / GAP_PER_RESTART
 
 
 def _search_sizes(run: Run, relaxation: Relaxation, executor: Executor | None) -> None:
@@ -99,12 +115,12 @@ def _search_sizes(run: Run, relaxation: Relaxation, executor: Executor | None) -
     model = ElasticModel(structure)
     run.offer(resize(run, model, uniform_areas(model) if options.start == "uniform" else relaxation.areas))
     count = min(MOST_RESTARTS, 400 // structure.member_count) if options.restarts is None else options.restarts
-    for found in restart(run, _size_from_random, structure, range(count), executor):
-        run.offer(found.design)
+    for number, design in enumerate(restart(run, _size_from_random, structure, range(count), executor), start=1):
+        run.offer(design)
+        run.report("restart", number, objective(design))
 
 
-def _size_from_random(run: Run, structure: Structure, random: np.random.Generator, number: int) -> Found | None:
+def _size_from_random(run: Run, structure: Structure, random: np.random.Generator, number: int) -> Analysis | None:
     model = ElasticModel(structure)
     areas = uniform_areas(model) * np.exp(random.standard_normal(structure.member_count))[structure.member]
-    design = resize(run, model, areas)
-    return design and Found(design, design.areas)
+    return resize(run, model, areas)

@@ -1,12 +1,10 @@
 """Solving K u = f when K may be singular."""
 
-import warnings
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import splu
 
 from trussopt._arrays import Floats
@@ -28,14 +26,15 @@ class StiffnessSolver:
         size = stiffness.shape[0]
         self._shift = SHIFT * (stiffness.diagonal().max(initial=0.0) or 1.0)
         self._solve: Callable[[Floats], Floats]
-        if sp.issparse(stiffness):
+        if size == 0:
+            self._solve, pivots = np.array, np.empty(0)
+        elif sp.issparse(stiffness):
             shifted = sp.csc_array(stiffness + self._shift * sp.eye_array(size))
             factor = splu(shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
             self._solve, pivots = factor.solve, factor.U.diagonal()
         else:
-            with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
-                dense = lu_factor(stiffness + self._shift * np.eye(size), check_finite=False)
-            self._solve, pivots = partial(lu_solve, dense, check_finite=False), dense[0].diagonal()
+            dense, swaps, _ = dgetrf(stiffness + self._shift * np.eye(size))
+            self._solve, pivots = lambda loads: dgetrs(dense, swaps, loads)[0], dense.diagonal()
         self._maybe_singular = np.abs(pivots).min(initial=np.inf) < SINGULAR_PIVOT * self._shift
 
     def solve(self, loads: Floats) -> Floats:
