@@ -57,6 +57,7 @@ class GeometryProgram:
         self._springs = self._stiffness * self._mechanisms @ self._mechanisms.T
         self._typical_cost = float(structure.cost @ self.unit[structure.member]) / self._members
         self._x = np.empty(0)
+        self._rates: Rates | None = None
 
     @property
     def constraints(self) -> list[NonlinearConstraint]:
@@ -75,9 +76,7 @@ class GeometryProgram:
 
     def rates(self, x: Floats) -> Rates:
         analysis = self.analysis(x)
-        self._rates: Rates | None = self._rates or response_rates(
-            analysis, self.area_rates, self.node_rates, self._struts
-        )
+        self._rates = self._rates or response_rates(analysis, self.area_rates, self.node_rates, self._struts)
         return self._rates
 
     def cost(self, x: Floats) -> float:
@@ -119,7 +118,7 @@ class GeometryProgram:
         return np.asarray(self._stiffness * (self.analysis(x).displacements @ self._mechanisms).ravel())
 
     def spring_jacobian(self, x: Floats) -> Floats:
-        displacements = self.rates(x).displacements.reshape(self._structure.case_count, -1, len(x))
+        displacements = np.reshape(self.rates(x).displacements, (self._structure.case_count, -1, len(x)))
         return np.asarray(self._stiffness * (self._mechanisms.T @ displacements).reshape(-1, len(x)))
 
     @cached_property

@@ -79,7 +79,7 @@ class Clearance:
                     self.add_wall(node, obstacle.normals[face], levels[face])
             else:
                 axis = edges[edge] / sizes[bar, edge]
-                self._turning += [(bar, axis, corner) for corner in obstacle.corners]
+                self._turning += [(int(bar), axis, corner) for corner in obstacle.corners]
 
     def rows(self, nodes: Floats) -> tuple[Floats, Floats]:
         """Their values, and their gradients (rows, nodes, dim)."""

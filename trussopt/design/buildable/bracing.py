@@ -66,10 +66,9 @@ def worth(site: Site, pool: Structure, present: Mask) -> Floats:
 
 def _wider_and_wider(site: Site, structure: Structure) -> Iterator[Structure]:
     frame = site.frame
-    supports = frame.fixed.all(axis=1)
-    yield with_ground_nodes(site, structure, _nearest(frame.nodes, supports, structure.nodes, MOST_NEW_NODES))
+    yield with_ground_nodes(site, structure, _nearest(frame.nodes, site.pinned, structure.nodes, MOST_NEW_NODES))
     reach = on_nodes(structure, Mechanisms(equilibrium_matrix(structure)).reach()[None])[0].max(axis=1)
-    loose, held = structure.nodes[reach > 1e-6], frame.fixed.any(axis=1)
+    loose, held = structure.nodes[reach > 1e-6], site.supported
     for count in (0, 4, 16, 64, MOST_NEW_NODES):
         near = _nearest(frame.nodes, ~held & ~np.isin(frame.node_ids, structure.node_ids), loose, count)
         yield with_ground_nodes(site, structure, near | _nearest(frame.nodes, held, loose, MOST_NEW_NODES))
@@ -90,9 +89,8 @@ def _with_listed_bars(site: Site, structure: Structure) -> Structure:
     whole = site.regroup(frame)
     barred = (own_node[frame.bars] < 0).any(axis=1) | np.isin(frame.bar_ids, structure.bar_ids)
     extra = frame.keep_bars(~np.isin(whole.member, whole.member[barred]))
-    joined = {key: np.concatenate([getattr(structure, key), getattr(extra, key)]) for key in ("bar_class", "bar_ids")}
-    bars = np.vstack([structure.bars, own_node[extra.bars]])
-    return site.regroup(replace(structure.with_bars(bars), **joined))
+    bars, classes = np.vstack([structure.bars, own_node[extra.bars]]), np.r_[structure.bar_class, extra.bar_class]
+    return site.regroup(replace(structure.with_bars(bars, classes), bar_ids=np.r_[structure.bar_ids, extra.bar_ids]))
 
 
 def _choose(site: Site, pool: Structure, count: int, length_exponent: float) -> Mask:

@@ -70,7 +70,7 @@ class Catalogue:
 
     def _round(self, design: Analysis, least: Floats) -> tuple[Ints, Analysis]:
         """Each member takes the lightest section for its forces, which then shift. In the end areas only rise."""
-        structure, previous = self.structure, None
+        structure, previous = self.structure, np.empty(0, np.intp)
         for step in range(STEPS):
             use, large = self.use(design.forces), self.areas >= np.minimum(least, self.areas[:, -1])[:, None] / FITS
             fits = large & (use <= FITS)

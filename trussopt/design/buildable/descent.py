@@ -23,6 +23,7 @@ RULE_STEPS = 4
 HOPELESS = 1.1  # an edit that looks this much dearer after one step of sizing is given up
 DETOURS = 3
 GAIN = 1e-4
+TIE_BREAK = 1e-4  # per bar: two thin bars side by side have the joint cost of one thick one
 
 
 class _Judged(NamedTuple):
@@ -34,7 +35,8 @@ def price(site: Site, structure: Structure, areas: Floats) -> float:
     """The objective with the joint cost, and with a guess at the bracing that is yet to come."""
     cost = priced(structure, site.joint_length)
     braces = mechanism_count(structure) if site.run.problem.options.stable else 0
-    return float(cost @ areas + braces * cost.mean() * max(structure.min_if_present.min(), LEAST_BRACE * areas.max()))
+    bracing = braces * cost.mean() * max(structure.min_if_present.min(), LEAST_BRACE * areas.max())
+    return float(cost @ areas + bracing) * (1 + TIE_BREAK * structure.bar_count * (site.joint_length > 0))
 
 
 class Descent:
@@ -91,7 +93,7 @@ class Descent:
                 break
         if best.price >= HOPELESS * to_beat:
             return best
-        return best._replace(price=best.price + price(self._site, *best.draft) - float(cost @ best.draft[1]))
+        return best._replace(price=price(self._site, structure, best.draft[1]) * best.price / (cost @ best.draft[1]))
 
     def _verified(self, draft: Draft) -> Analysis | None:
         """Sized for the least volume, since the joint cost has done its work in choosing the bars."""

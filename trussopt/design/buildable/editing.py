@@ -33,10 +33,10 @@ def rebuilt(site: Site, structure: Structure, areas: Floats, source: Ints, bars:
     order = np.argsort(-areas[source[real]], kind="stable")
     source, bars = source[real][order], bars[real][order]
     _, thickest, pair = np.unique(pair_keys(bars, len(structure.nodes)), return_index=True, return_inverse=True)
-    areas, in_order = np.bincount(pair, areas[source]), np.argsort(source[thickest], kind="stable")
+    summed, in_order = np.bincount(pair, areas[source]), np.argsort(source[thickest], kind="stable")
     kept = thickest[in_order]
     changed = site.regroup(replace(structure.keep_bars(source[kept]), bars=bars[kept]).without_unused_nodes())
-    shared = changed.largest_per_member(np.asarray(areas[in_order], float))[changed.member]
+    shared = changed.largest_per_member(np.asarray(summed[in_order], float))[changed.member]
     return changed, shared.clip(changed.min_if_present, changed.area_max)
 
 
@@ -65,8 +65,8 @@ def straighten(site: Site, structure: Structure, areas: Floats) -> Draft:
     while True:
         ends, nodes = structure.bars.ravel(), np.arange(len(structure.nodes))
         idle = (np.bincount(ends, minlength=len(nodes)) == 2) & ~structure.loaded & ~structure.fixed.any(axis=1)
-        slots = np.flatnonzero(idle[ends])
-        slots = slots[np.argsort(ends[slots], kind="stable")].reshape(-1, 2)
+        by_joint = np.argsort(ends, kind="stable")
+        slots = by_joint[idle[ends[by_joint]]].reshape(-1, 2)
         bars, joint, far = slots // 2, ends[slots[:, 0]], ends[slots ^ 1]
         outward = (structure.nodes[far] - structure.nodes[joint, None]) / structure.lengths[bars, None]
         passed = (np.linalg.norm(outward.sum(axis=1), axis=1) < IN_LINE) & site.admits(structure.nodes, far)

@@ -88,7 +88,7 @@ class Freedom:
         for place, inside in zip(site.places, self._membership.T, strict=True):
             nearest = place.nearest(nodes)
             distances = np.linalg.norm(nodes - nearest, axis=1)
-            for node in np.flatnonzero(~inside & (distances < reach + MARGIN * typical)):
+            for node in np.flatnonzero(~inside & (distances < reach + MARGIN * typical)).tolist():
                 normal = (nodes[node] - nearest[node]) / distances[node]
                 clearance.add_wall(node, normal, normal @ nearest[node] + min(MARGIN * typical, distances[node]))
         if site.ground.domain is not None:

@@ -22,7 +22,7 @@ def simpler_designs(site: Site, design: Analysis, relaxation: Relaxation) -> lis
     if not site.ground.generated:
         starts += _draft_of(Layouts(site, site.joint_length).on_bars(site.ground.whole()))
     elif design.structure.classes[0].area_min == 0:
-        offered = site.frame.fixed.any(axis=1) | (len(site.frame.nodes) <= ALL_NODES)
+        offered = site.supported | (len(site.frame.nodes) <= ALL_NODES)
         base = with_ground_nodes(site, design.structure, offered)
         virtual = relaxation.virtual_displacements[:, base.node_ids]
         for factor in COST_FACTORS:

@@ -16,6 +16,7 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 
 ROUNDS, ITERATIONS = 12, 60
+FULL_EFFORT, MOST_VARIABLES = 200, 1200  # the program is dense, so a larger one gets fewer rounds
 SETTLED = 5e-5  # gain of a round
 THINNING = 0.03  # the least part of its area that a bar keeps in a round
 VANISHING = 1e-3  # of the largest area: a thinner bar goes if it still wants to shrink
@@ -23,10 +24,15 @@ MET, ON_BAR = 0.04, 1e-3  # of the median bar
 TIDINESS = 2e-5  # the part of the volume that one bar fewer is worth
 
 
-def move_joints(site: Site, design: Analysis, rounds: int = ROUNDS) -> Analysis:
+def variable_count(structure: Structure) -> int:
+    """Areas and coordinates together, at most."""
+    return structure.member_count + int((~structure.fixed[~structure.loaded]).sum())
+
+
+def move_joints(site: Site, design: Analysis) -> Analysis:
     """The best verified design on the way to a local optimum in areas and positions."""
     best, draft, reach = design, straighten(site, design.structure, design.areas), 1.0
-    for _ in range(rounds):
+    for _ in range(int(np.clip(ROUNDS * (FULL_EFFORT / variable_count(design.structure)) ** 2, 1, ROUNDS))):
         if site.run.expired:
             break
         before, before_cost = draft, float(draft[0].cost @ draft[1])

@@ -75,21 +75,19 @@ def _propose(
     starts = np.flatnonzero(np.diff(options.member, prepend=-1))
     breakable = np.maximum.reduceat(on_binaries + on_changes @ changes, starts, axis=1).sum(axis=1) > room
     earlier = [options.column == past[options.member] for past in tried]
-    blocks = [
-        ([one_each, None, None], 1.0, 1.0),
-        ([changes, -sp.eye_array(2 * members), None], 0.0, 0.0),
-        (
-            [on_binaries[breakable], on_changes[breakable], -np.ones((breakable.sum(), 1))],
-            -np.inf,
-            room[breakable] + leniency,
-        ),
-        ([np.array(earlier, float), None, None], -np.inf, members - 1.0),
-        ([cost[None], None, None], -np.inf, ceiling / objective(design) * (1 - 1e-6)),
-    ]
-    matrix = sp.block_array([[None if part is None else sp.coo_array(part) for part in row] for row, _, _ in blocks])
-    lower, upper = (
-        np.concatenate([np.broadcast_to(block[end], block[0][0].shape[0]) for block in blocks]) for end in (1, 2)
+    limits = [on_binaries[breakable], on_changes[breakable], -np.ones((breakable.sum(), 1))]
+    matrix = sp.block_array(
+        [
+            [one_each, None, None],
+            [changes, -sp.eye_array(2 * members), None],
+            [sp.coo_array(part) for part in limits],
+            [sp.coo_array(np.array([*earlier, cost])), None, None],
+        ]
     )
+    equal = np.r_[np.ones(members), np.zeros(2 * members)]
+    lighter = ceiling / objective(design) * (1 - 1e-6)
+    upper = np.r_[equal, room[breakable] + leniency, np.full(len(tried), members - 1), lighter]
+    lower = np.r_[equal, np.full(len(upper) - len(equal), -np.inf)]
     free, broken = np.full(2 * members, np.inf), 0.0 if np.isfinite(ceiling) else np.inf
     remaining = {"time_limit": max(run.deadline - time.time(), 1.0)} if np.isfinite(run.deadline) else {}
     result = milp(

@@ -35,6 +35,7 @@ class Site:
     def __init__(self, run: Run) -> None:
         self.run, self.ground, self._spec = run, run.ground, run.problem.spec
         self.frame = run.ground.frame
+        self.pinned, self.supported = np.asarray(self.frame.fixed.all(axis=1)), np.asarray(self.frame.fixed.any(axis=1))
         self.joint_length = run.problem.options.joint_cost / run.scale.length
         self.near = NEARNESS * float(np.ptp(self.frame.nodes, axis=0).max())
 
@@ -127,11 +128,13 @@ class Site:
         known = (distances <= self.near) & ~np.isin(nearest, structure.node_ids)
         points = np.where(known[:, None], self.frame.nodes[nearest], points)
         fixed, allowed = np.zeros(points.shape, bool), np.full((structure.case_count, *points.shape), np.inf)
+        axes = list(AXES[: structure.dimension])
         for support in self._spec.supports:
-            fixed[np.ix_(self._selects(support, points), [AXES.index(axis) for axis in support.fix])] = True
+            fixed |= np.outer(self._selects(support, points), np.isin(axes, support.fix))
         for limit in self._spec.limits.displacement:
-            axes = [AXES.index(axis) for axis in limit.axes or AXES[: structure.dimension]]
-            bound = np.ix_(bound_cases(self._spec, limit), self._selects(limit, points), axes)
+            bound = np.ix_(
+                bound_cases(self._spec, limit), self._selects(limit, points), np.isin(axes, limit.axes or axes)
+            )
             allowed[bound] = np.minimum(allowed[bound], limit.max / self.run.scale.displacement)
         return replace(
             structure,

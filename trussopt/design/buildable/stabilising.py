@@ -28,7 +28,8 @@ def stabilise(site: Site, design: Analysis) -> Analysis:
     run = site.run
     if not shortcomings(run, design, stable=True):
         return design
-    structure, found = with_least_area(design.structure, design.areas), []
+    structure = with_least_area(design.structure, design.areas)
+    found: list[Analysis] = []
     for exponent in LENGTH_EXPONENTS:
         braced = brace(site, structure, exponent)
         if braced is None:
@@ -94,7 +95,7 @@ def _with_best_brace(site: Site, design: Analysis, passed_over: int) -> Structur
     critical = modes.use > 0.99 * max(1.0, modes.use.max())
     if not critical.any():
         return None
-    widened = with_ground_nodes(site, structure, site.frame.fixed.all(axis=1))
+    widened = with_ground_nodes(site, structure, site.pinned)
     pool = offers(site, widened, listed=not site.ground.generated)
     present = np.arange(pool.bar_count) < structure.bar_count
     strains = equilibrium_matrix(pool).T @ modes.shapes[:, critical] / pool.lengths[:, None]

@@ -8,7 +8,7 @@ from trussopt._errors import NoDesignError
 from trussopt.design.buildable.editing import is_lawful, nodes_on_bars
 from trussopt.design.buildable.joining import join_crossings
 from trussopt.design.buildable.joint_cost import price_of, rewire, simpler_designs
-from trussopt.design.buildable.moving import move_joints
+from trussopt.design.buildable.moving import FULL_EFFORT, MOST_VARIABLES, move_joints, variable_count
 from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stabilising import stabilise
 from trussopt.design.buildable.stiffening import shortcomings
@@ -20,7 +20,6 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.crossings import crossings
 
-MOST_VARIABLES = 700  # areas and coordinates together; the program that moves joints is dense
 RIVALS, RIVAL_BARS, CLOSE = 3, 60, 1.05
 REWIRINGS = 3
 BRACINGS = 5
@@ -71,7 +70,7 @@ def _has_time(run: Run, step: str) -> bool:
 
 
 def _is_small(run: Run, structure: Structure) -> bool:
-    size = structure.member_count + int((~structure.fixed[~structure.loaded]).sum())
+    size = variable_count(structure)
     if size > MOST_VARIABLES:
         run.warnings.append(
             f"The joints were not moved: the design has {size} areas and coordinates, and the limit is "
@@ -86,7 +85,7 @@ def _moved(site: Site, rivals: list[Analysis], relaxation: Relaxation) -> tuple[
     small = [start for start in close[1:] if start.structure.bar_count <= RIVAL_BARS]
     ends = [(start, move_joints(site, start)) for start in (rivals[0], *small)]
     start, design = min(ends, key=lambda pair: price_of(site, pair[1]))
-    for _ in range(REWIRINGS):
+    for _ in range(REWIRINGS if variable_count(design.structure) <= FULL_EFFORT else 0):
         if site.run.expired or (rewired := rewire(site, design, relaxation)) is None:
             break
         design = move_joints(site, rewired)
