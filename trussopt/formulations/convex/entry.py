@@ -11,7 +11,7 @@ from trussopt.formulations.convex.interior.cholesky import cholmod
 from trussopt.formulations.convex.member_adding import OnRound, Outcome, solve_all, solve_whole
 from trussopt.formulations.convex.program import Program
 from trussopt.formulations.convex.relaxation import Relaxation
-from trussopt.formulations.convex.support import clean_truss
+from trussopt.formulations.convex.support import clean_truss, with_margin
 from trussopt.formulations.convex.vertex import is_fully_stressed
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
@@ -51,6 +51,9 @@ def _conclude(outcome: Outcome, gap: float) -> Relaxation:
     slack = np.clip(1 - gains(program, central.dual) / program.cost, 0.0, 1.0)
     allowed = max(float(program.cost @ central.areas) * (1 + gap / 100), outcome.bound * (1 + gap))
     areas, forces, is_vertex = clean_truss(program, central, slack, allowed)
+    exact = _holds_elastically(program, areas, is_vertex)
+    if exact and is_vertex:
+        areas = with_margin(program, areas)
     objective = float(program.cost @ areas)
     return Relaxation(
         structure=program.structure,
@@ -60,7 +63,7 @@ def _conclude(outcome: Outcome, gap: float) -> Relaxation:
         lower_bound=min(outcome.bound, objective),
         virtual_displacements=central.dual.displacements,
         slack=np.where((areas > 0) | (slack < NO_SLACK), 0.0, slack)[member],
-        exact=_holds_elastically(program, areas, is_vertex),
+        exact=exact,
         rounds=outcome.rounds,
         factorisations=outcome.factorisations,
         notes=_notes(outcome),

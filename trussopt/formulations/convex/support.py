@@ -19,6 +19,7 @@ HAZE = 1e-7
 """Areas below this fraction of the largest are dropped if the loads can do without them."""
 EQUILIBRIUM_TOLERANCE = 1e-9
 BALANCING_PASSES = 4
+THIN, MARGIN = 1e-4, 2e-8  # of the largest area
 SIMPLEX_FORCES = 1000
 """Beyond this many unknown forces, the simplex method in areas and forces is too slow."""
 SOLVED_AGAIN_FORCES = 2000
@@ -46,6 +47,18 @@ def clean_truss(program: Program, central: Solution, slack: Floats, allowed: flo
                 break
     hazy = CleanTruss(np.clip(central.areas, program.lower, program.upper), central.forces)
     return min(found, key=lambda truss: program.cost @ truss.areas, default=hazy)
+
+
+def with_margin(program: Program, areas: Floats) -> Floats:
+    """A little more area in the thinnest bars of a determinate truss, at next to no cost and with the same forces.
+
+    Re-analysis finds forces to about 1e-10 of the largest, which would overstress a bar that carries 1e-7 of it.
+    """
+    thin = (areas > 0) & (areas < THIN * areas.max(initial=0.0))
+    if not thin.any():
+        return areas
+    extra = MARGIN * min(areas.max(), program.cost @ areas / program.cost[thin].sum())
+    return np.minimum(areas + extra * thin, program.upper)
 
 
 def _part(program: Program, solution: Solution, kept: Mask) -> tuple[Program, Solution]:

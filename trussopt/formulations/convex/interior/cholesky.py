@@ -1,7 +1,8 @@
 """Factorising F Fᵀ + shift·I many times for one pattern of F: by CHOLMOD if it is installed, else by SciPy."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from types import ModuleType
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from trussopt._arrays import Floats, Ints
+from trussopt._errors import NoDesignError
 from trussopt.formulations.convex.interior.threads import cholmod_threads
 
 Solve = Callable[[Floats], Floats]
@@ -54,9 +56,18 @@ def analysed(pattern: sp.csc_array, row_nodes: Ints, earlier: Ordering | None) -
         earlier = None
     module = cholmod()
     if module is not None:
-        return _Cholmod(module, pattern, earlier or _dissection(module, pattern, row_nodes))
+        with _within_memory(module):
+            return _Cholmod(module, pattern, earlier or _dissection(module, pattern, row_nodes))
     ordering = earlier if earlier is not None and not earlier.banded else _scipy_ordering(pattern)
     return (_Banded if ordering.banded else _SuperLU)(pattern, ordering)
+
+
+@contextmanager
+def _within_memory(module: ModuleType) -> Iterator[None]:
+    try:
+        yield
+    except (module.CholmodOutOfMemoryError, module.CholmodTooLargeError):
+        raise NoDesignError("The problem is too large for memory. Use a coarser grid or fewer load cases.") from None
 
 
 class Cholesky:
@@ -83,15 +94,15 @@ class Cholesky:
 class _Cholmod(Cholesky):
     def __init__(self, module: ModuleType, pattern: sp.csc_array, ordering: Ordering) -> None:
         super().__init__(pattern, ordering)
-        self._failure = module.CholmodNotPositiveDefiniteError
+        self._module = module
         # Not analyze_AAt: with the natural ordering, CHOLMOD 3.0.14 reads memory that it never set and may crash.
         self._factor = module.analyze(_graph(self._root), mode="supernodal", ordering_method="natural")
 
     def _factorised(self, shift: float) -> Solve | None:
         try:
-            with cholmod_threads(self._root.shape[0]):
+            with cholmod_threads(self._root.shape[0]), _within_memory(self._module):
                 self._factor.cholesky_AAt_inplace(self._root, shift)
-        except self._failure:
+        except self._module.CholmodNotPositiveDefiniteError:
             return None
         return self._factor
 

@@ -14,8 +14,8 @@ from trussopt.formulations.convex.program import Breakdown, Program
 
 SHIFTS = (2e-15, 1e-13, 1e-11, 1e-8)
 """Added to the unit diagonal in turn, until the factorisation succeeds."""
-LARGEST_COLUMN = 10_000
-"""A member with more entries than this would make too large a dense block."""
+LONG_COLUMN, MOST_DENSE_ENTRIES = 100, 1e8
+"""A large group, or many load cases, make long columns of F and so dense blocks, which a general solver avoids."""
 
 
 class NormalMatrix:
@@ -37,8 +37,9 @@ class NormalMatrix:
             self._root = sp.csc_array((np.ones(len(rows)), (rows.astype(np.int32), columns.astype(np.int32))), shape)
             stored = self._root.tocoo()
             self._slot = np.searchsorted(stored.col.astype(np.intp) * shape[0] + stored.row, columns * shape[0] + rows)
-        if np.diff(self._root.indptr).max() > LARGEST_COLUMN:
-            raise Breakdown("a group is too large for the normal equations")
+        heights = np.diff(self._root.indptr).astype(float)
+        if (heights[heights > LONG_COLUMN] ** 2).sum() > MOST_DENSE_ENTRIES:
+            raise Breakdown("the normal equations would be too dense")
         self._rows = self._root.indices.astype(np.intp)
         row_nodes = np.unique(np.nonzero(program.rows)[0], return_inverse=True)[1]
         self._cholesky = analysed(self._root, np.tile(row_nodes, structure.case_count), ordering)
