@@ -1,13 +1,14 @@
 """A design with no mechanism and a global buckling factor of at least 1, for the least added material."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt._errors import NoDesignError
 from trussopt.design.buildable.bracing import brace, offers, worth
-from trussopt.design.buildable.editing import with_ground_nodes
+from trussopt.design.buildable.editing import straighten, with_ground_nodes
 from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stiffening import lighten, shortcomings, stiffen
 from trussopt.design.resizing import DENSE_MEMBERS
@@ -28,16 +29,19 @@ def stabilise(site: Site, design: Analysis) -> Analysis:
     run = site.run
     if not shortcomings(run, design, stable=True):
         return design
-    structure = with_least_area(design.structure, design.areas)
+    drafts = [(design.structure, design.areas)]
+    # Under self-weight a straight chain keeps its joints, and each would need a brace.
+    if site.ground.generated and len((straight := straighten(site, *drafts[0]))[1]) < len(design.areas):
+        drafts.insert(0, straight)
     found: list[Analysis] = []
-    for exponent in LENGTH_EXPONENTS:
-        braced = brace(site, structure, exponent)
-        if braced is None:
-            raise NoDesignError(_why_loose(site, design))
-        if not any(np.array_equal(braced.bars, earlier.structure.bars) for earlier in found):
-            found.append(_sized(site, braced, design.areas))
-        if run.expired or braced.member_count > DENSE_MEMBERS:
+    for exponent, (structure, areas) in product(LENGTH_EXPONENTS, drafts):
+        if found and (run.expired or structure.member_count > DENSE_MEMBERS):
             break
+        braced = brace(site, with_least_area(structure, areas), exponent)
+        if braced is not None and not any(np.array_equal(braced.bars, other.structure.bars) for other in found):
+            found.append(_sized(site, braced, areas))
+    if not found:
+        raise NoDesignError(_why_loose(site, design))
     best = _braced_against_buckling(site, min(found, key=lambda option: _rank(site, option)))
     if causes := shortcomings(run, best, stable=True):
         raise NoDesignError(

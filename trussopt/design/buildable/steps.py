@@ -64,9 +64,9 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
 
 
 def _has_time(run: Run, step: str) -> bool:
-    if run.expired:
+    if expired := run.expired:
         run.warnings.append(f"The solve was stopped before {step}, so that step was left out.")
-    return not run.cut_short
+    return not expired
 
 
 def _is_small(run: Run, structure: Structure) -> bool:
