@@ -88,7 +88,8 @@ def sqp_from(run: Run, pool: Pool, found: Found) -> Found | None:
     """The SQP on the bars of a design and on those that pricing adds."""
     working = WorkingSet(pool.structure, present(found.areas))
     iterations = _iterations(pool.structure, working.structure.bar_count)
-    return _by_sqp(run, working, found.areas * working.chosen, iterations, pricing=not run.gap_reached)
+    areas = np.maximum(found.areas, pool.structure.min_if_present) * working.chosen
+    return _by_sqp(run, working, areas, iterations, pricing=not run.gap_reached)
 
 
 def along_path(run: Run, pool: Pool) -> Found | None:

@@ -28,8 +28,9 @@ def conclude(
 
     stationarity = _stationarity(run, design)
     options = run.problem.options
+    result = describe(run.problem, final, "locally_optimal" if stationarity in ("S", "QM", "M") else "feasible")
     result = replace(
-        describe(run.problem, final, "locally_optimal" if stationarity in ("S", "QM", "M") else "feasible"),
+        result,
         objective="volume" if all(own.cost == 1 for own in final.structure.classes) else "mass",
         stationarity=stationarity,
         stop_reason=_stop_reason(run),
@@ -42,7 +43,7 @@ def conclude(
             "iterations": 0,
         }
         | {name: count for name, count in run.counts.items() if name != "work"},
-        warnings=(*run.problem.warnings, *run.warnings),
+        warnings=(*result.warnings, *run.warnings),
     )
     if run.bound is None:
         return result

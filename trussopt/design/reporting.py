@@ -43,8 +43,24 @@ def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
         equilibrium_residual=float(analysis.residuals.max()),
         stability=Stability(*stability(analysis)),
         crossings=crossings(structure),
-        warnings=problem.warnings,
+        warnings=(*problem.warnings, *_unlimited_stresses(analysis)),
     )
+
+
+def _unlimited_stresses(analysis: Analysis) -> list[str]:
+    """An optimiser carries a case without a stress limit on hair-thin bars, which is as asked but rarely meant."""
+    structure, warnings = analysis.structure, []
+    allowed = np.where(analysis.stresses > 0, structure.tension, structure.compression)
+    both = np.concatenate([structure.tension, structure.compression])
+    elsewhere = np.where(np.isfinite(both), both, 0.0).max(axis=0)
+    ratios = np.abs(analysis.stresses) * np.isinf(allowed) / np.where(elsewhere > 0, elsewhere, np.inf)
+    for name, ratio in zip(structure.case_names, ratios, strict=True):
+        if ratio.max() > 1.001:
+            warnings.append(
+                f"No stress limit binds bar {ratio.argmax()} in load case {name!r}, where its stress is "
+                f"{ratio.max():.3g} times the highest limit that it has otherwise."
+            )
+    return warnings
 
 
 def _governing(analysis: Analysis) -> tuple[list[float], list[str | None], list[str | None]]:

@@ -14,7 +14,7 @@ from trussopt.sqp._status import Breakdown, Status
 ZETA = 0.5  # a step must remove at least 1 - ZETA of the linearised violation
 RHO_GROWTH = 10.0
 MAX_RESTARTS = 12
-MAX_PIECES = 100
+MAX_PIECES = 30
 ENOUGH_PIECES = 6  # any start of the polygon descends, and far from a solution its later pieces are wasted
 # A QP solver's answer is not exact, so each comparison with zero needs a tolerance.
 INDEX_TOL = 1e-8
