@@ -1,5 +1,6 @@
 """Convex models of the Hessian of the Lagrangian."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -45,7 +46,7 @@ class DampedBFGS:
         if self._all_positive:  # sizes, such as areas: each is its own unit
             slopes = np.maximum(slopes, LEAST_SHARE * max(LEAST_SLOPE, slopes.sum() / len(x)))
             return 2 * slopes / np.maximum(x, LEAST_SHARE * x.sum() / len(x))
-        return np.full(len(x), 2 * max(LEAST_SLOPE, np.sqrt(slopes @ slopes)) / max(1.0, np.sqrt(x @ x)))
+        return np.full(len(x), 2 * max(LEAST_SLOPE, math.sqrt(slopes @ slopes)) / max(1.0, math.sqrt(x @ x)))
 
     def update(self, old: Point, new: Point, duals: Duals) -> None:
         step = new.x - old.x
