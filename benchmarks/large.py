@@ -1,13 +1,15 @@
 """Large ground structures: speed against member adding on general solvers, and time and memory against size.
 
-    python benchmarks/large.py [peers] [sizes] [cases] [finest]
+    python benchmarks/large.py [peers] [sizes] [cases] [profile] [finest]
 
 Without arguments, all but `finest` are run. Each run has a process of its own, so that its peak memory is its own.
 trussopt is timed from loading the file to a verified design. Imports are left out of the time on both sides.
 """
 
+import cProfile
 import json
 import os
+import pstats
 import resource
 import sys
 import tempfile
@@ -46,6 +48,15 @@ CASES = {
 }
 
 
+STEPS = {
+    "Factorising": [("normal_matrix", "factorised")],
+    "Newton steps": [("path", "follow")],
+    "Ordering and set-up": [("path", "__init__")],
+    "Pricing": [("working_set", "priced"), ("working_set", "bounds"), ("working_set", "revise")],
+    "Clean truss": [("support", "clean_truss")],
+}
+
+
 def run_trussopt(problem, cholmod=True):
     os.environ["TRUSSOPT_NO_CHOLMOD"] = "0" if cholmod else "1"
     import trussopt
@@ -69,6 +80,25 @@ def run_trussopt(problem, cholmod=True):
         "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         / (2**20 if sys.platform == "darwin" else 2**10),
     }
+
+
+def run_profiled(problem):
+    """Each step's share of the convex stage."""
+    from threadpoolctl import threadpool_limits
+
+    from trussopt import Problem
+    from trussopt.design.scaling import Scale
+    from trussopt.formulations.convex import relax
+    from trussopt.ground.build import build_ground
+
+    ground, profiler = build_ground(Problem(**problem)), cProfile.Profile()
+    with threadpool_limits(1):
+        profiler.runcall(relax, Scale.of(ground).apply(ground))
+    seconds = {(Path(file).stem, name): entry[3] for (file, _, name), entry in pstats.Stats(profiler).stats.items()}
+    spent = {step: sum(seconds.get(function, 0.0) for function in functions) for step, functions in STEPS.items()}
+    spent["Newton steps"] -= spent["Factorising"]
+    total = seconds["entry", "relax"]
+    return [part / total for part in (*spent.values(), total - sum(spent.values()))]
 
 
 def run_peer(cells, solve):
@@ -123,15 +153,22 @@ def table(problems, optima=None):
             sys.exit(f"{name}: the optimum is {optima[index]}")
 
 
+def profile():
+    header("Problem", *STEPS, "Other")
+    for name, problem in ("60 × 30", michell(60)), ("80 × 40", michell(80)), *list(CASES.items())[:2]:
+        row(name, *(f"{share:.0%}" for share in isolated(run_profiled, problem)))
+
+
 PARTS = {
     "peers": peers,
     "sizes": lambda: table({f"{cells} × {cells // 2}": michell(cells) for cells in OPTIMA}, list(OPTIMA.values())),
     "cases": lambda: table(CASES),
+    "profile": profile,
     "finest": lambda: table({"160 × 80, to 0.1%": michell(160, gap=1e-3)}),
 }
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or ["peers", "sizes", "cases"]
+    chosen = sys.argv[1:] or ["peers", "sizes", "cases", "profile"]
     if not set(chosen) <= set(PARTS):
         sys.exit(__doc__)
     for part in chosen:

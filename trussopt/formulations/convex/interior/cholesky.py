@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from types import ModuleType
 from typing import NamedTuple
 
@@ -37,7 +36,6 @@ class Ordering(NamedTuple):
     banded: bool = False
 
 
-@cache
 def _imported_cholmod() -> ModuleType | None:
     try:
         from sksparse import cholmod
@@ -46,8 +44,11 @@ def _imported_cholmod() -> ModuleType | None:
     return cholmod if hasattr(cholmod, "analyze_AAt") else None  # scikit-sparse 0.5 has another interface
 
 
+_CHOLMOD = _imported_cholmod()  # not on first use, when its BLAS would escape a caller's limit on threads
+
+
 def cholmod() -> ModuleType | None:
-    return None if os.environ.get("TRUSSOPT_NO_CHOLMOD", "0") not in ("", "0") else _imported_cholmod()
+    return None if os.environ.get("TRUSSOPT_NO_CHOLMOD", "0") not in ("", "0") else _CHOLMOD
 
 
 def analysed(pattern: sp.csc_array, row_nodes: Ints, earlier: Ordering | None) -> "Cholesky":

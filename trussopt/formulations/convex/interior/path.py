@@ -15,8 +15,8 @@ MOST_ITERATIONS = 100
 STALLED_ITERATIONS = 12
 """Without a better point, and without the dual objective growing by the factor below."""
 DIVERGING = 1.05
-ACCEPTABLE_ERROR = 1e-7
-"""Round-off may end the progress short of the tolerance. Up to this error, that is no failure."""
+ROUND_OFF_ERROR, ACCEPTABLE_ERROR = 1e-7, 1e-6
+"""Round-off may end the progress early. That is expected below the first error, and no failure below the second."""
 TO_BOUNDARY = 0.9, 0.995
 """The fraction of the way that a step may go: the less, the more centring it needed."""
 CORRECTORS = 3
@@ -53,13 +53,13 @@ class CentralPath:
                 error = self._error(residuals)
                 if error < least_error:
                     best, least_error, best_count = self._point, error, count
-                claim = self._system.loads @ self._point.u - self._system.bound @ self._point.z
-                if claim > (1 + ACCEPTABLE_ERROR) * (self._system.cost @ self._point.x):  # no feasible point has this
+                claim = float(self._system.loads @ self._point.u - self._system.bound @ self._point.z)
+                if claim > (1 + ROUND_OFF_ERROR) * (self._system.cost @ self._point.x):  # no feasible point has this
                     if self._is_ray():
                         return self._solution(False, count, error)
                     if claim > DIVERGING * highest_claim:
                         highest_claim, best_count = claim, count
-                patience = 2 if least_error <= ACCEPTABLE_ERROR else STALLED_ITERATIONS
+                patience = 2 if least_error <= ROUND_OFF_ERROR else STALLED_ITERATIONS
                 if error <= tolerance or not np.isfinite(error) or count - best_count >= patience:
                     break
         if least_error > max(tolerance, ACCEPTABLE_ERROR):

@@ -13,7 +13,7 @@ THREADED_ROWS = 8000
 
 @cache
 def _libraries() -> ThreadpoolController:
-    """First called once CHOLMOD is loaded, so it sees CHOLMOD's own BLAS and OpenMP."""
+    """Finding them takes longer than a small factorisation."""
     return ThreadpoolController()
 
 
