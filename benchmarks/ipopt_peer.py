@@ -36,7 +36,9 @@ def solve_with_ipopt(problem: Problem) -> tuple[float, bool, float]:
     }
     solver = casadi.nlpsol("peer", "ipopt", program, {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}})
 
-    needed = max(utilisations(analyse(structure, np.ones(structure.bar_count)))[name] for name in ("tension", "compression"))
+    needed = max(
+        utilisations(analyse(structure, np.ones(structure.bar_count)))[name] for name in ("tension", "compression")
+    )
     uniform = analyse(structure, np.minimum(max(needed, 1.0), structure.area_max))
     x = np.concatenate([uniform.areas, uniform.displacements.ravel()])
     free, pairs = np.full(loads.size, np.inf), structure.bar_count * structure.case_count

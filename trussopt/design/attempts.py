@@ -81,7 +81,9 @@ def from_uniform(run: Run, pool: Pool) -> Found | None:
 
 
 def sqp_from_convex(run: Run, pool: Pool) -> Found | None:
-    return _by_sqp(run, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, _iterations(pool.structure, pool.bar_count))
+    return _by_sqp(
+        run, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, _iterations(pool.structure, pool.bar_count)
+    )
 
 
 def sqp_from(run: Run, pool: Pool, found: Found) -> Found | None:

@@ -18,7 +18,9 @@ Outcome = tuple[Found | None, Counter[str]]
 POLL_SECONDS = 0.1
 
 
-def restart(run: Run, attempt: Attempt[Found], start: Any, numbers: range, executor: Executor | None) -> Iterator[Found]:
+def restart(
+    run: Run, attempt: Attempt[Found], start: Any, numbers: range, executor: Executor | None
+) -> Iterator[Found]:
     """What the numbered attempts find, in order. They know nothing of each other. Ends early when the run is done."""
     if run.done:
         return
