@@ -118,7 +118,7 @@ class GeometryProgram:
         return np.asarray(self._stiffness * (self.analysis(x).displacements @ self._mechanisms).ravel())
 
     def spring_jacobian(self, x: Floats) -> Floats:
-        displacements = np.reshape(self.rates(x).displacements, (self._structure.case_count, -1, len(x)))
+        displacements: Floats = np.reshape(self.rates(x).displacements, (self._structure.case_count, -1, len(x)))
         return np.asarray(self._stiffness * (self._mechanisms.T @ displacements).reshape(-1, len(x)))
 
     @cached_property

@@ -46,7 +46,7 @@ def response_rates(analysis: Analysis, area_rates: Floats, node_rates: Floats, s
 
 def force_rates(analysis: Analysis, rates: Rates) -> Floats:
     """(cases, bars, variables)"""
-    stresses = np.reshape(rates.stresses, (*analysis.stresses.shape, -1))
+    stresses: Floats = np.reshape(rates.stresses, (*analysis.stresses.shape, -1))
     return np.asarray(analysis.areas[:, None] * stresses + analysis.stresses[:, :, None] * rates.areas)
 
 

@@ -93,7 +93,9 @@ class Descent:
                 break
         if best.price >= HOPELESS * to_beat:
             return best
-        return best._replace(price=price(self._site, structure, best.draft[1]) * best.price / (cost @ best.draft[1]))
+        return best._replace(
+            price=price(self._site, structure, best.draft[1]) * best.price / float(cost @ best.draft[1])
+        )
 
     def _verified(self, draft: Draft) -> Analysis | None:
         """Sized for the least volume, since the joint cost has done its work in choosing the bars."""

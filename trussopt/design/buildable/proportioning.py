@@ -56,7 +56,7 @@ def _shares_of_limits(design: Analysis, modes: BucklingModes | None) -> list[Flo
         size, cases = design.displacements.size, limit.case[rows]
         unit = np.eye(size) if size <= DENSE_SIZE else sp.eye_array(size, format="csr")
         slopes = limit.derivative(response, Rates(unit, unit, unit))
-        slopes = slopes[rows] if isinstance(slopes, np.ndarray) else slopes[rows].toarray()
+        slopes = slopes[rows] if isinstance(slopes, np.ndarray) else sp.csr_array(slopes)[rows].toarray()
         virtual_loads = slopes.reshape(len(rows), *design.loads.shape)[np.arange(len(rows)), cases]
         found += list(design.forces[cases] * (design.model.equilibrium.T @ design.solver.solve(virtual_loads.T)).T)
     if modes is not None:

@@ -7,10 +7,10 @@ import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt._errors import NoDesignError
-from trussopt.design.buildable.bracing import brace, offers, worth
-from trussopt.design.buildable.editing import straighten, with_ground_nodes
+from trussopt.design.buildable.bracing import brace, mechanism_count, offers, worth
+from trussopt.design.buildable.editing import straighten, with_ground_nodes, without
 from trussopt.design.buildable.site import Site
-from trussopt.design.buildable.stiffening import lighten, shortcomings, stiffen
+from trussopt.design.buildable.stiffening import MANY_MODES, lighten, shortcomings, stiffen
 from trussopt.design.resizing import DENSE_MEMBERS
 from trussopt.design.run import objective
 from trussopt.formulations.geometry_stability import BucklingModes
@@ -21,7 +21,9 @@ from trussopt.mechanics.stability import stability
 
 LEAST_BRACE = 0.01  # of the largest area, where the problem gives no least area
 LENGTH_EXPONENTS = (1.0, 3.0)  # the first favours firm braces, the second short ones
-MORE_BRACES, MISSES = 24, 3
+BRACING_EFFORT, FEWEST_TRIES, MOST_TRIES, MISSES = 800, 4, 24, 3  # the effort is in members times tries
+MEMBERS_PER_BRACE = 15
+ALL_CANDIDATES = 3000
 
 
 def stabilise(site: Site, design: Analysis) -> Analysis:
@@ -43,12 +45,14 @@ def stabilise(site: Site, design: Analysis) -> Analysis:
     if not found:
         raise NoDesignError(_why_loose(site, design))
     best = _braced_against_buckling(site, min(found, key=lambda option: _rank(site, option)))
+    if shortcomings(run, best, stable=True):
+        best = _from_all_candidates(site, best)
     if causes := shortcomings(run, best, stable=True):
         raise NoDesignError(
             f"No stable design was found. In the nearest attempt, {' and '.join(causes)}. "
             "Allow larger areas, or add supports or bars."
         )
-    return best
+    return _pruned(site, best)
 
 
 def with_least_area(structure: Structure, areas: Floats) -> Structure:
@@ -77,15 +81,15 @@ def _rank(site: Site, design: Analysis) -> tuple[float, float]:
 
 
 def _braced_against_buckling(site: Site, design: Analysis) -> Analysis:
-    """While global buckling governs, a bar across its modes may be cheaper than thicker bars."""
+    """While global buckling governs, bars across its modes may be cheaper than thicker bars."""
     rank, misses = _rank(site, design), 0
-    for _ in range(MORE_BRACES):
-        if rank[0] == 0 and (site.run.expired or design.structure.member_count > DENSE_MEMBERS):
+    for _ in range(int(np.clip(BRACING_EFFORT // design.structure.member_count, FEWEST_TRIES, MOST_TRIES))):
+        if misses == MISSES or (rank[0] == 0 and site.run.expired):
             break
-        braced = _with_best_brace(site, design, misses) if misses < MISSES else None
+        braced = _with_best_braces(site, design, misses)
         if braced is None:
             break
-        start = np.pad(design.areas, (0, braced.bar_count - len(design.areas)), constant_values=design.areas.mean() / 4)
+        start = np.pad(design.areas, (0, braced.bar_count - len(design.areas)), "median")
         trial = _sized(site, braced, start)
         if (found := _rank(site, trial)) < (rank[0], rank[1] * (1 - 1e-3)):
             design, rank, misses = trial, found, 0
@@ -94,21 +98,56 @@ def _braced_against_buckling(site: Site, design: Analysis) -> Analysis:
     return design
 
 
-def _with_best_brace(site: Site, design: Analysis, passed_over: int) -> Structure | None:
-    structure, modes = design.structure, BucklingModes(design, site.run.scale.strain)
-    critical = modes.use > 0.99 * max(1.0, modes.use.max())
-    if not critical.any():
+def _from_all_candidates(site: Site, design: Analysis) -> Analysis:
+    """The last resort where the areas are capped: every candidate, starting at its largest."""
+    if site.ground.candidates.count > ALL_CANDIDATES:
+        return design
+    whole = with_least_area(site.ground.whole().without_unused_nodes(), design.areas)
+    if mechanism_count(whole) or not np.isfinite(whole.area_max).all():
+        return design
+    return min(design, _sized(site, whole, whole.area_max), key=lambda option: _rank(site, option))
+
+
+def _pruned(site: Site, design: Analysis) -> Analysis:
+    """Bars that ended at the least size go, but for those that a mechanism then calls for."""
+    for _ in range(FEWEST_TRIES):
+        structure = design.structure
+        idle = (design.areas <= 1.01 * structure.min_if_present) & (structure.area_min == 0)
+        if site.run.expired or idle.all() or not idle.any():
+            break
+        rest, areas = without(structure, design.areas, idle)
+        braced = brace(site, rest) if len(areas) else None
+        if braced is None or (braced.bar_ids < 0).sum() > (structure.bar_ids < 0).sum():
+            break
+        trial = _sized(site, braced, areas)
+        if not _rank(site, trial) < (0.0, objective(design) * (1 - 1e-6)):
+            break
+        design = trial
+    return design
+
+
+def _with_best_braces(site: Site, design: Analysis, misses: int) -> Structure | None:
+    """Those that stiffen the lowest modes most for their cost. Each miss passes over one batch of them."""
+    structure, modes = design.structure, BucklingModes(design, site.run.scale.strain, MANY_MODES)
+    if modes.use.max() < 0.99:
         return None
     widened = with_ground_nodes(site, structure, site.pinned)
     pool = offers(site, widened, listed=not site.ground.generated)
     present = np.arange(pool.bar_count) < structure.bar_count
-    strains = equilibrium_matrix(pool).T @ modes.shapes[:, critical] / pool.lengths[:, None]
-    gains = (strains**2).sum(axis=1) * pool.young_modulus * pool.lengths * worth(site, pool, present) * ~present
-    gains = np.bincount(pool.member, gains) / np.bincount(pool.member, pool.cost)
-    order = np.argsort(-np.round(gains / (gains.max() or 1.0), 7), kind="stable")[: np.count_nonzero(gains)]
-    if len(order) <= passed_over:
+    strains = equilibrium_matrix(pool).T @ modes.shapes[:, modes.use > 0.8 * modes.use.max()] / pool.lengths[:, None]
+    stiffness = pool.young_modulus * pool.lengths * worth(site, pool, present) * ~present
+    gains = pool.spread.T @ (strains**2 * stiffness[:, None]) / (pool.cost @ pool.spread)[:, None]
+    chosen, batch = [], 1 + structure.member_count // MEMBERS_PER_BRACE
+    for _ in range(batch * (misses + 1)):
+        if gains.max(initial=0.0) == 0:
+            break
+        chosen.append(np.round(gains.sum(axis=1) / gains.max(), 7).argmax())
+        # The modes that this brace holds count for less from now on.
+        gains *= 1 - 0.8 * gains[chosen[-1]] / gains[chosen[-1]].max()
+        gains[chosen[-1]] = 0.0
+    if len(chosen) <= batch * misses:
         return None
-    return pool.keep_bars(present | (pool.member == order[passed_over])).without_unused_nodes()
+    return pool.keep_bars(present | np.isin(pool.member, chosen[batch * misses :])).without_unused_nodes()
 
 
 def _why_loose(site: Site, design: Analysis) -> str:
