@@ -34,6 +34,7 @@ def hanger(**limits):
         (bracket(tension=np.inf, compliance=0.5, young_modulus=2.0), 2.0**2 / (2.0 * 0.5)),  # (Σ|q|l)² / EC
         (bracket(compliance=10.0), 2.0),
         (bracket(tension=np.inf, displacement=0.5), 2.0**2 / 0.5),
+        (bracket(compliance=1e15, area_max=1e12), 2.0),
         (bracket(area_min=1.0), 2 * np.sqrt(2)),
         (bracket(area_min=1.0, area_max=1.0), 2 * np.sqrt(2)),
         (hanger(gravity=[0, -0.25]), 2 / (1 - 0.25)),  # σa = P + ρg·l·a / 2

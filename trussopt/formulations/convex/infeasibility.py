@@ -53,7 +53,7 @@ def _limit_at_fault(frame: Structure, impossible: Callable[[Structure], bool]) -
     caps = compliance_caps(frame)
     if np.isinf(caps).all() or impossible(_without_stiffness_limits(frame)):
         return "the stress limit"
-    name = "compliance" if (caps == frame.max_compliance).all() else "displacement"
+    name = "displacement" if (caps < frame.max_compliance).any() else "compliance"
     no_limit = np.full(frame.case_count, np.inf)
     if impossible(_with_classes(frame, tension=no_limit, compression=no_limit)):
         return f"the {name} limit"

@@ -17,6 +17,8 @@ from trussopt.ground.structure import Structure
 
 LOOSE_STRESS = 1e3
 """A stress limit so far above the working stress, which is about 1, that it costs next to nothing."""
+OUT_OF_REACH = 1e6
+"""A cap or largest area of this many times the ordinary size is left out: it would only spoil the solvers' accuracy."""
 RAY_LENGTH = 1e7
 """Multipliers that prove a bound of this many ordinary volumes count as a ray: the program is infeasible."""
 
@@ -56,7 +58,9 @@ def compliance_caps(structure: Structure) -> Floats:
     loads = np.abs(structure.loads) * ~structure.fixed
     implied = (loads * np.where(loads > 0, structure.max_displacement, 0.0)).sum(axis=(1, 2))
     implied[structure.gravity.any(axis=1) | (implied == 0)] = np.inf
-    return np.minimum(structure.max_compliance, implied)
+    caps, span = np.minimum(structure.max_compliance, implied), np.linalg.norm(np.ptp(structure.nodes, axis=0))
+    out_of_reach = (caps > OUT_OF_REACH * loads.sum(axis=(1, 2)) * span) & ~structure.gravity.any(axis=1)
+    return np.where(out_of_reach, np.inf, caps)
 
 
 def stand_in_stress(structure: Structure, caps: Floats) -> Floats:
@@ -117,7 +121,8 @@ class Program:
 
     @cached_property
     def upper(self) -> Floats:
-        return self.structure.largest_per_member(self.structure.area_max)
+        given = self.structure.largest_per_member(self.structure.area_max)
+        return np.where(given > OUT_OF_REACH * self.ordinary_volume, np.inf, given)
 
     @cached_property
     def caps(self) -> Floats:
