@@ -38,9 +38,10 @@ def against_ipopt() -> None:
         design = trussopt.solve(problem)
         seconds = time.perf_counter() - started
         volume, valid, peer_seconds = solve_with_ipopt(problem)
+        verdict = "" if valid else ", fails re-analysis"
         print(
             f"| `{problem.name}` | {design.lower_bound:.4f} | {design.volume:.4f} | {seconds:.2f} "
-            f"| {volume:.4f}{'' if valid else ', fails re-analysis'} | {peer_seconds:.1f} | {peer_seconds / seconds:.0f} |",
+            f"| {volume:.4f}{verdict} | {peer_seconds:.1f} | {peer_seconds / seconds:.0f} |",
             flush=True,
         )
 

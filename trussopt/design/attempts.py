@@ -71,7 +71,7 @@ def from_convex_areas(run: Run, pool: Pool) -> Found | None:
     if design is None or objective(design) > 1.01 * objective(cleaned):
         stressed = strengthen(cleaned.model, fully_stress(cleaned.model, cleaned.areas))
         design = min(filter(None, [design, stressed]), key=objective, default=None)
-    return design and Found(design, pool.areas)
+    return None if design is None else Found(design, pool.areas)
 
 
 def from_uniform(run: Run, pool: Pool) -> Found | None:
@@ -112,7 +112,7 @@ def perturbed(run: Run, start: tuple[Pool, Floats], random: np.random.Generator,
 
 def finished(run: Run, pool: Pool, areas: Floats) -> Found | None:
     design = finish(run, pool.structure, areas)
-    return design and Found(design, areas)
+    return None if design is None else Found(design, areas)
 
 
 def _iterations(structure: Structure, bars: int) -> int:

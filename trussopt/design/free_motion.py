@@ -61,7 +61,7 @@ def _rigid_motion(frame: Structure, case: int) -> str | None:
 
 def _direction(vector: Floats) -> str:
     unit = np.round(vector / np.linalg.norm(vector), 3)
-    return f"along {AXES[np.abs(unit).argmax()] if np.count_nonzero(unit) == 1 else _point(unit)}"
+    return f"along {AXES[np.abs(unit).argmax()] if np.count_nonzero(unit) == 1 else _point(unit.astype(float))}"
 
 
 def _point(coordinates: Floats) -> str:

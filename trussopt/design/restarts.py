@@ -5,22 +5,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from trussopt.design.run import Run
 
-Found = TypeVar("Found")
-Attempt = Callable[[Run, Any, np.random.Generator, int], Found | None]
-Outcome = tuple[Found | None, Counter[str]]
+Attempt = Callable[[Run, Any, np.random.Generator, int], Any]
+Outcome = tuple[Any, Counter[str]]
 POLL_SECONDS = 0.1
 
 
-def restart(
-    run: Run, attempt: Attempt[Found], start: Any, numbers: range, executor: Executor | None
-) -> Iterator[Found]:
+def restart(run: Run, attempt: Attempt, start: Any, numbers: range, executor: Executor | None) -> Iterator[Any]:
     """What the numbered attempts find, in order. They know nothing of each other. Ends early when the run is done."""
     if run.done:
         return
@@ -42,17 +39,17 @@ def restart(
             future.cancel()
 
 
-def _attempt(run: Run, attempt: Attempt[Found], start: Any, number: int) -> Outcome[Found]:
+def _attempt(run: Run, attempt: Attempt, start: Any, number: int) -> Outcome:
     own = replace(run, history=[], counts=Counter(restarts=1))
     return attempt(own, start, np.random.default_rng([run.problem.options.seed, number]), number), own.counts
 
 
-def _remote_attempt(run: Run, attempt: Attempt[Found], start: Any, number: int) -> Outcome[Found]:
+def _remote_attempt(run: Run, attempt: Attempt, start: Any, number: int) -> Outcome:
     with threadpool_limits(1):
         return _attempt(run, attempt, start, number)
 
 
-def _awaited(run: Run, future: Future[Outcome[Found]]) -> Outcome[Found]:
+def _awaited(run: Run, future: Future[Outcome]) -> Outcome:
     """The outcome, or an empty one if the run expires first or the worker is lost."""
     while not future.done() and not run.expired:
         with suppress(TimeoutError):

@@ -75,9 +75,8 @@ class Run:
         if design is None:
             return False
         gain = 1.0 if self.best is None else 1 - objective(design) / objective(self.best)
-        if gain > CLOSED_GAP / 10:
-            self.best, self.stationarity = design, stationarity
-        elif gain > -CLOSED_GAP / 10 and stationarity is not None and self.stationarity in (None, "none"):
+        better_known = stationarity is not None and self.stationarity is None  # which wins a tie
+        if gain > (-1 if better_known else 1) * CLOSED_GAP / 10:
             self.best, self.stationarity = design, stationarity
         return gain > 10 * CLOSED_GAP
 

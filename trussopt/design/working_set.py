@@ -63,7 +63,7 @@ class WorkingSet:
     def best_outsiders(self, gains: Floats, count: int) -> Mask:
         """Up to ``count`` further members that gain most for their cost, among those whose nodes have a state."""
         pool = self.pool
-        known = pool.fixed.all(axis=1)
+        known = np.array(pool.fixed.all(axis=1))
         known[self.structure.node_ids] = True
         gains = np.where(known[pool.bars].all(axis=1) & ~self.chosen, gains, -np.inf)
         ratios = np.bincount(pool.member, gains) / np.bincount(pool.member, pool.cost)

@@ -86,7 +86,7 @@ class PenaltyFunction:
             if excess.any():
                 value += self._total * excess @ excess
                 gradient += 2 * self._total * excess @ limit.derivative(response, self._space.rates)
-        return penalty * value, penalty * gradient
+        return penalty * float(value), penalty * gradient
 
 
 def _factoriser(model: ElasticModel) -> Callable[[Floats, float], Callable[[Floats], Floats] | None]:

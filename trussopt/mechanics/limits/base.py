@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,7 +10,7 @@ import scipy.sparse as sp
 from trussopt._arrays import Floats, Ints
 from trussopt.ground.structure import Structure
 
-Matrix = Floats | sp.csr_array
+Matrix: TypeAlias = Floats | sp.csr_array
 
 
 @dataclass(frozen=True, eq=False)
