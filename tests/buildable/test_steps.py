@@ -220,3 +220,10 @@ def test_after_the_time_limit_only_what_is_required_is_done(monkeypatch):
     design = inspected(problem, joint_cost=1, move_joints=True, join_crossings=True, stable=True)
     assert [step.name for step in design.steps] == ["raw optimum", "joined crossings", "bracing", "stock sections"]
     assert design.stop_reason == "time_limit" and sum("left out" in text for text in design.warnings) == 2
+
+
+def test_a_support_on_one_side_keeps_its_mirror_image_a_joint():
+    problem = cantilever([4, 2], 1000)
+    problem["ground_structure"]["symmetry"] = {"y": 5}
+    problem["supports"].append({"at": {"x": [5, 10], "y": 0}, "fix": ["y"]})
+    assert inspected(problem, move_joints=True, stable=True).stability.stable

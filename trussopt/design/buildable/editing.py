@@ -71,9 +71,11 @@ def straighten(site: Site, structure: Structure, areas: Floats) -> Draft:
         outward = (structure.nodes[far] - structure.nodes[joint, None]) / structure.lengths[bars, None]
         passed = (np.linalg.norm(outward.sum(axis=1), axis=1) < IN_LINE) & site.admits(structure.nodes, far)
         passed &= (np.ptp(structure.bar_class[bars], axis=1) == 0) & ~structure.area_min[bars].any(axis=1)
+        if passed.any():
+            orbit = linked(nodes, site.images(structure.nodes))
+            passed &= ~np.isin(orbit[joint], orbit[np.setdiff1d(nodes, joint[passed])])
         if not passed.any():
             return structure, areas
-        orbit = linked(nodes, site.images(structure.nodes))
         target = nodes.copy()
         # Sliding the joint onto a neighbour leaves one bar, with the area of the other.
         for slot in np.flatnonzero(orbit[joint] == orbit[joint[passed][0]]):
@@ -93,6 +95,8 @@ def merge_joints(site: Site, structure: Structure, areas: Floats, near: float) -
     nodes, index = structure.nodes.copy(), np.arange(len(structure.nodes))
     limited = np.isfinite(structure.max_displacement).any(axis=0)
     ties = np.column_stack([site.membership(nodes), structure.loaded, structure.fixed, limited])
+    for mirror in site.images(nodes):
+        ties = np.hstack([ties, ties[mirror]])
     cluster, target = linked(index, [np.where(index == first, second, -1) for first, second in close]), index.copy()
     for label in np.unique(cluster[close]):
         group = np.flatnonzero(cluster == label)

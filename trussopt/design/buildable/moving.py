@@ -63,6 +63,7 @@ def _thinned(site: Site, structure: Structure, areas: Floats, earlier: Floats) -
     vanishing = areas < np.maximum(
         np.minimum(VANISHING * areas.max(), 3 * THINNING * earlier), 10 * FLOOR * areas.max()
     )
+    idle &= not site.run.problem.options.stable  # it may be a brace
     gone = (idle | vanishing) & (structure.area_min == 0)
     return straighten(site, *without(structure, areas, gone)) if gone.any() else (structure, areas)
 
@@ -91,6 +92,7 @@ class _Round:
         lower = structure.largest_per_member(np.maximum(structure.min_if_present, THINNING * areas)).clip(max=upper)
         self._bounds = Bounds(np.r_[lower / program.unit, freedom.lower], np.r_[upper / program.unit, freedom.upper])
 
+    @np.errstate(divide="ignore", invalid="ignore")  # a trial step may put two joints on one spot, and is then cut
     def optimise(self) -> Draft:
         program, method = self._program, self._run.problem.options.smooth_method
         clear = NonlinearConstraint(lambda x: self._clearance(x)[0], -np.inf, 0.0, jac=lambda x: self._clearance(x)[1])

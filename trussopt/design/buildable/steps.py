@@ -1,5 +1,6 @@
 """The steps that a problem asks for, in their order, each with its price."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from trussopt.design.buildable.stabilising import stabilise
 from trussopt.design.buildable.stiffening import shortcomings
 from trussopt.design.buildable.stock import choose_sections, needs_sections
 from trussopt.design.result import Step
-from trussopt.design.run import Run
+from trussopt.design.run import Run, objective
 from trussopt.formulations.convex import Relaxation
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
@@ -23,6 +24,7 @@ from trussopt.mechanics.crossings import crossings
 RIVALS, RIVAL_BARS, CLOSE = 3, 60, 1.05
 REWIRINGS = 3
 BRACINGS = 5
+COSTLY = 1.01
 
 
 class Built(NamedTuple):
@@ -40,22 +42,27 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
     assert run.best is not None
     options, site, design = run.problem.options, Site(run), run.best
     stages = [("raw optimum", design)]
-    rivals = [design]
+    rivals, moved_from = [design], None
     if options.joint_cost and _has_time(run, "the joint cost"):
         rivals = simpler_designs(site, design, relaxation)
         stages.append(("joint cost", design := rivals[0]))
     if options.move_joints and _has_time(run, "moving the joints") and _is_small(run, design.structure):
-        start, design = _moved(site, rivals, relaxation)
-        stages[-1:] = [(stages[-1][0], start), ("moved joints", design)]
+        moved_from, design = _moved(site, rivals, relaxation)
+        stages[-1:] = [(stages[-1][0], moved_from), ("moved joints", design)]
+    moved_cost = objective(design)
     if options.join_crossings:
         stages.append(("joined crossings", design := join_crossings(site, design)))
     if options.stable:
         stages.append(("bracing", design := _stable(site, design)))
+    if moved_from is not None and objective(design) > COSTLY * moved_cost and not run.expired:
+        stages.append(("joints moved again", design := _moved_again(site, design, moved_from)))
     if needs_sections(design):
         stages.append(("stock sections", design := choose_sections(run, design)))
     if len(stages) == 1:
         return Built(design, (), on_candidates=True)
     _require_all_that_was_asked(site, design)
+    if not site.ground.generated and (added := int((design.structure.bar_ids < 0).sum())):
+        run.warnings.append(f"The listed bars cannot brace this design, so it has {added} that the file does not list.")
     steps = tuple(
         Step(name, float(found.structure.lengths @ found.areas) * run.scale.volume, found.structure.bar_count)
         for name, found in stages
@@ -92,13 +99,29 @@ def _moved(site: Site, rivals: list[Analysis], relaxation: Relaxation) -> tuple[
     return start, design
 
 
+def _moved_again(site: Site, design: Analysis, unmoved: Analysis) -> Analysis:
+    """The joints went where they suited a truss without its braces and new joints. Now they move with them."""
+    found = [design]
+    for start in (design, unmoved):
+        with suppress(NoDesignError):
+            found.append(complete := _completed(site, start))
+            if variable_count(complete.structure) <= FULL_EFFORT:
+                found.append(_completed(site, move_joints(site, complete)))
+    lawful = [option for option in found if is_lawful(site, option.structure)]
+    return min(lawful, key=lambda option: price_of(site, option), default=design)
+
+
+def _completed(site: Site, design: Analysis) -> Analysis:
+    options = site.run.problem.options
+    design = join_crossings(site, design) if options.join_crossings else design
+    return _stable(site, design) if options.stable else design
+
+
 def _stable(site: Site, design: Analysis) -> Analysis:
     """Braces may cross, and in 3D the joint that this takes needs a brace of its own."""
     design = stabilise(site, design)
     for _ in range(BRACINGS if site.run.problem.options.join_crossings else 0):
         design = stabilise(site, join_crossings(site, design))
-    if not site.ground.generated and (added := int((design.structure.bar_ids < 0).sum())):
-        site.run.warnings.append(f"The listed bars cannot make this design stable, so bars were added: {added}.")
     return design
 
 
