@@ -8,7 +8,11 @@ import pytest
 
 import trussopt
 from tests.buildable.inspection import inspect
+from tests.buildable.random_problems import random_problem
 from trussopt.design import pipeline
+from trussopt.design.buildable.editing import without
+from trussopt.design.resizing import strengthen
+from trussopt.mechanics.analysis import ElasticModel
 
 PINNED = ["x", "y"]
 
@@ -227,3 +231,17 @@ def test_a_support_on_one_side_keeps_its_mirror_image_a_joint():
     problem["ground_structure"]["symmetry"] = {"y": 5}
     problem["supports"].append({"at": {"x": [5, 10], "y": 0}, "fix": ["y"]})
     assert inspected(problem, move_joints=True, stable=True).stability.stable
+
+
+def test_edits_lighten_a_raw_optimum_under_buckling_and_keep_its_bound(monkeypatch):
+    problem = random_problem(56) | {"options": {}}
+    problem["limits"].pop("area")
+    monkeypatch.setattr(pipeline, "search", lambda run, relaxation, _: run.offer(convex_start(relaxation)))
+    edited = inspected(problem)
+    monkeypatch.setattr(pipeline, "edit_raw_optimum", lambda run: None)
+    assert edited.lower_bound < edited.volume < 0.9 * solve(problem).volume and edited.steps == ()
+
+
+def convex_start(relaxation):
+    structure, areas = without(relaxation.structure, relaxation.areas, relaxation.areas == 0)
+    return strengthen(ElasticModel(structure), areas)

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from trussopt._errors import NoDesignError
-from trussopt.design.buildable import make_buildable
+from trussopt.design.buildable import edit_raw_optimum, make_buildable
 from trussopt.design.free_motion import require_equilibrium, unbalanced_load
 from trussopt.design.outcome import conclude
 from trussopt.design.reporting import describe
@@ -45,6 +45,7 @@ def solve(
         reworked = problem.options.joint_cost or problem.options.move_joints
         with run.timed("search"), run.within(SEARCH_SHARE if reworked else 1.0):
             search(run, relaxation, executor)
+            edit_raw_optimum(run)
         if run.best is None:
             raise NoDesignError(_why_no_design(run, relaxation))
         with run.timed("buildable"):

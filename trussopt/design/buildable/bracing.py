@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from trussopt._arrays import Floats, Ints, Mask
-from trussopt.design.buildable.editing import clear_of, open_pairs, with_ground_nodes, with_new_bars
+from trussopt.design.buildable.editing import beyond_candidates, clear_of, open_pairs, with_ground_nodes, with_new_bars
 from trussopt.design.buildable.site import Site, linked
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.crossings import clashes, nearby_pairs
@@ -17,6 +17,7 @@ from trussopt.mechanics.mechanisms import Mechanisms
 NEIGHBOURS, OFFERS = 16, 3000  # each node is offered its nearest ones: at least the first, and the second in all
 HOLDS = 1e-5  # elongation in a mechanism of unit size
 CROSSING, FORBIDDEN_CROSSING = 0.3, 1e-3  # what a brace is worth if it crosses a bar, and if that takes a joint
+BEYOND_CANDIDATES = 0.1
 MOST_NEW_NODES = 256
 
 
@@ -55,13 +56,14 @@ def offers(site: Site, structure: Structure, *, listed: bool) -> Structure:
 
 
 def worth(site: Site, pool: Structure, present: Mask) -> Floats:
-    """Per bar of the pool: 1, or less if it would cross one that is present."""
+    """Per bar of the pool: 1, or less if it would cross one that is present or would cost the design its bound."""
     ends, existing = pool.nodes[pool.bars], np.flatnonzero(present)
     crossed = np.zeros(pool.bar_count, bool)
     for pairs in nearby_pairs(ends[existing], ends, site.near):
         pairs[:, 0] = existing[pairs[:, 0]]
         crossed[pairs[clashes(pool, pairs, site.near), 1]] = True
-    return np.where(crossed, _crossing_worth(site), 1.0)
+    beyond = site.ground.generated & beyond_candidates(site, pool)
+    return np.where(crossed, _crossing_worth(site), 1.0) * np.where(beyond, BEYOND_CANDIDATES, 1.0)
 
 
 def _wider_and_wider(site: Site, structure: Structure) -> Iterator[Structure]:

@@ -14,6 +14,7 @@ from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stabilising import LEAST_BRACE
 from trussopt.design.buildable.stiffening import lighten, stiffen
 from trussopt.design.resizing import FLOOR
+from trussopt.design.run import Run
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.verification import carries_loads, faults
@@ -22,6 +23,7 @@ EDITED_BARS = 150
 RULE_STEPS = 4
 HOPELESS = 1.1  # an edit that looks this much dearer after one step of sizing is given up
 DETOURS = 3
+RAW_EFFORT = 500
 GAIN = 1e-4
 TIE_BREAK = 1e-4  # per bar: two thin bars side by side have the joint cost of one thick one
 
@@ -34,9 +36,20 @@ class _Judged(NamedTuple):
 def price(site: Site, structure: Structure, areas: Floats) -> float:
     """The objective with the joint cost, and with a guess at the bracing that is yet to come."""
     cost = priced(structure, site.joint_length)
-    braces = mechanism_count(structure) if site.run.problem.options.stable else 0
+    braces = mechanism_count(structure) if site.run.problem.options.stable and not site.keeps_to_candidates else 0
     bracing = braces * cost.mean() * max(structure.min_if_present.min(), LEAST_BRACE * areas.max())
     return float(cost @ areas + bracing) * (1 + TIE_BREAK * structure.bar_count * (site.joint_length > 0))
+
+
+def edit_raw_optimum(run: Run) -> None:
+    """Buckling and least areas favour few thick bars, which edits find better than smooth steps do."""
+    if run.best is None or run.done or run.problem.options.start == "uniform":
+        return
+    structure = run.best.structure
+    concave = np.isfinite(structure.buckling).any() or (structure.min_if_present > structure.area_min).any()
+    if concave and (structure.area_min == 0).any() and structure.bar_count <= EDITED_BARS:
+        descent = Descent(Site(run, keeps_to_candidates=True), RAW_EFFORT, on_grid=True)
+        run.offer(descent.improve((structure, run.best.areas)))
 
 
 class Descent:
@@ -67,7 +80,7 @@ class Descent:
                 if found.price < present.price * (1 - GAIN):
                     path.append(found)
                     options, idle, simpler = edits(site, *found.draft, on_grid=self._on_grid), 0, {}
-                    site.run.report("joint cost", len(path), float(found.draft[0].cost @ found.draft[1]))
+                    site.run.report("edits", len(path), float(found.draft[0].cost @ found.draft[1]))
                     continue
                 if len(found.draft[1]) < len(present.draft[1]):
                     simpler[float(f"{found.price:.6g}")] = found
@@ -102,7 +115,7 @@ class Descent:
         run, best = self._site.run, None
         while draft[0].bar_count:
             design = lighten(run, stiffen(run, ElasticModel(draft[0]), draft[1], stable=False), stable=False)
-            if faults(design):
+            if faults(design) or not is_lawful(self._site, design.structure):
                 break
             best, gone = design, (design.areas < 10 * FLOOR * design.areas.max()) & (draft[0].min_if_present == 0)
             if not gone.any():

@@ -62,6 +62,8 @@ def without(structure: Structure, areas: Floats, dropped: Mask) -> Draft:
 
 def straighten(site: Site, structure: Structure, areas: Floats) -> Draft:
     """Two like bars in line become one where their joint does nothing else."""
+    if site.keeps_to_candidates and structure.has_self_weight:
+        return structure, areas
     while True:
         ends, nodes = structure.bars.ravel(), np.arange(len(structure.nodes))
         idle = (np.bincount(ends, minlength=len(nodes)) == 2) & ~structure.loaded & ~structure.fixed.any(axis=1)
@@ -111,9 +113,10 @@ def merge_joints(site: Site, structure: Structure, areas: Floats, near: float) -
 
 
 def is_lawful(site: Site, structure: Structure) -> bool:
-    """Whether the bars keep to the domain, the longest length and the mirrors."""
+    """Whether the bars keep to the domain, the longest length, the mirrors and, if they must, the candidates."""
     symmetric = all((image >= 0).all() for image in site.bar_images(structure.nodes, structure.bars))
-    return symmetric and bool(site.admits(structure.nodes, structure.bars).all())
+    admitted = symmetric and bool(site.admits(structure.nodes, structure.bars).all())
+    return admitted and (not site.keeps_to_candidates or on_candidates(site, structure))
 
 
 def with_new_bars(site: Site, structure: Structure, pairs: Ints) -> Structure:
@@ -154,3 +157,26 @@ def with_ground_nodes(site: Site, structure: Structure, wanted: Mask) -> Structu
         wanted = wanted | wanted[mirror]
     points = site.frame.nodes[wanted]
     return site.with_nodes(structure, points[KDTree(structure.nodes).query(points)[0] > site.near])
+
+
+def on_candidates(site: Site, structure: Structure) -> bool:
+    """Whether each bar is a candidate, or a chain of them that would carry the same forces for the same cost."""
+    frame, ids = site.frame, structure.node_ids
+    if (ids < 0).any() or np.abs(structure.nodes - frame.nodes[ids]).max() > 1e-11:
+        return False
+    if not site.ground.generated:
+        listed = np.sort(frame.bars[structure.bar_ids], axis=1)
+        return bool((structure.bar_ids >= 0).all() and (listed == np.sort(ids[structure.bars], axis=1)).all())
+    return not beyond_candidates(site, structure).any()
+
+
+def beyond_candidates(site: Site, structure: Structure) -> Mask:
+    """The bars through a grid node where a chain would differ: self-weight loads it, or it is in a group."""
+    beyond = np.zeros(structure.bar_count, bool)
+    if structure.has_self_weight or len(structure.classes) > 1:
+        grid = site.frame.nodes
+        bar, node = nodes_on_bars(np.vstack([grid, structure.nodes]), len(grid) + structure.bars, site.near)
+        bar, node = bar[node < len(grid)], node[node < len(grid)]
+        grouped = (site.classes_of(grid, np.column_stack([node, node])) > 0) & (structure.bar_class[bar] == 0)
+        beyond[bar[grouped | structure.has_self_weight]] = True
+    return beyond

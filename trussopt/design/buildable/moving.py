@@ -29,6 +29,7 @@ def variable_count(structure: Structure) -> int:
     return structure.member_count + int((~structure.fixed[~structure.loaded]).sum())
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # a trial step may put two joints on one spot, and is then cut
 def move_joints(site: Site, design: Analysis) -> Analysis:
     """The best verified design on the way to a local optimum in areas and positions."""
     best, draft, reach = design, straighten(site, design.structure, design.areas), 1.0
@@ -92,7 +93,6 @@ class _Round:
         lower = structure.largest_per_member(np.maximum(structure.min_if_present, THINNING * areas)).clip(max=upper)
         self._bounds = Bounds(np.r_[lower / program.unit, freedom.lower], np.r_[upper / program.unit, freedom.upper])
 
-    @np.errstate(divide="ignore", invalid="ignore")  # a trial step may put two joints on one spot, and is then cut
     def optimise(self) -> Draft:
         program, method = self._program, self._run.problem.options.smooth_method
         clear = NonlinearConstraint(lambda x: self._clearance(x)[0], -np.inf, 0.0, jac=lambda x: self._clearance(x)[1])

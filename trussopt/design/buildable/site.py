@@ -32,11 +32,13 @@ class Place:
 class Site:
     """The supports, loads, limits, groups, mirrors and domain of a run, by position and not by node."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, *, keeps_to_candidates: bool = False) -> None:
+        self.keeps_to_candidates = keeps_to_candidates
+        """For work on the raw optimum, which the bound must cover and which knows no joint cost or bracing."""
         self.run, self.ground, self._spec = run, run.ground, run.problem.spec
         self.frame = run.ground.frame
         self.pinned, self.supported = np.asarray(self.frame.fixed.all(axis=1)), np.asarray(self.frame.fixed.any(axis=1))
-        self.joint_length = run.problem.options.joint_cost / run.scale.length
+        self.joint_length = 0.0 if keeps_to_candidates else run.problem.options.joint_cost / run.scale.length
         self.near = NEARNESS * float(np.ptp(self.frame.nodes, axis=0).max())
 
     @cached_property

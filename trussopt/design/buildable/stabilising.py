@@ -8,7 +8,7 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt._errors import NoDesignError
 from trussopt.design.buildable.bracing import brace, mechanism_count, offers, worth
-from trussopt.design.buildable.editing import straighten, with_ground_nodes, without
+from trussopt.design.buildable.editing import on_candidates, straighten, with_ground_nodes, without
 from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stiffening import MANY_MODES, lighten, shortcomings, stiffen
 from trussopt.design.resizing import DENSE_MEMBERS
@@ -24,6 +24,7 @@ LENGTH_EXPONENTS = (1.0, 3.0)  # the first favours firm braces, the second short
 BRACING_EFFORT, FEWEST_TRIES, MOST_TRIES, MISSES = 800, 4, 24, 3  # the effort is in members times tries
 MEMBERS_PER_BRACE = 15
 ALL_CANDIDATES = 3000
+LOST_BOUND = 1.02  # a design that the bound still covers may be this much heavier
 
 
 def stabilise(site: Site, design: Analysis) -> Analysis:
@@ -76,7 +77,7 @@ def _sized(site: Site, structure: Structure, first_areas: Floats) -> Analysis:
 def _rank(site: Site, design: Analysis) -> tuple[float, float]:
     """Valid designs by weight, then the others by how soon they buckle."""
     if not shortcomings(site.run, design, stable=True):
-        return 0.0, objective(design)
+        return 0.0, objective(design) * (1.0 if on_candidates(site, design.structure) else LOST_BOUND)
     return max(1.0, BucklingModes(design, site.run.scale.strain).use.max()), objective(design)
 
 
@@ -120,7 +121,7 @@ def _pruned(site: Site, design: Analysis) -> Analysis:
         if braced is None or (braced.bar_ids < 0).sum() > (structure.bar_ids < 0).sum():
             break
         trial = _sized(site, braced, areas)
-        if not _rank(site, trial) < (0.0, objective(design) * (1 - 1e-6)):
+        if not _rank(site, trial) < (0.0, _rank(site, design)[1] * (1 - 1e-6)):
             break
         design = trial
     return design

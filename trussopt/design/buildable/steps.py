@@ -3,10 +3,8 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-
 from trussopt._errors import NoDesignError
-from trussopt.design.buildable.editing import is_lawful, nodes_on_bars
+from trussopt.design.buildable.editing import is_lawful, on_candidates
 from trussopt.design.buildable.joining import join_crossings
 from trussopt.design.buildable.joint_cost import price_of, rewire, simpler_designs
 from trussopt.design.buildable.moving import FULL_EFFORT, MOST_VARIABLES, move_joints, variable_count
@@ -67,7 +65,7 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
         Step(name, float(found.structure.lengths @ found.areas) * run.scale.volume, found.structure.bar_count)
         for name, found in stages
     )
-    return Built(design, steps, _on_candidates(site, design.structure))
+    return Built(design, steps, on_candidates(site, design.structure))
 
 
 def _has_time(run: Run, step: str) -> bool:
@@ -134,18 +132,3 @@ def _require_all_that_was_asked(site: Site, design: Analysis) -> None:
         found.append("a bar breaks the domain, the symmetry or max_length")
     if found:
         raise NoDesignError(f"No buildable design was found. In the nearest attempt, {' and '.join(found)}.")
-
-
-def _on_candidates(site: Site, structure: Structure) -> bool:
-    """Whether each bar is a candidate, or a chain of them that would carry the same forces for the same cost."""
-    frame, ids = site.frame, structure.node_ids
-    if (ids < 0).any() or np.abs(structure.nodes - frame.nodes[ids]).max() > 1e-11:
-        return False
-    if not site.ground.generated:
-        listed = np.sort(frame.bars[structure.bar_ids], axis=1)
-        return bool((structure.bar_ids >= 0).all() and (listed == np.sort(ids[structure.bars], axis=1)).all())
-    if structure.has_self_weight:
-        return len(nodes_on_bars(frame.nodes, ids[structure.bars], site.near)[0]) == 0
-    bar, node = nodes_on_bars(frame.nodes, ids[structure.bars], site.near)
-    grouped = site.classes_of(frame.nodes, np.column_stack([node, node])) > 0
-    return not (grouped & (structure.bar_class[bar] == 0)).any()
