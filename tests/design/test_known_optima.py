@@ -136,3 +136,14 @@ def test_mass_is_minimised_when_densities_differ():
     assert (design.objective, design.status, design.bar_ids.tolist()) == ("mass", "optimal", [1])
     assert np.allclose([design.mass, design.mass_lower_bound], 2)
     assert design.lower_bound <= 1  # the heavier bar alone has that volume
+
+
+def test_a_brace_without_force_keeps_a_real_size():
+    braced = trussopt.Problem(
+        ground_structure={"nodes": [[0, 0], [1, 0], [2, 0], [1, 1]], "bars": [[0, 1], [1, 2], [1, 3]]},
+        material={"young_modulus": 100},
+        supports=[{"nodes": [0, 3], "fix": ["x", "y"]}, {"node": 2, "fix": ["y"]}],
+        load_cases=[{"loads": [{"node": 2, "force": [-4, 0]}, {"node": 1, "force": [0, -1e-4]}]}],
+        limits={"stress": 1e3, "buckling": {"coefficient": 1}},
+    )
+    assert trussopt.solve(braced, restarts=0).areas == pytest.approx([0.2, 0.2, 0.002], rel=1e-2)

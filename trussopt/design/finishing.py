@@ -1,5 +1,7 @@
 """From an optimiser's areas to a clean, verified design."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from trussopt._arrays import Floats
@@ -14,10 +16,12 @@ THRESHOLDS = (100 * FLOOR, 10 * FLOOR, FLOOR / 10, FLOOR / 1000, 0.0)  # of the 
 
 
 def clean(run: Run, structure: Structure, areas: Floats) -> Analysis | None:
-    """The bars that exist, tidied and analysed; None if they cannot carry the loads. Limits are not checked.
+    """The bars that exist, tidied and analysed; None if they cannot carry the loads. Limits are not checked."""
+    return next(cleanings(run, structure, areas), None)
 
-    A very thin bar may be all that balances a node, so fewer are dropped until the rest carry the loads.
-    """
+
+def cleanings(run: Run, structure: Structure, areas: Floats) -> Iterator[Analysis]:
+    """Those that carry the loads, with ever fewer thin bars dropped: one may be all that balances a node."""
     tried = 0
     for threshold in THRESHOLDS:
         present = (areas > threshold * areas.max()) | (structure.area_min > 0)
@@ -30,8 +34,7 @@ def clean(run: Run, structure: Structure, areas: Floats) -> Analysis | None:
         tidy, tidy_areas = merge_chains(run.ground, structure.keep_bars(kept).without_unused_nodes(), areas[kept])
         analysis = ElasticModel(tidy).analyse(np.maximum(tidy_areas, tidy.area_min))
         if carries_loads(analysis):
-            return analysis
-    return None
+            yield analysis
 
 
 def finish(run: Run, structure: Structure, areas: Floats) -> Analysis | None:

@@ -39,7 +39,7 @@ def refine(run: Run, working: WorkingSet, areas: Floats, iterations: int, pricin
         if best is None or gain > 0:
             best, best_value = Refined(areas, result.stationarity), value
         iterations -= result.nit
-        if gain < SIGNIFICANT * value or iterations <= 0 or run.expired:
+        if value == np.inf or gain < SIGNIFICANT * value or iterations <= 0 or run.expired:
             break
         displacements = working.pool_vectors(program.space.displacements(result.x))
         multipliers = working.pool_vectors(result.multipliers.constraints[0].reshape(pool.case_count, -1))
@@ -70,19 +70,21 @@ def _solve(run: Run, program: TrussProgram, start: Floats, iterations: int) -> O
         return run.minimize(
             "sqp", program.objective, **arguments, x0=start, method=options.method, options={"maxiter": iterations}
         )
-    for slack in SCHOLTES_SLACKS:
+    taken = 0
+    # A slack near 1 would throw a good start away.
+    for slack in SCHOLTES_SLACKS[0 if options.start == "uniform" else 2 :]:
         result = run.minimize(
             "relaxation",
             program.objective,
             **program.relaxed_arguments(slack),
             x0=start,
             method=run.method_for_equalities,
-            options={"maxiter": max(iterations // 3, 10)},
+            options={"maxiter": min(max(iterations // 4, 5), 30)},
         )
-        start = result.x
+        start, taken = result.x, taken + result.nit
         if run.expired:
             break
-    return OptimizeResult(result, stationarity="none")  # it was stationary for the relaxation only
+    return OptimizeResult(result, nit=taken, stationarity="none")  # it was stationary for the relaxation only
 
 
 def _gains(pool: Structure, displacements: Floats, multipliers: Floats) -> Floats:

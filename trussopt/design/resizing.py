@@ -10,6 +10,7 @@ from trussopt.formulations.mpvc import TrussProgram
 from trussopt.formulations.sizing import SizingProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
+from trussopt.mechanics.struts import with_real_braces
 from trussopt.mechanics.verification import carries_loads, faults
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
@@ -22,12 +23,16 @@ AT_LIMIT = 1 + 1e-9
 def strengthen(model: ElasticModel, areas: Floats) -> Analysis | None:
     """The design with all areas raised together until every limit holds, verified; None if that fails."""
     structure = model.structure
+    if np.isfinite(structure.buckling).any():
+        areas = with_real_braces(structure, areas)
     design = model.analyse(np.clip(areas, structure.min_if_present, structure.area_max))
+    before = np.inf
     for _ in range(30):
         worst = max((limit.utilisation(design.response).max() for limit in model.limits), default=0.0)
-        if not (AT_LIMIT < worst < np.inf and carries_loads(design)):
+        # Under self-weight, more area can make things worse.
+        if not (AT_LIMIT < worst < before and carries_loads(design)):
             break
-        design = model.analyse(np.minimum(design.areas * worst, structure.area_max))
+        design, before = model.analyse(np.minimum(design.areas * worst, structure.area_max)), worst
     return None if faults(design) else design
 
 
@@ -68,8 +73,8 @@ def resize(run: Run, model: ElasticModel, areas: Floats) -> Analysis | None:
 
 
 def sqp_size(structure: Structure, bars: int | None = None) -> int:
-    """What a sparse QP in areas and displacements costs, roughly: the areas couple all cases."""
-    return (structure.bar_count if bars is None else bars) * structure.case_count**2
+    """What a sparse QP in areas and displacements costs, roughly: the areas couple all cases, and 3D fills in far more."""
+    return (structure.bar_count if bars is None else bars) * structure.case_count**2 * (2 * structure.dimension - 3)
 
 
 def optimal_areas(run: Run, model: ElasticModel, areas: Floats) -> Floats:

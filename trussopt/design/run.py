@@ -7,10 +7,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
+import numpy as np
 from scipy.optimize import OptimizeResult
 
+from trussopt._arrays import Floats
 from trussopt.design.result import Progress
 from trussopt.design.scaling import Scale
 from trussopt.ground.ground_structure import GroundStructure
@@ -20,6 +23,11 @@ from trussopt.problem import Problem
 from trussopt.sqp import minimize
 
 CLOSED_GAP = 1e-6
+SPARE_GRADIENTS = 10
+
+
+class _Spent(Exception):
+    """A solver has used up its share of the effort."""
 
 
 def objective(design: Analysis) -> float:
@@ -56,9 +64,11 @@ class Run:
 
     @property
     def gap_reached(self) -> bool:
-        if self.best is None or self.bound is None:
-            return False
-        return 1 - self.bound / objective(self.best) <= max(self.problem.options.gap or 0.0, CLOSED_GAP)
+        return self.best is not None and self.reaches_gap(self.best)
+
+    def reaches_gap(self, design: Analysis) -> bool:
+        wanted = max(self.problem.options.gap or 0.0, CLOSED_GAP)
+        return self.bound is not None and 1 - self.bound / objective(design) <= wanted
 
     @property
     def done(self) -> bool:
@@ -104,15 +114,27 @@ class Run:
     ) -> OptimizeResult:
         """``trussopt.sqp.minimize`` with the user's QP solver, progress, counts and the time limit.
 
-        ``value`` gives the scaled objective of an iterate.
+        ``value`` gives the scaled objective of an iterate. Restoring feasibility can take hundreds of QPs within one
+        iteration, so gradients are counted too, and the last iterate is returned when they or the time run out.
         """
+        last = OptimizeResult(x=arguments["x0"], fun=np.inf, nit=0, constr_violation=np.inf)
+        gradient, gradients = arguments["jac"], count()
 
         def watch(intermediate_result: OptimizeResult) -> None:
-            state = intermediate_result
-            if self.report(stage, state.nit, value(state.x), float(state.constr_violation)):
+            last.update(intermediate_result)
+            if self.report(stage, last.nit, value(last.x), float(last.constr_violation)):
                 raise StopIteration
 
-        result = minimize(**arguments, options={"qp": self.problem.options.qp} | options, callback=watch)
+        def counted_gradient(x: Floats) -> Floats:
+            if next(gradients) > 2 * options.get("maxiter", np.inf) + SPARE_GRADIENTS or self.expired:
+                raise _Spent
+            return np.asarray(gradient(x))
+
+        options = {"qp": self.problem.options.qp} | options
+        try:
+            result = minimize(**arguments | {"jac": counted_gradient}, options=options, callback=watch)
+        except _Spent:
+            result = OptimizeResult(last, nqp=last.nit, success=False, stationarity="none")
         self.counts.update({"iterations" if stage == "sqp" else f"{stage}_iterations": result.nit, "qps": result.nqp})
         return result
 

@@ -22,8 +22,7 @@ ROUND = 4  # restarts from one design, which may run side by side
 PATIENCE = 3  # rounds in a row without a gain
 GAP_PER_RESTART = 0.003
 MOST_RESTARTS = 24
-RESTART_WORK = 2.5e7  # a few seconds; see penalty_path.OVERHEAD
-TINY_POOL = 40  # bars; the search is then so cheap that it goes on whatever the gap
+RESTART_WORK = 4e7  # a few seconds; see penalty_path.OVERHEAD
 SHORTFALL = 2e-4
 
 
@@ -48,8 +47,7 @@ class _TopologySearch:
                 return
             run.warnings.append("The uniform start led to no valid design, so the convex start was used.")
         self._offer(attempts.from_convex_areas(run, pool))
-        # With one load case the convex optimum is nearly elastic, so the SQP can start right there.
-        if not run.done and pool.structure.case_count == 1 and self._sqp_fits(pool.bar_count):
+        if not run.done and pool.nearly_elastic and self._sqp_fits(pool.bar_count):
             self._offer(attempts.sqp_from_convex(run, pool))
         if not run.done:
             self._offer(attempts.along_path(run, pool))
@@ -104,7 +102,7 @@ class _TopologySearch:
     def _worthwhile(self) -> float:
         """The number of further attempts that the gap justifies."""
         run = self._run
-        if run.best is None or run.bound is None or self._pool.structure.bar_count <= TINY_POOL:
+        if run.best is None or run.bound is None or self._pool.tiny:
             return MOST_RESTARTS
         return (1 - run.bound / objective(run.best)) / GAP_PER_RESTART
 

@@ -8,14 +8,28 @@ from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.structure import Structure
 
 STRAIGHT = np.radians(1.0)  # a smaller kink neither braces a node nor ends a strut
+LEAST_BRACE = 0.01  # of the area of what it braces
 
 
-def unbraced_nodes(structure: Structure) -> Mask:
-    """The nodes whose bars and supports leave some direction open."""
+def unbraced_nodes(structure: Structure, counted: Mask | None = None) -> Mask:
+    """The nodes whose bars and supports leave some direction open. ``counted`` picks among the (bars, 2) ends."""
     spanned = structure.fixed[:, :, None] * np.eye(structure.dimension)
     outer = structure.directions[:, :, None] * structure.directions[:, None, :]
-    np.add.at(spanned, structure.bars.ravel(), np.repeat(outer, 2, axis=0))
+    bar, end = np.nonzero(np.ones(structure.bars.shape, bool) if counted is None else counted)
+    np.add.at(spanned, structure.bars[bar, end], outer[bar])
     return np.asarray(np.linalg.eigvalsh(spanned)[:, 0] < 1 - np.cos(STRAIGHT))
+
+
+def with_real_braces(structure: Structure, areas: Floats) -> Floats:
+    """The areas, with each hair that alone braces a strut raised to a real size. An optimiser would shrink it away."""
+    thickest = np.zeros(len(structure.nodes))
+    np.maximum.at(thickest, structure.bars, areas[:, None])
+    needed = LEAST_BRACE * thickest[structure.bars]
+    stout = areas[:, None] >= needed
+    passed = np.bincount(structure.bars[stout], minlength=len(thickest)) >= 2
+    weak = passed & unbraced_nodes(structure, stout) & ~unbraced_nodes(structure)
+    least = np.where(structure.area_min > 0, 0.0, (needed * weak[structure.bars]).max(axis=1))
+    return structure.largest_per_member(np.maximum(areas, least))[structure.member]
 
 
 def strut_labels(structure: Structure) -> Ints:
