@@ -166,7 +166,7 @@ def ten_bar():
     return explicit(nodes, bars, [4, 5], {1: [0, -100], 3: [0, -100]}, limits, 1e4)
 
 
-def test_the_ten_bar_truss_reaches_the_best_known_stock_design():
+def test_the_ten_bar_truss_reaches_the_known_stock_design():
     design = solve(ten_bar())
     assert 0.1 * design.volume == pytest.approx(5490.74, abs=0.01)
     assert np.isin(design.areas, TEN_BAR_AREAS).all() and None not in design.sections
