@@ -83,8 +83,9 @@ def from_convex_areas(run: Run, pool: Pool) -> Found | None:
         designs += filter(None, [strengthen(cleaned.model, cleaned.areas)])
         if designs and run.reaches_gap(designs[-1]):
             break
-        if not pool.exact:  # otherwise it is the loss of thin bars that spoils it, and the next cleaning keeps more
-            designs += filter(None, [strengthen(cleaned.model, fully_stress(cleaned.model, cleaned.areas))])
+        designs += filter(None, [strengthen(cleaned.model, fully_stress(cleaned.model, cleaned.areas))])
+        # Exact areas can only have been spoilt by the loss of thin bars, and the next cleaning keeps more.
+        if not pool.exact or any(map(run.reaches_gap, designs)):
             break
     return Found(min(designs, key=objective), pool.areas) if designs else None
 

@@ -131,8 +131,9 @@ class Run:
             return np.asarray(gradient(x))
 
         options = {"qp": self.problem.options.qp} | options
+        arguments["jac"] = counted_gradient
         try:
-            result = minimize(**arguments | {"jac": counted_gradient}, options=options, callback=watch)
+            result = minimize(**arguments, options=options, callback=watch)
         except _Spent:
             result = OptimizeResult(last, nqp=last.nit, success=False, stationarity="none")
         self.counts.update({"iterations" if stage == "sqp" else f"{stage}_iterations": result.nit, "qps": result.nqp})

@@ -18,6 +18,7 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 
 CERTIFIED_BARS = 200  # a larger design that meets its bound is not put through the SQP as well
+ROUND_OFF_GAP = 1e-4  # what round-off in the thinnest bars of a large exact optimum may cost; no search mends it
 ROUND = 4  # restarts from one design, which may run side by side
 PATIENCE = 3  # rounds in a row without a gain
 GAP_PER_RESTART = 0.003
@@ -47,6 +48,8 @@ class _TopologySearch:
                 return
             run.warnings.append("The uniform start led to no valid design, so the convex start was used.")
         self._offer(attempts.from_convex_areas(run, pool))
+        if pool.exact and pool.bar_count > CERTIFIED_BARS and self._gap() < ROUND_OFF_GAP:
+            return
         if not run.done and pool.nearly_elastic and self._sqp_fits(pool.bar_count):
             self._offer(attempts.sqp_from_convex(run, pool))
         if not run.done:
@@ -101,10 +104,11 @@ class _TopologySearch:
 
     def _worthwhile(self) -> float:
         """The number of further attempts that the gap justifies."""
+        return MOST_RESTARTS if self._pool.tiny else self._gap() / GAP_PER_RESTART
+
+    def _gap(self) -> float:
         run = self._run
-        if run.best is None or run.bound is None or self._pool.tiny:
-            return MOST_RESTARTS
-        return (1 - run.bound / objective(run.best)) / GAP_PER_RESTART
+        return 1.0 if run.best is None or run.bound is None else 1 - run.bound / objective(run.best)
 
 
 def _search_sizes(run: Run, relaxation: Relaxation, executor: Executor | None) -> None:
