@@ -11,7 +11,7 @@ from tests.buildable.inspection import inspect
 from tests.buildable.random_problems import random_problem
 from trussopt.design import pipeline
 from trussopt.design.buildable.editing import without
-from trussopt.design.resizing import strengthen
+from trussopt.design.buildable.stiffening import stiffen
 from trussopt.mechanics.analysis import ElasticModel
 
 PINNED = ["x", "y"]
@@ -236,12 +236,12 @@ def test_a_support_on_one_side_keeps_its_mirror_image_a_joint():
 def test_edits_lighten_a_raw_optimum_under_buckling_and_keep_its_bound(monkeypatch):
     problem = random_problem(56) | {"options": {}}
     problem["limits"].pop("area")
-    monkeypatch.setattr(pipeline, "search", lambda run, relaxation, _: run.offer(convex_start(relaxation)))
+    monkeypatch.setattr(pipeline, "search", lambda run, relaxation, _: run.offer(convex_start(run, relaxation)))
     edited = inspected(problem)
     monkeypatch.setattr(pipeline, "edit_raw_optimum", lambda run: None)
     assert edited.lower_bound < edited.volume < 0.9 * solve(problem).volume and edited.steps == ()
 
 
-def convex_start(relaxation):
+def convex_start(run, relaxation):
     structure, areas = without(relaxation.structure, relaxation.areas, relaxation.areas == 0)
-    return strengthen(ElasticModel(structure), areas)
+    return stiffen(run, ElasticModel(structure), areas, stable=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from trussopt._arrays import Floats, Ints
-from trussopt.design.buildable.proportioning import for_whole_truss
+from trussopt.design.buildable.proportioning import for_whole_truss, real_areas
 from trussopt.design.buildable.stiffening import shortcomings
 from trussopt.design.run import Run, objective
 from trussopt.formulations.geometry_stability import BucklingModes
@@ -90,5 +90,5 @@ class Catalogue:
     def _for_stiffness(self, design: Analysis, least: Floats) -> Floats:
         """Higher least areas if a limit on the whole truss is broken."""
         modes = BucklingModes(design, self.run.scale.strain) if self.stable else None
-        wanted = for_whole_truss(design, design.areas, modes)
+        wanted = for_whole_truss(design, real_areas(design.structure, design.areas), modes)
         return np.where(wanted > design.areas * FITS, np.maximum(least, wanted * FITS), least)

@@ -9,15 +9,15 @@ from trussopt.design.buildable.bracing import mechanism_count
 from trussopt.design.buildable.editing import Draft, is_lawful, straighten, without
 from trussopt.design.buildable.edits import edits
 from trussopt.design.buildable.layouts import priced
-from trussopt.design.buildable.proportioning import proportion, worst_use
+from trussopt.design.buildable.proportioning import proportion, real_areas, worst_use
 from trussopt.design.buildable.site import Site
-from trussopt.design.buildable.stabilising import LEAST_BRACE
-from trussopt.design.buildable.stiffening import lighten, stiffen
+from trussopt.design.buildable.stiffening import lighten, shortcomings, stiffen
 from trussopt.design.resizing import FLOOR
 from trussopt.design.run import Run
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
-from trussopt.mechanics.verification import carries_loads, faults
+from trussopt.mechanics.struts import LEAST_BRACE
+from trussopt.mechanics.verification import carries_loads
 
 EDITED_BARS = 150
 RULE_STEPS = 4
@@ -98,7 +98,7 @@ class Descent:
             design = model.analyse(areas)
             if not carries_loads(design):
                 break
-            enough = areas * max(worst_use(design), 1.0)
+            enough = real_areas(structure, areas) * max(worst_use(design), 1.0)
             if (enough <= structure.area_max * (1 + 1e-3)).all() and cost @ enough < best.price:
                 best = _Judged(float(cost @ enough), (structure, areas))
             before, areas = areas, proportion(design, np.zeros(len(areas)))
@@ -115,7 +115,7 @@ class Descent:
         run, best = self._site.run, None
         while draft[0].bar_count:
             design = lighten(run, stiffen(run, ElasticModel(draft[0]), draft[1], stable=False), stable=False)
-            if faults(design) or not is_lawful(self._site, design.structure):
+            if shortcomings(run, design, stable=False) or not is_lawful(self._site, design.structure):
                 break
             best, gone = design, (design.areas < 10 * FLOOR * design.areas.max()) & (draft[0].min_if_present == 0)
             if not gone.any():

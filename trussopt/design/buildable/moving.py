@@ -9,14 +9,15 @@ from trussopt._arrays import Floats
 from trussopt.design.buildable.editing import Draft, is_lawful, merge_joints, split_at_nodes, straighten, without
 from trussopt.design.buildable.freedom import Freedom
 from trussopt.design.buildable.site import Site
-from trussopt.design.resizing import FLOOR, strengthen
+from trussopt.design.buildable.stiffening import shortcomings, stiffen
+from trussopt.design.resizing import FLOOR
 from trussopt.design.run import objective
 from trussopt.formulations.geometry import GeometryProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 
 ROUNDS, ITERATIONS = 12, 60
-FULL_EFFORT, MOST_VARIABLES = 200, 1200  # the program is dense, so a larger one gets fewer rounds
+FULL_EFFORT, MOST_VARIABLES = 200, 800  # the program is dense, so a larger one gets fewer rounds
 SETTLED = 5e-5  # gain of a round
 THINNING = 0.03  # the least part of its area that a bar keeps in a round
 VANISHING = 1e-3  # of the largest area: a thinner bar goes if it still wants to shrink
@@ -40,7 +41,8 @@ def move_joints(site: Site, design: Analysis) -> Analysis:
         moved = _Round(site, *draft, reach).optimise()
         thinned = _thinned(site, *moved, before[1])
         draft = _tidied(site, *thinned)
-        found = _verified(site, *draft) or (None if draft[0] is thinned[0] else _verified(site, *thinned))
+        stages = {id(stage[0]): stage for stage in (draft, thinned, moved)}.values()
+        found = next(filter(None, (_verified(site, *stage) for stage in stages)), None)
         if found is not None and _merit(found) < _merit(best):
             best = found
         if draft[0].bar_count != before[0].bar_count:
@@ -80,7 +82,8 @@ def _tidied(site: Site, structure: Structure, areas: Floats) -> Draft:
 def _verified(site: Site, structure: Structure, areas: Floats) -> Analysis | None:
     settled, areas = _Round(site, structure, areas).settle()
     if is_lawful(site, settled) and (site.membership(settled.nodes) == site.membership(structure.nodes)).all():
-        return strengthen(ElasticModel(settled), areas)
+        design = stiffen(site.run, ElasticModel(settled), areas, stable=False)
+        return None if shortcomings(site.run, design, stable=False) else design
     return None
 
 

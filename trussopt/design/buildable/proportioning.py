@@ -6,14 +6,24 @@ import scipy.sparse as sp
 from trussopt._arrays import Floats
 from trussopt.design.resizing import FLOOR
 from trussopt.formulations.geometry_stability import BucklingModes
+from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.limits import Rates
+from trussopt.mechanics.struts import with_real_braces
 
 SAFE = 1 - 1e-6  # of the buckling load, so that the factor is still 1 or more in the problem's own units
 RULING_ROWS = 3  # of each limit on the whole truss
 IN_SIGHT = 0.5  # a limit that is used less than this is left to a later step
 DENSE_SIZE = 400
 GROWTH = np.geomspace(1e-2, 1e2, 300)
+
+
+def real_areas(structure: Structure, areas: Floats) -> Floats:
+    """Under a buckling limit, a bar that shortens a strut must be more than a hair. A stock section always is."""
+    if not np.isfinite(structure.buckling).any():
+        return areas
+    stocked = np.array([bool(own.sections) for own in structure.classes])[structure.bar_class]
+    return np.where(stocked, areas, with_real_braces(structure, areas).clip(max=structure.area_max))
 
 
 def worst_use(design: Analysis, modes: BucklingModes | None = None) -> float:

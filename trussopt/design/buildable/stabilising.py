@@ -18,8 +18,8 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.matrices import equilibrium_matrix
 from trussopt.mechanics.stability import stability
+from trussopt.mechanics.struts import LEAST_BRACE
 
-LEAST_BRACE = 0.01  # of the largest area, where the problem gives no least area
 LENGTH_EXPONENTS = (1.0, 3.0)  # the first favours firm braces, the second short ones
 BRACING_EFFORT, FEWEST_TRIES, MOST_TRIES, MISSES = 800, 4, 24, 3  # the effort is in members times tries
 MEMBERS_PER_BRACE = 15
@@ -57,7 +57,7 @@ def stabilise(site: Site, design: Analysis) -> Analysis:
 
 
 def with_least_area(structure: Structure, areas: Floats) -> Structure:
-    """Classes that have no least area get one, so that no brace is a hair."""
+    """Classes that have no least area get a part of the largest, so that no brace is a hair."""
     classes = tuple(
         own
         if own.min_if_present or own.area_min

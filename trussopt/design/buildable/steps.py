@@ -10,7 +10,7 @@ from trussopt.design.buildable.joint_cost import price_of, rewire, simpler_desig
 from trussopt.design.buildable.moving import FULL_EFFORT, MOST_VARIABLES, move_joints, variable_count
 from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stabilising import stabilise
-from trussopt.design.buildable.stiffening import shortcomings
+from trussopt.design.buildable.stiffening import instability
 from trussopt.design.buildable.stock import choose_sections, needs_sections
 from trussopt.design.result import Step
 from trussopt.design.run import Run, objective
@@ -18,11 +18,13 @@ from trussopt.formulations.convex import Relaxation
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.crossings import crossings
+from trussopt.mechanics.verification import faults
 
 RIVALS, RIVAL_BARS, CLOSE = 3, 60, 1.05
 REWIRINGS = 3
 BRACINGS = 5
 COSTLY = 1.01
+JOINT_COST_SHARE = 0.6  # of the time that is left, when the joints are yet to move
 
 
 class Built(NamedTuple):
@@ -42,7 +44,10 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
     stages = [("raw optimum", design)]
     rivals, moved_from = [design], None
     if options.joint_cost and _has_time(run, "the joint cost"):
-        rivals = simpler_designs(site, design, relaxation)
+        trimmed = run.trimmed
+        with run.within(JOINT_COST_SHARE if options.move_joints else 1.0):
+            rivals = simpler_designs(site, design, relaxation)
+        run.trimmed |= trimmed
         stages.append(("joint cost", design := rivals[0]))
     if options.move_joints and _has_time(run, "moving the joints") and _is_small(run, design.structure):
         moved_from, design = _moved(site, rivals, relaxation)
@@ -125,7 +130,7 @@ def _stable(site: Site, design: Analysis) -> Analysis:
 
 def _require_all_that_was_asked(site: Site, design: Analysis) -> None:
     options = site.run.problem.options
-    found = shortcomings(site.run, design, options.stable)
+    found = faults(design) + (instability(site.run, design) if options.stable else [])
     if options.join_crossings and len(crossings(design.structure)):
         found.append("bars cross without a joint")
     if not is_lawful(site, design.structure):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import Bounds, NonlinearConstraint
 
 from trussopt._arrays import Floats, Mask
-from trussopt.design.buildable.proportioning import SAFE, proportion, worst_use
+from trussopt.design.buildable.proportioning import SAFE, proportion, real_areas, worst_use
 from trussopt.design.resizing import FLOOR
 from trussopt.design.run import Run, objective
 from trussopt.formulations.geometry import GeometryProgram
@@ -17,14 +17,21 @@ from trussopt.mechanics.verification import carries_loads, faults
 
 LOCAL_STEPS, STEPS, RULE_STEPS = 20, 45, 25
 MANY_MODES = 12
+HAIR_TOLERANCE = 1e-6
 SMOOTH_MEMBERS = 160
 
 
 def shortcomings(run: Run, design: Analysis, stable: bool) -> list[str]:
-    """``faults``, and those of stability if it is asked for."""
+    """``faults``, braces that are mere hairs, and instability if stability is asked for."""
     found = faults(design)
-    if not stable or not carries_loads(design):
-        return found
+    if (real_areas(design.structure, design.areas) > design.areas * (1 + HAIR_TOLERANCE)).any():
+        found.append("a strut is braced by a bar that is too thin")
+    return found + instability(run, design) if stable and carries_loads(design) else found
+
+
+def instability(run: Run, design: Analysis) -> list[str]:
+    """Why the truss does not stand; empty if it does."""
+    found = []
     mechanisms, _, factors = stability(design, run.scale.strain)
     if mechanisms:
         found.append("the truss is a mechanism")
@@ -37,7 +44,7 @@ def shortcomings(run: Run, design: Analysis, stable: bool) -> list[str]:
 def stiffen(run: Run, model: ElasticModel, areas: Floats, stable: bool) -> Analysis:
     """The quick way: areas only rise, at first where they help most and then all together. It may fail."""
     structure = model.structure
-    design = model.analyse(areas.clip(structure.min_if_present, structure.area_max))
+    design = model.analyse(real_areas(structure, areas.clip(structure.min_if_present, structure.area_max)))
     for step in range(STEPS):
         if not carries_loads(design):
             break
@@ -46,7 +53,7 @@ def stiffen(run: Run, model: ElasticModel, areas: Floats, stable: bool) -> Analy
             break
         together = (step >= LOCAL_STEPS or worst < 1 + 1e-4) and step % 4 != 3
         areas = design.areas * min(worst, 10.0) if together else proportion(design, design.areas, modes)
-        design = model.analyse(areas.clip(max=structure.area_max))
+        design = model.analyse(real_areas(structure, areas.clip(max=structure.area_max)))
     return design
 
 
