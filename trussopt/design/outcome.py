@@ -15,10 +15,8 @@ from trussopt.mechanics.verification import faults
 TESTED_SIZE = 500
 
 
-def conclude(
-    run: Run, ground: GroundStructure, design: Analysis, steps: tuple[Step, ...], *, on_candidates: bool = True
-) -> Result:
-    """``design`` is scaled and ``ground`` is not. The bound covers a design only while it is ``on_candidates``."""
+def conclude(run: Run, ground: GroundStructure, design: Analysis, steps: tuple[Step, ...]) -> Result:
+    """``design`` is scaled and ``ground`` is not."""
     final = analyse(*run.scale.restore(design.structure, design.areas, ground.frame))
     found = faults(final)
     if any(final.structure.classes[index].sections for index in final.structure.bar_class[final.structure.section < 0]):
@@ -48,9 +46,10 @@ def conclude(
     if run.bound is None:
         return result
     bound, value = run.bound * run.scale.volume, objective(final)
-    if bound > value * (1 + 10 * CLOSED_GAP) and on_candidates:
+    undercut = bound > value * (1 + 10 * CLOSED_GAP)  # as only a design that has left the candidates may
+    if undercut and design is run.best:
         raise NoDesignError("The design is lighter than its proven bound, so one of them is wrong. Please report this.")
-    if not on_candidates:
+    if undercut or options.move_joints:
         return replace(result, grid_bound=bound)
     # Limits hold to a tolerance, so a design can undercut the bound by as much.
     bound = min(bound, value)

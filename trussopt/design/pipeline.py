@@ -51,7 +51,7 @@ def solve(
         with run.timed("buildable"):
             built = make_buildable(run, relaxation)
         with run.timed("verification"):
-            result = conclude(run, ground, built.design, built.steps, on_candidates=built.on_candidates)
+            result = conclude(run, ground, built.design, built.steps)
     return replace(result, solver=result.solver | {"seconds": run.seconds | {"total": time.time() - started}})
 
 

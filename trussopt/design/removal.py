@@ -5,7 +5,7 @@ import numpy as np
 from trussopt.design.finishing import clean, finish
 from trussopt.design.run import Run, objective
 
-REMOVAL_WORK = 4000  # tries times members squared
+REMOVAL_WORK = 2500  # tries times members squared
 MOST_TRIES = 30
 
 

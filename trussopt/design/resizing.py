@@ -11,7 +11,7 @@ from trussopt.formulations.sizing import SizingProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.struts import with_real_braces
-from trussopt.mechanics.verification import carries_loads, faults
+from trussopt.mechanics.verification import carries_loads, faults, needed_factor
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
 DENSE_MEMBERS = 120  # above this, sizing in the areas alone needs too large a dense matrix
@@ -28,7 +28,7 @@ def strengthen(model: ElasticModel, areas: Floats) -> Analysis | None:
     design = model.analyse(np.clip(areas, structure.min_if_present, structure.area_max))
     before = np.inf
     for _ in range(30):
-        worst = max((limit.utilisation(design.response).max() for limit in model.limits), default=0.0)
+        worst = needed_factor(design)
         # Under self-weight, more area can make things worse.
         if not (AT_LIMIT < worst < before and carries_loads(design)):
             break
@@ -39,9 +39,8 @@ def strengthen(model: ElasticModel, areas: Floats) -> Analysis | None:
 def uniform_areas(model: ElasticModel) -> Floats:
     """Equal areas that just meet the limits, as far as the limits on areas allow."""
     structure = model.structure
-    response = model.analyse(np.ones(structure.bar_count)).response
-    needs = [limit.utilisation(response).max(initial=0.0) ** limit.area_exponent for limit in model.limits]
-    return np.clip(max(needs, default=0.0), structure.min_if_present, structure.area_max)
+    needed = needed_factor(model.analyse(np.ones(structure.bar_count)))
+    return np.clip(needed, structure.min_if_present, structure.area_max)
 
 
 def fully_stress(model: ElasticModel, areas: Floats, steps: int = 15) -> Floats:

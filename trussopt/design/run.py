@@ -155,7 +155,7 @@ class Run:
         try:
             yield
         finally:
-            self.deadline, self.trimmed, self.cut_short = deadline, self.cut_short, False
+            self.deadline, self.trimmed, self.cut_short = deadline, self.trimmed or self.cut_short, False
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:

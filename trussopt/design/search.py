@@ -52,7 +52,7 @@ class _TopologySearch:
             return
         if not run.done and pool.nearly_elastic and self._sqp_fits(pool.bar_count):
             self._offer(attempts.sqp_from_convex(run, pool))
-        if not run.done:
+        if not run.done and (run.stationarity is None or self._worthwhile() >= 1):
             self._offer(attempts.along_path(run, pool))
         self._restart()
         self._certify()

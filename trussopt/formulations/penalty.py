@@ -10,6 +10,7 @@ from trussopt.formulations.convex.interior.cholesky import analysed
 from trussopt.formulations.state_space import StateSpace
 from trussopt.formulations.vanishing_rows import VanishingRows
 from trussopt.mechanics.analysis import ElasticModel
+from trussopt.mechanics.limits import Limit, Matrix
 
 AREA_FLOOR, SHIFT = 1e-9, 1e-12  # of the largest area; a load must cost more through thin bars than on the shift
 NODE_FADING = 0.01  # of the largest area: a node's limits fade once its bars add up to less
@@ -41,6 +42,7 @@ class PenaltyFunction:
         self._weights = np.where(pairs.bar < 0, self._total / fading, cost[pairs.bar])
         self._saturation = np.where(pairs.bar < 0, 1 / fading, 0.0)
         self._factorise = _factoriser(model)
+        self._slopes: dict[Limit, Matrix] = {}
 
     def variables(self, areas: Floats) -> Floats:
         return np.asarray(np.sqrt(self._cost * self.structure.largest_per_member(areas)))
@@ -84,8 +86,10 @@ class PenaltyFunction:
             response = self._space.response(x)
             excess = np.maximum(limit.excess(response), 0.0)
             if excess.any():
+                if limit not in self._slopes or self._space.rates.loads is not None:  # self-weight bends the rows
+                    self._slopes[limit] = limit.derivative(response, self._space.rates).T
                 value += self._total * excess @ excess
-                gradient += 2 * self._total * excess @ limit.derivative(response, self._space.rates)
+                gradient += self._slopes[limit] @ (2 * self._total * excess)
         return penalty * float(value), penalty * gradient
 
 

@@ -21,6 +21,12 @@ def utilisations(analysis: Analysis) -> dict[str, float]:
     return worst
 
 
+def needed_factor(analysis: Analysis) -> float:
+    """The factor on all areas that would just meet the limits, were there no self-weight."""
+    limits, response = analysis.model.limits, analysis.response
+    return max((limit.utilisation(response).max(initial=0.0) ** limit.area_exponent for limit in limits), default=0.0)
+
+
 def faults(analysis: Analysis) -> list[str]:
     """Why these bars and areas are no valid design; empty if they are one.
 

@@ -81,7 +81,7 @@ def particulars(result: Result) -> list[tuple[str, str]]:
     if len(result.crossings):
         rows.append(("crossings", f"{counted(len(result.crossings), 'pair')} of bars crossing without a joint"))
     if result.grid_bound is not None:
-        rows.append(("note", "the joints have left the grid, so the grid's bound is for comparison only"))
+        rows.append(("note", "this design is not tied to the candidates, so their bound is for comparison only"))
     if result.stop_reason:
         rows.append(("stopped", result.stop_reason.replace("_", " ")))
     return rows

@@ -10,6 +10,7 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.limits import Rates
 from trussopt.mechanics.struts import with_real_braces
+from trussopt.mechanics.verification import needed_factor
 
 SAFE = 1 - 1e-6  # of the buckling load, so that the factor is still 1 or more in the problem's own units
 RULING_ROWS = 3  # of each limit on the whole truss
@@ -27,11 +28,8 @@ def real_areas(structure: Structure, areas: Floats) -> Floats:
 
 
 def worst_use(design: Analysis, modes: BucklingModes | None = None) -> float:
-    """The factor on all areas that would just meet the limits, were there no self-weight."""
-    uses = [
-        limit.utilisation(design.response).max().clip(min=0) ** limit.area_exponent for limit in design.model.limits
-    ]
-    return float(max([*uses, 0.0 if modes is None else modes.use.max() / SAFE]))
+    """``needed_factor``, with global buckling as one more limit."""
+    return float(max(needed_factor(design), 0.0 if modes is None else modes.use.max() / SAFE))
 
 
 def proportion(design: Analysis, least: Floats, modes: BucklingModes | None = None) -> Floats:

@@ -24,7 +24,7 @@ LENGTH_EXPONENTS = (1.0, 3.0)  # the first favours firm braces, the second short
 BRACING_EFFORT, FEWEST_TRIES, MOST_TRIES, MISSES = 800, 4, 24, 3  # the effort is in members times tries
 MEMBERS_PER_BRACE = 15
 ALL_CANDIDATES = 3000
-LOST_BOUND = 1.02  # a design that the bound still covers may be this much heavier
+OFF_CANDIDATES = 1.02  # the price of using bars that the user did not offer
 
 
 def stabilise(site: Site, design: Analysis) -> Analysis:
@@ -77,7 +77,7 @@ def _sized(site: Site, structure: Structure, first_areas: Floats) -> Analysis:
 def _rank(site: Site, design: Analysis) -> tuple[float, float]:
     """Valid designs by weight, then the others by how soon they buckle."""
     if not shortcomings(site.run, design, stable=True):
-        return 0.0, objective(design) * (1.0 if on_candidates(site, design.structure) else LOST_BOUND)
+        return 0.0, objective(design) * (1.0 if on_candidates(site, design.structure) else OFF_CANDIDATES)
     return max(1.0, BucklingModes(design, site.run.scale.strain).use.max()), objective(design)
 
 

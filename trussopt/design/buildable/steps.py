@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from trussopt._errors import NoDesignError
-from trussopt.design.buildable.editing import is_lawful, on_candidates
+from trussopt.design.buildable.editing import is_lawful
 from trussopt.design.buildable.joining import join_crossings
 from trussopt.design.buildable.joint_cost import price_of, rewire, simpler_designs
 from trussopt.design.buildable.moving import FULL_EFFORT, MOST_VARIABLES, move_joints, variable_count
@@ -30,8 +30,6 @@ JOINT_COST_SHARE = 0.6  # of the time that is left, when the joints are yet to m
 class Built(NamedTuple):
     design: Analysis
     steps: tuple[Step, ...]
-    on_candidates: bool
-    """Whether the candidates' bound still covers the design."""
 
 
 def make_buildable(run: Run, relaxation: Relaxation) -> Built:
@@ -44,10 +42,8 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
     stages = [("raw optimum", design)]
     rivals, moved_from = [design], None
     if options.joint_cost and _has_time(run, "the joint cost"):
-        trimmed = run.trimmed
         with run.within(JOINT_COST_SHARE if options.move_joints else 1.0):
             rivals = simpler_designs(site, design, relaxation)
-        run.trimmed |= trimmed
         stages.append(("joint cost", design := rivals[0]))
     if options.move_joints and _has_time(run, "moving the joints") and _is_small(run, design.structure):
         moved_from, design = _moved(site, rivals, relaxation)
@@ -62,7 +58,7 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
     if needs_sections(design):
         stages.append(("stock sections", design := choose_sections(run, design)))
     if len(stages) == 1:
-        return Built(design, (), on_candidates=True)
+        return Built(design, ())
     _require_all_that_was_asked(site, design)
     if not site.ground.generated and (added := int((design.structure.bar_ids < 0).sum())):
         run.warnings.append(f"The listed bars cannot brace this design, so it has {added} that the file does not list.")
@@ -70,7 +66,7 @@ def make_buildable(run: Run, relaxation: Relaxation) -> Built:
         Step(name, float(found.structure.lengths @ found.areas) * run.scale.volume, found.structure.bar_count)
         for name, found in stages
     )
-    return Built(design, steps, on_candidates(site, design.structure))
+    return Built(design, steps)
 
 
 def _has_time(run: Run, step: str) -> bool:

@@ -25,7 +25,7 @@ def bound_words(result: Result) -> str:
         )
     if result.grid_bound is not None:
         grid = quantity(problem, "volume", result.grid_bound)
-        return f"With its joints on the grid, no truss has a volume below {grid}. That does not bind moved joints."
+        return f"No truss on the candidate bars has a volume below {grid}, but this design is not tied to them."
     return "This result has no lower bound, so it does not say how much lighter a truss could be."
 
 
