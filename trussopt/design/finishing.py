@@ -12,6 +12,7 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.verification import carries_loads
 
+FEW_LOST = 0.98  # a design that keeps this share of its bars is not sized again
 THRESHOLDS = (100 * FLOOR, 10 * FLOOR, FLOOR / 10, FLOOR / 1000, 0.0)  # of the largest area
 
 
@@ -44,6 +45,8 @@ def finish(run: Run, structure: Structure, areas: Floats) -> Analysis | None:
     """
     best, bar_count = None, np.inf
     while (cleaned := clean(run, structure, areas)) is not None and cleaned.structure.bar_count < bar_count:
+        if best is not None and cleaned.structure.bar_count > FEW_LOST * bar_count:
+            return _preferred(best, strengthen(cleaned.model, cleaned.areas))
         structure, areas, bar_count = cleaned.structure, cleaned.areas, cleaned.structure.bar_count
         best = _preferred(best, strengthen(cleaned.model, areas))
         if run.expired:

@@ -11,7 +11,7 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import ElasticModel
 
 LAST_PENALTY, PENALTY_GROWTH = 3000.0, 2.5
-TIGHTENING_PENALTIES = (1e3, 1e4, 1e5, 1e6)
+TIGHTENING_PENALTIES = (1e2, 1e3, 1e4, 1e5, 1e6)
 ITERATIONS = 100  # of L-BFGS at each penalty
 VANISHED = 1e-7  # of the largest area
 BIAS_FADING = 0.7
@@ -28,7 +28,11 @@ def follow_path(run: Run, pool: Structure, areas: Floats, penalty: float, bias: 
         working = WorkingSet(pool, areas > VANISHED * areas.max())
         cost, own = (pool.cost * bias ** (BIAS_FADING**level))[working.chosen], areas[working.chosen]
         function = PenaltyFunction(working.model, working.strut_lengths(areas), own, cost)
+        before = run.counts["analyses"]
         areas = working.pool_areas(_descend(run, function, own, penalty, working.structure.area_min))
+        run.counts["work"] += (run.counts["analyses"] - before) * (
+            OVERHEAD + len(own) * pool.case_count * pool.dimension
+        )
         penalty, level = penalty * PENALTY_GROWTH, level + 1
         run.report("penalty", level, float(pool.cost @ areas))
     return areas
@@ -37,8 +41,10 @@ def follow_path(run: Run, pool: Structure, areas: Floats, penalty: float, bias: 
 def tighten(run: Run, model: ElasticModel, areas: Floats) -> Floats:
     """The end of the path on a fixed topology: the sizing of designs that are too large for an SQP."""
     structure = model.structure
+    # The least weight of a limit. It is small where a thin bar that stands in the way can be dropped afterwards.
+    lasting = areas.mean() * (1.0 if structure.area_min.all() else 0.01)
     for level, penalty in enumerate(TIGHTENING_PENALTIES, start=1):
-        function = PenaltyFunction(model, model.strut_lengths, areas, structure.cost, lasting=float(areas.mean()))
+        function = PenaltyFunction(model, model.strut_lengths, areas, structure.cost, lasting)
         areas = _descend(run, function, areas, penalty, structure.min_if_present)
         if run.report("sizing", level, float(structure.cost @ areas)):
             break
@@ -61,7 +67,5 @@ def _descend(run: Run, function: PenaltyFunction, areas: Floats, penalty: float,
         callback=watch,
         options={"maxiter": ITERATIONS, "maxcor": 15, "ftol": 1e-9},
     )
-    structure = function.structure
-    size = structure.bar_count * structure.case_count * structure.dimension
-    run.counts.update(analyses=result.nfev, work=result.nfev * (OVERHEAD + size))
+    run.counts["analyses"] += result.nfev
     return function.areas(result.x)

@@ -17,6 +17,7 @@ FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for 
 DENSE_MEMBERS = 120  # above this, sizing in the areas alone needs too large a dense matrix
 DENSE_ITERATIONS, SPARSE_ITERATIONS = 120, 40
 SQP_SIZE = 2500  # beyond it one QP costs as much as a whole penalty path
+SIZING_SQP_SIZE = 15_000  # with no topology to search, the time is there
 AT_LIMIT = 1 + 1e-9
 
 
@@ -66,13 +67,17 @@ def resize(run: Run, model: ElasticModel, areas: Floats) -> Analysis | None:
     if not run.expired:
         areas = optimal_areas(run, model, areas)
         designs.append(strengthen(model, areas))
-    if not run.expired and model.structure.member_count > DENSE_MEMBERS and sqp_size(model.structure) <= SQP_SIZE:
+    if (
+        not run.expired
+        and model.structure.member_count > DENSE_MEMBERS
+        and sqp_size(model.structure) <= SIZING_SQP_SIZE
+    ):
         designs.append(strengthen(model, _size_with_displacements(run, model, areas)))
     return min(filter(None, designs), key=objective, default=None)
 
 
 def sqp_size(structure: Structure, bars: int | None = None) -> int:
-    """What a sparse QP in areas and displacements costs, roughly: the areas couple all cases, and 3D fills in far more."""
+    """What a sparse QP in areas and displacements costs, roughly: areas couple the cases, and 3D fills in more."""
     return (structure.bar_count if bars is None else bars) * structure.case_count**2 * (2 * structure.dimension - 3)
 
 
