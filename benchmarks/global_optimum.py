@@ -15,7 +15,7 @@ PROBLEMS, STARTS, SAME = 100, 3, 1e-4
 
 
 def random_problem(seed: int) -> dict:
-    """One or two free nodes, six to eight bars, two or three load cases, and unequal stress limits."""
+    """One or two free nodes, six or eight bars, two or three load cases, and unequal stress limits."""
     random = np.random.default_rng(seed)
     free = 1 + seed % 2
     wall = np.column_stack([random.uniform(-0.5, 0.5, 6), np.linspace(-2, 2, 6) + random.uniform(-0.3, 0.3, 6)])
