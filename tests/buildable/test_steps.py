@@ -115,7 +115,7 @@ def test_crossings_get_a_joint_that_halves_the_buckling_length():
     crossed, joined = solve(problem), solve(problem, join_crossings=True)
     assert crossed.crossings.tolist() == [[0, 1]] and len(joined.crossings) == 0
     assert len(joined.bars) == 4 and joined.nodes[-1] == pytest.approx([1, 1])
-    assert joined.volume == pytest.approx(crossed.volume / 2) and joined.lower_bound is None
+    assert joined.volume == pytest.approx(crossed.volume / 2) and joined.lower_bound == 0  # it leaves buckling out
 
 
 def column(modulus, **area):
