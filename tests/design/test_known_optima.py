@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import trussopt
+from benchmarks.global_optimum import enumerated_optimum, random_problem
 
 UNIT = Path(__file__).parents[2] / "examples" / "unit"
 SMOOTH_METHODS = ["least-squares", "lp-relaxed", "arc-search", "norm-relaxed"]
@@ -147,3 +148,10 @@ def test_a_brace_without_force_keeps_a_real_size():
         limits={"stress": 1e3, "buckling": {"coefficient": 1}},
     )
     assert trussopt.solve(braced, restarts=0).areas == pytest.approx([0.2, 0.2, 0.002], rel=1e-2)
+
+
+def test_an_optimum_one_exchange_away_is_found():
+    fan = random_problem(14)
+    assert trussopt.solve(trussopt.Problem(**fan), restarts=0).volume == pytest.approx(
+        enumerated_optimum(fan), rel=1e-5
+    )

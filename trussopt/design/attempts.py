@@ -104,7 +104,7 @@ def sqp_from_convex(run: Run, pool: Pool) -> Found | None:
 
 def sqp_from(run: Run, pool: Pool, found: Found) -> Found | None:
     """The SQP on the bars of a design and on those that pricing adds."""
-    areas = _areas_in_pool(pool.structure, found)
+    areas = areas_in_pool(pool.structure, found)
     working = WorkingSet(pool.structure, areas > 0)
     iterations = _iterations(pool.structure, working.structure.bar_count)
     return _by_sqp(run, working, areas, iterations, pricing=not run.gap_reached)
@@ -135,7 +135,7 @@ def finished(run: Run, pool: Pool, areas: Floats) -> Found | None:
     return None if design is None else Found(design, areas)
 
 
-def _areas_in_pool(pool: Structure, found: Found) -> Floats:
+def areas_in_pool(pool: Structure, found: Found) -> Floats:
     """The design's areas on the pool's bars, with each merged bar spread over the chain that it came from."""
     areas, drafted = np.zeros(pool.bar_count), np.flatnonzero((found.areas > 0) | (pool.area_min > 0))
     ends = pool.nodes[pool.bars[drafted]]

@@ -13,6 +13,7 @@ from trussopt.design.removal import remove_bars
 from trussopt.design.resizing import SQP_SIZE, resize, sqp_size, uniform_areas
 from trussopt.design.restarts import restart
 from trussopt.design.run import Run, objective
+from trussopt.design.swapping import best_swap
 from trussopt.formulations.convex import Relaxation
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
@@ -55,6 +56,8 @@ class _TopologySearch:
         if not run.done and (run.stationarity is None or self._worthwhile() >= 1):
             self._offer(attempts.along_path(run, pool))
         self._restart()
+        while pool.tiny and self._best and not run.done and self._offer(best_swap(run, pool, self._best)):
+            pass
         self._certify()
         if self._worthwhile() >= 1:
             remove_bars(run)
