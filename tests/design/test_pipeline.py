@@ -50,7 +50,7 @@ def test_a_second_run_and_a_run_on_workers_give_the_same_design():
     assert all(np.array_equal(first.areas, other.areas) for other in others)
 
 
-def test_a_large_design_is_finished_without_the_sqp():
+def test_a_large_sizing_problem_is_solved_on_sparse_matrices():
     problem = random_problem(19)
     problem["ground_structure"]["grid"]["divisions"] = [4 * n for n in problem["ground_structure"]["grid"]["divisions"]]
     problem["limits"]["area"], problem["ground_structure"]["max_length"] = {"min": 1e-4}, 0.6
