@@ -9,8 +9,8 @@ from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.matrices import on_nodes
 from trussopt.mechanics.verification import EQUILIBRIUM_TOLERANCE
 from trussopt.problem import Problem
+from trussopt.problem.fields import AXES
 
-AXES = "xyz"
 NEGLIGIBLE = 1e-5
 
 

@@ -7,10 +7,11 @@ from scipy.optimize import OptimizeResult
 
 from trussopt._arrays import Floats, Mask
 from trussopt.design.run import Run
-from trussopt.design.working_set import WorkingSet, elongations, present, stresses
+from trussopt.design.working_set import WorkingSet, present, stresses
 from trussopt.formulations.mpvc import TrussProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.matrices import elongations
 from trussopt.sqp import minimize
 
 SCHOLTES_SLACKS = 10.0 ** -np.arange(9)

@@ -17,13 +17,8 @@ def present(areas: Floats) -> Mask:
     return np.asarray(areas > PRESENT * areas.max())
 
 
-def elongations(pool: Structure, nodal: Floats) -> Floats:
-    """(cases, bars) from (cases, nodes, dim)."""
-    return np.asarray(np.einsum("cbd,bd->cb", nodal[:, pool.bars[:, 1]] - nodal[:, pool.bars[:, 0]], pool.directions))
-
-
 def stresses(pool: Structure, displacements: Floats) -> Floats:
-    return elongations(pool, displacements) * (pool.young_modulus / pool.lengths)
+    return matrices.elongations(pool, displacements) * (pool.young_modulus / pool.lengths)
 
 
 class WorkingSet:

@@ -48,6 +48,13 @@ def weight_matrix(structure: Structure, case: int) -> sp.csr_array:
     return _free_rows(structure, _bar_columns(structure, half, half))
 
 
+def elongations(structure: Structure, displacements: Floats) -> Floats:
+    """(cases, bars) from (cases, nodes, dim), without forming B."""
+    first, second = structure.bars.T
+    apart = displacements.take(second, axis=1) - displacements.take(first, axis=1)
+    return np.einsum("kbd,bd->kb", apart, structure.directions)
+
+
 def total_loads(structure: Structure, areas: Floats) -> Floats:
     """(cases, nodes, dim): the given loads and self-weight."""
     half = structure.density * structure.lengths * areas / 2

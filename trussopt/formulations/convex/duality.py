@@ -9,7 +9,7 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt.formulations.convex.program import RAY_LENGTH, Dual, Program
 from trussopt.ground.bar_class import BarClass
-from trussopt.ground.structure import Structure
+from trussopt.mechanics.matrices import elongations
 
 
 def virtual_work(strain: Floats, tension: Floats | float, compression: Floats | float, price: Floats | float) -> Floats:
@@ -19,13 +19,6 @@ def virtual_work(strain: Floats, tension: Floats | float, compression: Floats | 
         return stress * (strain - price * stress)
     with np.errstate(invalid="ignore"):  # no limit and no strain give NaN, which fmax passes over
         return np.fmax(np.fmax(strain * tension, strain * -compression), 0.0)
-
-
-def elongations(structure: Structure, displacements: Floats) -> Floats:
-    """(cases, bars)"""
-    first, second = structure.bars.T
-    apart = displacements.take(second, axis=1) - displacements.take(first, axis=1)
-    return np.einsum("kbd,bd->kb", apart, structure.directions)
 
 
 def gains(program: Program, dual: Dual) -> Floats:

@@ -4,10 +4,11 @@ import numpy as np
 
 from trussopt._arrays import Floats, Mask
 from trussopt.formulations.convex import standard_form as form
-from trussopt.formulations.convex.duality import elongations, gains
+from trussopt.formulations.convex.duality import gains
 from trussopt.formulations.convex.interior import cones
 from trussopt.formulations.convex.interior.system import Point, System
 from trussopt.formulations.convex.program import Dual, Program
+from trussopt.mechanics.matrices import elongations
 
 COLD_VOLUME = 20.0
 """The first design's volume, in ordinary volumes. Too much costs an iteration or two; too little, many."""
