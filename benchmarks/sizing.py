@@ -37,9 +37,9 @@ def row(name: str) -> str:
     scale = Scale.of(ground)
     structure = scale.apply(ground).whole()
     model = ElasticModel(structure)
-    unit = structure.largest_per_member(uniform_areas(model))
+    unit = structure.largest_per_bundle(uniform_areas(model))
     program = SizingProgram(model, unit)
-    limits = (structure.largest_per_member(limit) / unit for limit in (structure.area_min, structure.area_max))
+    limits = (structure.largest_per_bundle(limit) / unit for limit in (structure.area_min, structure.area_max))
     common = {"x0": np.ones(len(unit)), "jac": program.gradient, "bounds": optimize.Bounds(*limits)}
     for_slsqp = {"type": "ineq", "fun": lambda x: -program.excess(x), "jac": lambda x: -program.jacobian(x)}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from trussopt._errors import InputError
-from trussopt.design import pipeline
+from trussopt.design import given_truss, pipeline
 from trussopt.design.result import Progress, Result
 from trussopt.output.files import IMAGE_FORMATS, PathLike, write_files
 from trussopt.output.result_reader import read_result, result_path
@@ -121,7 +121,7 @@ def solve(
 
 def analyze(problem: Problem | PathLike) -> Design:
     """The linear analysis of a truss with given areas. Its status is ``analysed`` or ``exceeds_limits``."""
-    return _design(pipeline.analyze(_problem(problem)))
+    return _design(given_truss.analyze(_problem(problem)))
 
 
 def load_result(path: PathLike) -> Design:

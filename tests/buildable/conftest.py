@@ -30,7 +30,7 @@ def truss():
             node_ids=np.arange(len(nodes)),
             bars=np.empty((0, 2), np.intp),
             bar_class=none,
-            member=none,
+            bundle=none,
             bar_ids=none,
             section=none,
         ).with_bars(bars)

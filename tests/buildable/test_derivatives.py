@@ -39,7 +39,7 @@ def test_geometry_program(dim, mechanism):
     if mechanism:  # a chain in place of the outer bay, whose middle is also an unbraced node
         level = np.abs(structure.directions[:, 0]) == 1
         structure = structure.keep_bars(level | (structure.nodes[structure.bars, 0].max(axis=1) < 0.5))
-    areas = rng.uniform(0.5, 2, structure.member_count)[structure.member]
+    areas = rng.uniform(0.5, 2, structure.bundle_count)[structure.bundle]
     program = GeometryProgram(structure, areas, rng.standard_normal((*structure.nodes.shape, 5)))
     x = program.start + 0.01 * rng.random(len(program.start))
     pairs = [(program.objective, program.gradient), (program.excess, program.jacobian)]
@@ -53,7 +53,7 @@ def test_geometry_program(dim, mechanism):
 def test_buckling_modes(dim):
     rng = np.random.default_rng(dim)
     structure = heavy_truss(dim, rng)
-    structure = replace(structure, member=np.arange(structure.bar_count))
+    structure = replace(structure, bundle=np.arange(structure.bar_count))
     program = GeometryProgram(structure, rng.uniform(0.5, 2, structure.bar_count))
     x = program.start
     expected = differences(lambda x: BucklingModes(program.analysis(x), 0.02).use, x)

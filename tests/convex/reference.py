@@ -11,9 +11,9 @@ from trussopt.mechanics.matrices import equilibrium_matrix, free_part, total_loa
 def optimum(structure):
     """By HiGHS, or by Clarabel under compliance limits. Infinite if infeasible."""
     bars, cases = structure.bar_count, structure.case_count
-    unknowns = sp.eye_array(structure.member_count + 2 * cases * bars, format="csr")
-    areas = structure.spread @ unknowns[: structure.member_count]
-    per_case = [unknowns[start : start + bars] for start in range(structure.member_count, unknowns.shape[0], bars)]
+    unknowns = sp.eye_array(structure.bundle_count + 2 * cases * bars, format="csr")
+    areas = structure.spread @ unknowns[: structure.bundle_count]
+    per_case = [unknowns[start : start + bars] for start in range(structure.bundle_count, unknowns.shape[0], bars)]
     bounded = np.isfinite(structure.area_max)
     equal, below, cones = [], [(-areas, -structure.area_min), (areas[bounded], structure.area_max[bounded])], []
     for case, (forces, energies) in enumerate(zip(per_case[:cases], per_case[cases:], strict=True)):
@@ -55,7 +55,7 @@ def assert_within_limits(found):
     present = areas > 0
     assert not forces[:, ~present].any()
     assert (areas >= structure.area_min).all() and (areas <= structure.area_max).all()
-    assert (areas == structure.largest_per_member(areas)[structure.member]).all()
+    assert (areas == structure.largest_per_bundle(areas)[structure.bundle]).all()
     needed = np.maximum(forces / structure.tension, -forces / structure.compression)
     assert (needed <= areas * (1 + 1e-6) + 1e-8).all()
     flexibility = (structure.lengths / structure.young_modulus)[present] / areas[present]

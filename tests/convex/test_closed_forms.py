@@ -107,7 +107,7 @@ def test_another_cost_changes_the_choice():
 
 
 def test_a_shared_area_is_the_largest_that_its_bars_need():
-    structure = replace(bracket(loads=[(1, -1)]).whole(), member=np.zeros(2, np.intp))
+    structure = replace(bracket(loads=[(1, -1)]).whole(), bundle=np.zeros(2, np.intp))
     assert relax_on(structure).areas == pytest.approx([np.sqrt(2)] * 2)
 
 

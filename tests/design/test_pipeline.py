@@ -9,7 +9,7 @@ import pytest
 import trussopt
 from tests.design.random_problems import random_problem
 from tests.design.reanalysis import assert_holds
-from trussopt.design import pipeline
+from trussopt.design import given_truss, pipeline
 
 
 def cantilever(length=1.0, force=1.0, stress=1.0, modulus=1.0, divisions=(4, 2), **changes):
@@ -87,7 +87,7 @@ def test_a_wide_gap_option_stops_early_without_claiming_optimality():
     assert 1e-6 < design.gap <= 0.5 and design.status != "optimal"
 
 
-@pytest.mark.parametrize("call", [trussopt.solve, pipeline.check])
+@pytest.mark.parametrize("call", [trussopt.solve, given_truss.check])
 @pytest.mark.parametrize(
     ("supports", "motion"),
     [

@@ -37,8 +37,8 @@ def assert_derivative(function, jacobian, x):
 
 
 def test_sizing_sensitivities(model):
-    program = SizingProgram(model, point(model.structure.member_count) + 1)
-    x = point(model.structure.member_count)
+    program = SizingProgram(model, point(model.structure.bundle_count) + 1)
+    x = point(model.structure.bundle_count)
     assert_derivative(program.excess, program.jacobian(x), x)
     assert_derivative(program.objective, program.gradient(x), x)
 
@@ -55,7 +55,7 @@ def test_the_mpvc_and_its_relaxation(model):
 
 def test_the_mpvc_is_in_balance_at_the_elastic_solution(model):
     space = TrussProgram(model).space
-    analysis = model.analyse(point(model.structure.member_count)[model.structure.member])
+    analysis = model.analyse(point(model.structure.bundle_count)[model.structure.bundle])
     assert space.imbalance(space.point(analysis.areas, analysis.displacements)) == pytest.approx(0, abs=1e-9)
 
 
@@ -68,6 +68,6 @@ def test_the_hessian_model_is_positive_definite(model):
 @pytest.mark.parametrize("dense_work", [0, np.inf])
 def test_the_penalty_gradient(model, dense_work, monkeypatch):
     monkeypatch.setattr(penalty, "DENSE_WORK", dense_work)
-    structure, t = model.structure, point(model.structure.member_count)
-    function = penalty.PenaltyFunction(model, structure.lengths, t[structure.member], structure.cost, lasting=0.01)
+    structure, t = model.structure, point(model.structure.bundle_count)
+    function = penalty.PenaltyFunction(model, structure.lengths, t[structure.bundle], structure.cost, lasting=0.01)
     assert_derivative(lambda t: function(t, 3.0)[0], function(t, 3.0)[1], t)

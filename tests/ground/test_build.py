@@ -63,7 +63,7 @@ def test_groups_override_side_by_side():
         {"bars": 1, "material": {"density": 8}, "share_area": False},
     ]
     frame = build(ground_structure=FAN, groups=groups, limits={"stress": 9, "area": {"min": 1, "max": 2}}).frame
-    assert frame.member.tolist() == [0, 1, 0]
+    assert frame.bundle.tolist() == [0, 1, 0]
     assert (frame.tension[0].tolist(), frame.compression[0].tolist()) == ([9, 9, 9], [20, 9, 20])
     assert (frame.area_min.tolist(), frame.area_max.tolist()) == ([1, 1, 1], [3, 2, 3])
     assert (frame.cost / frame.lengths).tolist() == [0.25, 1, 0.25]
@@ -75,7 +75,7 @@ def test_a_region_groups_the_candidates_of_a_grid():
     heights = whole.nodes[whole.bars][:, :, 1]
     assert whole.bar_count == ground.candidates.count
     assert np.array_equal(whole.bar_class, (heights == 0).all(axis=1) + 2 * (heights > 0).all(axis=1))
-    assert whole.member_count == whole.bar_count - 3
+    assert whole.bundle_count == whole.bar_count - 3
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_mirror_images_share_an_area():
     nodes = ground.frame.nodes
     assert np.array_equal(nodes[ground.mirrors[0]], nodes * [-1, 1] + [4, 0])
     corners = ground.structure(np.array([[0, 4]]))
-    assert (corners.bar_count, corners.member_count) == (4, 1)
+    assert (corners.bar_count, corners.bundle_count) == (4, 1)
 
 
 SMALL_HOLE = {"holes": [[[0.2, 0.2], [0.4, 0.2], [0.4, 0.4]]]}

@@ -8,7 +8,7 @@ from ruamel.yaml import YAML
 from tests.problem.samples import PLAIN
 from trussopt._errors import InputError
 from trussopt.problem import load
-from trussopt.problem.caps import MAX_FILE_BYTES
+from trussopt.problem.checks.caps import MAX_FILE_BYTES
 
 AS_JSON = json.dumps(YAML(typ="safe").load(PLAIN), indent="\t", ensure_ascii=False)
 

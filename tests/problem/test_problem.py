@@ -13,7 +13,7 @@ from tests.problem.samples import PLAIN, RICH
 from trussopt._errors import InputError
 from trussopt.ground.build import build_ground
 from trussopt.problem import Problem, catalogue_names, json_schema
-from trussopt.problem.catalogue import catalogue_path
+from trussopt.problem.library.structures import catalogue_path
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "problem-file.md").read_text(encoding="utf-8")
 EXAMPLES = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)

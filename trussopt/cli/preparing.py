@@ -50,11 +50,11 @@ def check(
         if picture.suffix.lower()[1:] not in IMAGE_FORMATS:
             picture /= "ground.png"
         check_writable([picture], problem.source_files)
-        from trussopt.design import pipeline
+        from trussopt.design import given_truss
         from trussopt.output.findings import materials
         from trussopt.output.plots.figures import ground_picture_bytes
 
-        ground = pipeline.check(problem)
+        ground = given_truss.check(problem)
         write_files({picture: ground_picture_bytes(problem, ground, picture.suffix.lower()[1:])}, problem.source_files)
         frame = ground.frame
         if not quiet:

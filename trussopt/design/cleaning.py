@@ -31,7 +31,7 @@ def useful_bars(structure: Structure) -> Mask:
     for part in nx.connected_components(graph):
         if loaded[list(part)].any():
             useful[[bar for _, _, bar in graph.edges(part, keys=True)]] = True
-    return np.isin(structure.member, structure.member[useful])
+    return np.isin(structure.bundle, structure.bundle[useful])
 
 
 def merge_chains(ground: GroundStructure, structure: Structure, areas: Floats) -> tuple[Structure, Floats]:
@@ -52,12 +52,12 @@ def merge_chains(ground: GroundStructure, structure: Structure, areas: Floats) -
         if lengths.sum() <= ground.max_length * (1 + 1e-9):
             bars[chain[0]], kept[chain[1:]] = nodes[~passed[nodes]], False
             areas[chain[0]] = lengths @ areas[chain] / lengths.sum()
-            sharing.union(*structure.member[chain].tolist())
+            sharing.union(*structure.bundle[chain].tolist())
     if kept.all():
         return structure, areas
-    member = np.array([sharing[member] for member in structure.member.tolist()])
-    merged = replace(structure, bars=bars, member=member).keep_bars(kept)
-    return merged.without_unused_nodes(), merged.largest_per_member(areas[kept])[merged.member]
+    bundle = np.array([sharing[bundle] for bundle in structure.bundle.tolist()])
+    merged = replace(structure, bars=bars, bundle=bundle).keep_bars(kept)
+    return merged.without_unused_nodes(), merged.largest_per_bundle(areas[kept])[merged.bundle]
 
 
 def _passed_nodes(ground: GroundStructure, structure: Structure, graph: nx.MultiGraph) -> Mask:

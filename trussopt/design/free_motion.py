@@ -9,7 +9,7 @@ from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.matrices import on_nodes
 from trussopt.mechanics.verification import EQUILIBRIUM_TOLERANCE
 from trussopt.problem import Problem
-from trussopt.problem.fields import AXES
+from trussopt.problem.schema.fields import AXES
 
 NEGLIGIBLE = 1e-5
 

@@ -10,9 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from trussopt._errors import NoDesignError
 from trussopt.design.buildable import edit_raw_optimum, make_buildable
-from trussopt.design.free_motion import require_equilibrium, unbalanced_load
+from trussopt.design.free_motion import unbalanced_load
 from trussopt.design.outcome import conclude
-from trussopt.design.reporting import describe
 from trussopt.design.result import Progress, Result
 from trussopt.design.run import CLOSED_GAP, Run
 from trussopt.design.scaling import Scale
@@ -20,12 +19,10 @@ from trussopt.design.search import search
 from trussopt.formulations.convex import Relaxation, UnbalancedLoad, relax
 from trussopt.ground.build import build_ground
 from trussopt.ground.ground_structure import GroundStructure
-from trussopt.mechanics.analysis import analyse
 from trussopt.mechanics.limits import limits_of
-from trussopt.mechanics.verification import carries_loads, faults
+from trussopt.mechanics.verification import faults
 from trussopt.problem import Problem
 
-CHECKED_CANDIDATES = 200_000
 SEARCH_SHARE = 0.5  # of a time limit, when the design is to be reworked afterwards
 
 
@@ -53,27 +50,6 @@ def solve(
         with run.timed("verification"):
             result = conclude(run, ground, built.design, built.steps)
     return replace(result, solver=result.solver | {"seconds": run.seconds | {"total": time.time() - started}})
-
-
-def analyze(problem: Problem) -> Result:
-    """Linear analysis of the given areas, with nodes and bars in input order."""
-    ground = build_ground(problem)
-    if ground.given_areas is None:
-        raise problem.error(("ground_structure",), "an analysis needs nodes, bars and areas, but there are no areas")
-    # The areas are facts here, so bars of one group need not agree.
-    analysis = analyse(replace(ground.frame, member=np.arange(ground.frame.bar_count)), ground.given_areas)
-    require_equilibrium(problem, analysis)
-    return describe(problem, analysis, "exceeds_limits" if faults(analysis) else "analysed")
-
-
-def check(problem: Problem) -> GroundStructure:
-    """The ground structure, once it is seen that its candidates can carry the loads."""
-    ground = build_ground(problem)
-    short = ground.structure(ground.candidates.shortest())
-    if not carries_loads(analyse(short, np.ones(short.bar_count))):
-        widest = ground.whole() if ground.candidates.count <= CHECKED_CANDIDATES else short
-        require_equilibrium(problem, analyse(widest, np.ones(widest.bar_count)))
-    return ground
 
 
 def _require_a_limit(problem: Problem, ground: GroundStructure) -> None:

@@ -5,24 +5,24 @@ import numpy as np
 from trussopt.design.finishing import clean, finish
 from trussopt.design.run import Run, objective
 
-REMOVAL_WORK = 2500  # tries times members squared
+REMOVAL_WORK = 2500  # tries times bundles squared
 MOST_TRIES = 30
 
 
 def remove_bars(run: Run) -> None:
-    """Try the lightest members first, and begin again after each gain."""
+    """Try the lightest bundles first, and begin again after each gain."""
     if run.best is None:
         return
-    tried, tries = 0, min(MOST_TRIES, REMOVAL_WORK // run.best.structure.member_count**2)
+    tried, tries = 0, min(MOST_TRIES, REMOVAL_WORK // run.best.structure.bundle_count**2)
     gained = True
     while gained:
         structure, areas, gained = run.best.structure, run.best.areas, False
-        optional = np.flatnonzero(structure.largest_per_member(structure.area_min) == 0)
-        volumes = np.bincount(structure.member, structure.cost * areas)
-        for member in optional[np.argsort(volumes[optional], kind="stable")]:
+        optional = np.flatnonzero(structure.largest_per_bundle(structure.area_min) == 0)
+        volumes = np.bincount(structure.bundle, structure.cost * areas)
+        for bundle in optional[np.argsort(volumes[optional], kind="stable")]:
             if tried == tries or run.done:
                 return
-            rest = clean(run, structure, np.where(structure.member == member, 0.0, areas))
+            rest = clean(run, structure, np.where(structure.bundle == bundle, 0.0, areas))
             if rest is None:
                 continue
             tried += 1

@@ -14,7 +14,7 @@ from trussopt.mechanics.struts import with_real_braces
 from trussopt.mechanics.verification import carries_loads, faults, needed_factor
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
-DENSE_MEMBERS = 120  # above this, sizing in the areas alone needs too large a dense matrix
+DENSE_BUNDLES = 120  # above this, sizing in the areas alone needs too large a dense matrix
 DENSE_ITERATIONS, SPARSE_ITERATIONS = 120, 40
 SQP_SIZE = 2500  # beyond it one QP costs as much as a whole penalty path
 SIZING_SQP_SIZE = 15_000  # with no topology to search, the time is there
@@ -45,7 +45,7 @@ def uniform_areas(model: ElasticModel) -> Floats:
 
 
 def fully_stress(model: ElasticModel, areas: Floats, steps: int = 15) -> Floats:
-    """Scale each member by its own use of its limits, a few times. Cheap, and a fair start for sizing."""
+    """Scale each bundle by its own use of its limits, a few times. Cheap, and a fair start for sizing."""
     structure = model.structure
     for _ in range(steps):
         response = model.analyse(areas).response
@@ -56,7 +56,7 @@ def fully_stress(model: ElasticModel, areas: Floats, steps: int = 15) -> Floats:
                 factors = np.maximum(factors, min(used.max(), 1.0))
             else:
                 np.maximum.at(factors, limit.bar, used**limit.area_exponent)
-        wanted = structure.largest_per_member(areas * np.clip(factors, 0.5, 10.0))[structure.member]
+        wanted = structure.largest_per_bundle(areas * np.clip(factors, 0.5, 10.0))[structure.bundle]
         areas = np.clip(wanted, structure.min_if_present, structure.area_max)
     return areas
 
@@ -69,7 +69,7 @@ def resize(run: Run, model: ElasticModel, areas: Floats) -> Analysis | None:
         designs.append(strengthen(model, areas))
     if (
         not run.expired
-        and model.structure.member_count > DENSE_MEMBERS
+        and model.structure.bundle_count > DENSE_BUNDLES
         and sqp_size(model.structure) <= SIZING_SQP_SIZE
     ):
         designs.append(strengthen(model, _size_with_displacements(run, model, areas)))
@@ -85,9 +85,9 @@ def optimal_areas(run: Run, model: ElasticModel, areas: Floats) -> Floats:
     """Where the sizing ends, which need not be a valid design."""
     structure = model.structure
     lower, upper = _area_range(structure, areas)
-    start = np.clip(structure.largest_per_member(areas), lower, upper)
-    if structure.member_count > DENSE_MEMBERS:
-        return np.maximum(tighten(run, model, start[structure.member]), lower[structure.member])
+    start = np.clip(structure.largest_per_bundle(areas), lower, upper)
+    if structure.bundle_count > DENSE_BUNDLES:
+        return np.maximum(tighten(run, model, start[structure.bundle]), lower[structure.bundle])
     unit = np.sqrt(start * start.max())
     sizing = SizingProgram(model, unit)
     result = run.minimize(
@@ -118,7 +118,7 @@ def _size_with_displacements(run: Run, model: ElasticModel, areas: Floats) -> Fl
 
 
 def _area_range(structure: Structure, areas: Floats) -> tuple[Floats, Floats]:
-    """Per member."""
+    """Per bundle."""
     lower = np.where(structure.min_if_present > 0, structure.min_if_present, FLOOR * areas.max())
-    upper = structure.largest_per_member(structure.area_max)
-    return np.minimum(structure.largest_per_member(lower), upper), upper
+    upper = structure.largest_per_bundle(structure.area_max)
+    return np.minimum(structure.largest_per_bundle(lower), upper), upper

@@ -119,7 +119,7 @@ def _search_sizes(run: Run, relaxation: Relaxation, executor: Executor | None) -
     structure, options = relaxation.structure.without_unused_nodes(), run.problem.options
     model = ElasticModel(structure)
     run.offer(resize(run, model, uniform_areas(model) if options.start == "uniform" else relaxation.areas))
-    count = min(MOST_RESTARTS, 400 // structure.member_count) if options.restarts is None else options.restarts
+    count = min(MOST_RESTARTS, 400 // structure.bundle_count) if options.restarts is None else options.restarts
     for number, design in enumerate(restart(run, _size_from_random, structure, range(count), executor), start=1):
         run.offer(design)
         run.report("restart", number, objective(design))
@@ -127,5 +127,5 @@ def _search_sizes(run: Run, relaxation: Relaxation, executor: Executor | None) -
 
 def _size_from_random(run: Run, structure: Structure, random: np.random.Generator, number: int) -> Analysis | None:
     model = ElasticModel(structure)
-    areas = uniform_areas(model) * np.exp(random.standard_normal(structure.member_count))[structure.member]
+    areas = uniform_areas(model) * np.exp(random.standard_normal(structure.bundle_count))[structure.bundle]
     return resize(run, model, areas)

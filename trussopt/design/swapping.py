@@ -16,15 +16,15 @@ PROMISING = 1.1  # times the present objective, after sizing by rule
 
 
 def best_swap(run: Run, pool: Pool, found: Found) -> Found | None:
-    """The lightest design with one member exchanged. Those nearest to the convex optimum come in first."""
+    """The lightest design with one bundle exchanged. Those nearest to the convex optimum come in first."""
     structure, areas = pool.structure, areas_in_pool(pool.structure, found)
-    leaving = np.unique(structure.member[(areas > 0) & (structure.area_min == 0)])
+    leaving = np.unique(structure.bundle[(areas > 0) & (structure.area_min == 0)])
     by_slack = np.argsort(pool.slack, kind="stable")
-    entering = dict.fromkeys(structure.member[by_slack[areas[by_slack] == 0]].tolist())
+    entering = dict.fromkeys(structure.bundle[by_slack[areas[by_slack] == 0]].tolist())
     guesses = []
     for new, old in islice(product(entering, leaving), MOST_SWAPS):
-        trial = np.where(structure.member == new, areas[structure.member == old].max(), areas)
-        trial[structure.member == old] = 0.0
+        trial = np.where(structure.bundle == new, areas[structure.bundle == old].max(), areas)
+        trial[structure.bundle == old] = 0.0
         kept = trial > 0
         model = ElasticModel(structure.keep_bars(kept))
         if run.expired or not carries_loads(model.analyse(trial[kept])):

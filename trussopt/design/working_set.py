@@ -22,11 +22,11 @@ def stresses(pool: Structure, displacements: Floats) -> Floats:
 
 
 class WorkingSet:
-    """Some whole members of a pool, whose nodes are all those of the ground structure."""
+    """Some whole bundles of a pool, whose nodes are all those of the ground structure."""
 
     def __init__(self, pool: Structure, chosen: Mask) -> None:
         self.pool = pool
-        self.chosen = np.isin(pool.member, pool.member[chosen | (pool.area_min > 0)])
+        self.chosen = np.isin(pool.bundle, pool.bundle[chosen | (pool.area_min > 0)])
         self.structure = pool.keep_bars(self.chosen).without_unused_nodes()
 
     @cached_property
@@ -56,11 +56,11 @@ class WorkingSet:
         return matrices.free_part(self.structure, nodal[:, self.structure.node_ids])
 
     def best_outsiders(self, gains: Floats, count: int) -> Mask:
-        """Up to ``count`` further members that gain most for their cost, among those whose nodes have a state."""
+        """Up to ``count`` further bundles that gain most for their cost, among those whose nodes have a state."""
         pool = self.pool
         known = np.array(pool.fixed.all(axis=1))
         known[self.structure.node_ids] = True
         gains = np.where(known[pool.bars].all(axis=1) & ~self.chosen, gains, -np.inf)
-        ratios = np.bincount(pool.member, gains) / np.bincount(pool.member, pool.cost)
+        ratios = np.bincount(pool.bundle, gains) / np.bincount(pool.bundle, pool.cost)
         best = np.argsort(-ratios, kind="stable")[:count]
-        return np.isin(pool.member, best[ratios[best] > 1e-5])
+        return np.isin(pool.bundle, best[ratios[best] > 1e-5])

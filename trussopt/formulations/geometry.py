@@ -37,25 +37,25 @@ class _SprungModel(ElasticModel):
 class GeometryProgram:
     """min cost(x)·a with every limit on the response. Dense, so for small structures.
 
-    The variables are the members' areas over ``unit``, then how far the nodes go along each of ``motions``
+    The variables are the bundles' areas over ``unit``, then how far the nodes go along each of ``motions``
     (nodes, dim, count). A mechanism carries its loads in special shapes only, so each one is held by a spring, which
     keeps the response smooth, and an equality says that the spring carries nothing.
     """
 
     def __init__(self, structure: Structure, areas: Floats, motions: Floats | None = None) -> None:
-        self._structure, self._members = structure, structure.member_count
+        self._structure, self._bundles = structure, structure.bundle_count
         motions = np.zeros((*structure.nodes.shape, 0)) if motions is None else motions
-        own = structure.largest_per_member(areas)
+        own = structure.largest_per_bundle(areas)
         self.unit = np.sqrt(own * own.max())
         self.start = np.concatenate([own / self.unit, np.zeros(motions.shape[2])])
         self.area_rates = np.pad(structure.spread.toarray() * self.unit, ((0, 0), (0, motions.shape[2])))
-        self.node_rates = np.pad(motions, ((0, 0), (0, 0), (self._members, 0)))
+        self.node_rates = np.pad(motions, ((0, 0), (0, 0), (self._bundles, 0)))
         model = ElasticModel(structure)
         self._limits, self._struts = model.limits, strut_labels(structure)
         self._mechanisms = Mechanisms(model.equilibrium).basis()
         self._stiffness = float(np.mean(structure.young_modulus * areas / structure.lengths))
         self._springs = self._stiffness * self._mechanisms @ self._mechanisms.T
-        self._typical_cost = float(structure.cost @ self.unit[structure.member]) / self._members
+        self._typical_cost = float(structure.cost @ self.unit[structure.bundle]) / self._bundles
         self._x = np.empty(0)
         self._rates: Rates | None = None
 
@@ -84,7 +84,7 @@ class GeometryProgram:
         return float(analysis.structure.cost @ analysis.areas)
 
     def objective(self, x: Floats) -> float:
-        """The cost in units of one member's, which suits a Hessian model that starts from the identity."""
+        """The cost in units of one bundle's, which suits a Hessian model that starts from the identity."""
         forces = self.spring_forces(x)
         return self.cost(x) / self._typical_cost + float(self._penalties @ forces**2)
 
@@ -98,9 +98,9 @@ class GeometryProgram:
 
     def excess(self, x: Floats) -> Floats:
         """A bar's rows are multiplied by its area variable: as limits on force they stay tame while it vanishes."""
-        response, member = self.analysis(x).response, self._structure.member
+        response, bundle = self.analysis(x).response, self._structure.bundle
         return np.concatenate(
-            [limit.excess(response) * (1 if limit.bar is None else x[member[limit.bar]]) for limit in self._limits]
+            [limit.excess(response) * (1 if limit.bar is None else x[bundle[limit.bar]]) for limit in self._limits]
         )
 
     def jacobian(self, x: Floats) -> Floats:
@@ -108,7 +108,7 @@ class GeometryProgram:
         for limit in self._limits:
             rows = limit.derivative(response, self.rates(x))
             if limit.bar is not None:
-                own = self._structure.member[limit.bar]
+                own = self._structure.bundle[limit.bar]
                 rows *= x[own, None]
                 rows[np.arange(len(own)), own] += limit.excess(response)
             blocks.append(rows)
@@ -132,6 +132,6 @@ class GeometryProgram:
     @cached_property
     def _penalties(self) -> Floats:
         """The springs that have no equality are kept nearly idle by the objective."""
-        penalties = np.full(self._structure.case_count * self._mechanisms.shape[1], PENALTY * self._members)
+        penalties = np.full(self._structure.case_count * self._mechanisms.shape[1], PENALTY * self._bundles)
         penalties[self._independent_springs] = 0.0
         return penalties if self.node_rates.any() else 0 * penalties

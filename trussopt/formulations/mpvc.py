@@ -26,9 +26,9 @@ class TrussProgram:
         self.space = StateSpace(model, model.structure.lengths if strut_lengths is None else strut_lengths)
         structure = model.structure
         self._gradient = np.zeros(self.space.size)
-        self._gradient[: structure.member_count] = structure.cost @ structure.spread
-        self._lower = structure.largest_per_member(structure.area_min)
-        self._upper = structure.largest_per_member(structure.area_max)
+        self._gradient[: structure.bundle_count] = structure.cost @ structure.spread
+        self._lower = structure.largest_per_bundle(structure.area_min)
+        self._upper = structure.largest_per_bundle(structure.area_max)
         self._pairs = VanishingRows.of(self.space)
 
     def vanishing_arguments(self) -> dict[str, Any]:
@@ -38,7 +38,7 @@ class TrussProgram:
         return self._arguments(self._lower, []) | {"vanishing": [constraint] if len(pairs.offset) else []}
 
     def fixed_topology_arguments(self, floor: Floats) -> dict[str, Any]:
-        """The smooth program in which every member stays at or above ``floor``, and so every limit binds."""
+        """The smooth program in which every bundle stays at or above ``floor``, and so every limit binds."""
         pairs = self._pairs
         limits = NonlinearConstraint(pairs.G, -np.inf, 0.0, jac=lambda x: pairs.rows)
         return self._arguments(floor, [limits] if len(pairs.offset) else [])

@@ -24,7 +24,7 @@ class PenaltyFunction:
 
     A bar's limits weigh as much as the bar, w = cost·a, so an overstressed bar can shrink away at a finite price.
     For small p the function is close to a sum of compliances, which is convex; as p grows it becomes the MPVC.
-    Its variables t = √(cost·a), one a member, even out the curvature and let a bar vanish without a bound.
+    Its variables t = √(cost·a), one a bundle, even out the curvature and let a bar vanish without a bound.
     """
 
     def __init__(
@@ -45,34 +45,34 @@ class PenaltyFunction:
         self._slopes: dict[Limit, Matrix] = {}
 
     def variables(self, areas: Floats) -> Floats:
-        return np.asarray(np.sqrt(self._cost * self.structure.largest_per_member(areas)))
+        return np.asarray(np.sqrt(self._cost * self.structure.largest_per_bundle(areas)))
 
     def areas(self, t: Floats) -> Floats:
         """Per bar."""
-        return np.asarray(t**2 / self._cost)[self.structure.member]
+        return np.asarray(t**2 / self._cost)[self.structure.bundle]
 
     def __call__(self, t: Floats, penalty: float) -> tuple[float, Floats]:
         """The value and the gradient, from one factorisation and an adjoint solve."""
-        structure, space, members = self.structure, self._space, len(t)
+        structure, space, bundles = self.structure, self._space, len(t)
         x = np.zeros(space.size)
-        x[:members] = t**2 / self._cost + self._floor
+        x[:bundles] = t**2 / self._cost + self._floor
         solve = self._factorise(structure.young_modulus * space.areas(x) / structure.lengths, self._shift)
         if solve is None:
-            return FAILED, np.zeros(members)
+            return FAILED, np.zeros(bundles)
         loads = space.loads(x).reshape(structure.case_count, -1)
         displacements = solve(loads)
-        x[members:] = displacements.ravel()
+        x[bundles:] = displacements.ravel()
         value, gradient = self._priced_limits(x, penalty)
         value += COMPLIANCE_PRICE * np.vdot(loads, displacements)
-        adjoint = solve(gradient[members:].reshape(loads.shape)) + COMPLIANCE_PRICE * displacements
+        adjoint = solve(gradient[bundles:].reshape(loads.shape)) + COMPLIANCE_PRICE * displacements
 
         # d/da of K(a)u = f(a), paired with the adjoint.
         elongations = self._transposed[2] @ np.vstack([displacements, adjoint]).T
         real, virtual = elongations[:, : len(loads)], elongations[:, len(loads) :]
         work = np.einsum("bc,bc->b", real, virtual) * structure.young_modulus / structure.lengths
-        by_area = self._cost + gradient[:members] - np.bincount(structure.member, work)
+        by_area = self._cost + gradient[:bundles] - np.bincount(structure.bundle, work)
         if space.rates.loads is not None:
-            by_area += ((adjoint + COMPLIANCE_PRICE * displacements).ravel() @ space.rates.loads)[:members]
+            by_area += ((adjoint + COMPLIANCE_PRICE * displacements).ravel() @ space.rates.loads)[:bundles]
         return float(t @ t + value), 2 * t * by_area / self._cost
 
     def _priced_limits(self, x: Floats, penalty: float) -> tuple[float, Floats]:

@@ -10,7 +10,7 @@ from trussopt.mechanics.matrices import weight_matrix
 
 
 class SizingProgram:
-    """min cost·a over the members' areas, with every limit on u(a) = K(a)⁺f. Dense, so for small structures.
+    """min cost·a over the bundles' areas, with every limit on u(a) = K(a)⁺f. Dense, so for small structures.
 
     The variables are the areas over ``unit``, and the objective is 1 where they are all 1.
     """
@@ -52,15 +52,15 @@ class SizingProgram:
         pseudo_loads = -self._equilibrium @ (analysis.stresses[:, :, None] * self._area_rates)
         if self._load_rates is not None:
             pseudo_loads += self._load_rates
-        cases, freedoms, members = pseudo_loads.shape
-        solved = analysis.solver.solve(pseudo_loads.transpose(1, 0, 2).reshape(freedoms, cases * members))
-        displacements = solved.reshape(freedoms, cases, members).transpose(1, 0, 2)
+        cases, freedoms, bundles = pseudo_loads.shape
+        solved = analysis.solver.solve(pseudo_loads.transpose(1, 0, 2).reshape(freedoms, cases * bundles))
+        displacements = solved.reshape(freedoms, cases, bundles).transpose(1, 0, 2)
         stresses = (structure.young_modulus / structure.lengths)[:, None] * (self._equilibrium.T @ displacements)
         rates = Rates(
             self._area_rates,
-            stresses.reshape(-1, members),
-            displacements.reshape(-1, members),
-            None if self._load_rates is None else self._load_rates.reshape(-1, members),
+            stresses.reshape(-1, bundles),
+            displacements.reshape(-1, bundles),
+            None if self._load_rates is None else self._load_rates.reshape(-1, bundles),
         )
         return np.concatenate([limit.derivative(analysis.response, rates) for limit in self._model.limits])
 

@@ -11,18 +11,18 @@ from trussopt.mechanics.limits.base import scale_rows
 
 
 class StateSpace:
-    """x holds the members' areas, then the free displacements of each load case."""
+    """x holds the bundles' areas, then the free displacements of each load case."""
 
     def __init__(self, model: ElasticModel, strut_lengths: Floats) -> None:
         self.model, self.strut_lengths = model, strut_lengths
         structure = model.structure
-        members, cases = structure.member_count, structure.case_count
+        bundles, cases = structure.bundle_count, structure.case_count
         self._given_loads = matrices.free_part(structure, structure.loads).ravel()
-        self.size = members + len(self._given_loads)
+        self.size = bundles + len(self._given_loads)
         self.equilibrium = sp.block_diag([model.equilibrium] * cases, format="csr")
         """B for all cases at once."""
-        areas = structure.spread @ sp.eye_array(members, self.size, format="csr")
-        displacements = sp.eye_array(self.size - members, self.size, k=members, format="csr")
+        areas = structure.spread @ sp.eye_array(bundles, self.size, format="csr")
+        displacements = sp.eye_array(self.size - bundles, self.size, k=bundles, format="csr")
         stresses = sp.block_diag([matrices.stress_matrix(structure, model.equilibrium)] * cases, format="csr")
         weights = None
         if structure.has_self_weight:
@@ -33,15 +33,15 @@ class StateSpace:
         self._case_areas = sp.vstack([areas] * cases, format="csr")
 
     def point(self, areas: Floats, displacements: Floats) -> Floats:
-        return np.concatenate([self.model.structure.largest_per_member(areas), displacements.ravel()])
+        return np.concatenate([self.model.structure.largest_per_bundle(areas), displacements.ravel()])
 
     def areas(self, x: Floats) -> Floats:
         """Per bar."""
-        return x[self.model.structure.member]
+        return x[self.model.structure.bundle]
 
     def displacements(self, x: Floats) -> Floats:
         structure = self.model.structure
-        return x[structure.member_count :].reshape(structure.case_count, -1)
+        return x[structure.bundle_count :].reshape(structure.case_count, -1)
 
     def loads(self, x: Floats) -> Floats:
         return self._given_loads if self.rates.loads is None else self._given_loads + self.rates.loads @ x

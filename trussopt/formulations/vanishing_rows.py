@@ -28,7 +28,7 @@ class VanishingRows(NamedTuple):
         rows, offset = space.linear_rows(list(vanishing))
         owners = [np.full(len(limit.case), -1) if limit.bar is None else limit.bar for limit in vanishing]
         # A least area vanishes with its bar too: G = 1 − a / min_if_present.
-        first_bars = np.unique(structure.member, return_index=True)[1]
+        first_bars = np.unique(structure.bundle, return_index=True)[1]
         optional = first_bars[(structure.min_if_present > structure.area_min)[first_bars]]
         return cls(
             sp.vstack([*(presence @ areas for presence in vanishing.values()), areas[optional]], format="csr"),

@@ -36,7 +36,7 @@ def build_ground(problem: Problem) -> GroundStructure:
 
 def _frame(layout: Layout, fixed: Mask, bars: Ints) -> Structure:
     spec = layout.problem.spec
-    bar_class, member = assign_groups(layout, bars)
+    bar_class, bundle = assign_groups(layout, bars)
     return Structure(
         nodes=layout.nodes,
         fixed=fixed,
@@ -49,7 +49,7 @@ def _frame(layout: Layout, fixed: Mask, bars: Ints) -> Structure:
         node_ids=np.arange(len(layout.nodes)),
         bars=bars,
         bar_class=bar_class,
-        member=member,
+        bundle=bundle,
         bar_ids=np.arange(len(bars)) if layout.lattice is None else np.full(len(bars), -1),
         section=np.full(len(bars), -1),
     )

@@ -9,8 +9,8 @@ from trussopt._arrays import Floats, Mask
 from trussopt._errors import InputError
 from trussopt.ground.bar_class import BarClass, Section
 from trussopt.problem import Problem
-from trussopt.problem.schema import Group, Spec
-from trussopt.problem.schema_limits import AreaLimit, BarLimits, BucklingLimit, CaseLimit, Material
+from trussopt.problem.schema.limits import AreaLimit, BarLimits, BucklingLimit, CaseLimit, Material
+from trussopt.problem.schema.spec import Group, Spec
 from trussopt.problem.source import KeyPath
 
 _ROUNDING = 1e-12  # a stock area at a limit is within it, whatever unit each was written in

@@ -7,8 +7,8 @@ from trussopt._arrays import Floats
 from trussopt.ground.domain import Domain
 from trussopt.ground.layout import NEARNESS, Layout, region_corners
 from trussopt.problem import Problem
-from trussopt.problem.caps import MAX_CANDIDATES
-from trussopt.problem.schema_geometry import DomainSpec, Grid
+from trussopt.problem.checks.caps import MAX_CANDIDATES
+from trussopt.problem.schema.geometry import DomainSpec, Grid
 
 _GROUND = ("ground_structure",)
 _DOMAIN = (*_GROUND, "domain")

@@ -51,12 +51,12 @@ class GroundStructure:
         others = self._pairs(np.setdiff1d(keys, listed_keys, assume_unique=True))
         unset = np.full(len(others), -1)
         ends = np.concatenate([listed.bars, others])
-        member = np.concatenate([listed.member, listed.member_count + np.arange(len(others))])
+        bundle = np.concatenate([listed.bundle, listed.bundle_count + np.arange(len(others))])
         return replace(
             frame,
             bars=ends,
             bar_class=np.concatenate([listed.bar_class, np.zeros_like(unset)]),
-            member=self._join_images(ends, member),
+            bundle=self._join_images(ends, bundle),
             bar_ids=np.concatenate([listed.bar_ids, unset]),
             section=np.concatenate([listed.section, unset]),
         )
@@ -65,21 +65,21 @@ class GroundStructure:
         return np.column_stack(np.divmod(keys, len(self.frame.nodes)))
 
     def _with_partners(self, keys: Ints, listed_keys: Ints) -> Ints:
-        member = self.frame.member
+        bundle = self.frame.bundle
         while True:
-            mates = listed_keys[np.isin(member, member[np.isin(listed_keys, keys)])]
+            mates = listed_keys[np.isin(bundle, bundle[np.isin(listed_keys, keys)])]
             images = [self.keys(mirror[self._pairs(keys)]) for mirror in self.mirrors]
             grown = np.unique(np.concatenate([keys, mates, *images]))
             if len(grown) == len(keys):
                 return keys
             keys = grown
 
-    def _join_images(self, bars: Ints, member: Ints) -> Ints:
+    def _join_images(self, bars: Ints, bundle: Ints) -> Ints:
         if not self.mirrors or len(bars) == 0:
-            return member
+            return bundle
         keys = self.keys(bars)
         order = np.argsort(keys)
         images = [order[np.searchsorted(keys, self.keys(mirror[bars]), sorter=order)] for mirror in self.mirrors]
-        pairs = np.tile(member, len(images)), member[np.concatenate(images)]
-        links = sp.coo_array((np.ones(len(pairs[0])), pairs), (member.max() + 1,) * 2)
-        return connected_components(links, directed=False)[1].astype(np.intp)[member]
+        pairs = np.tile(bundle, len(images)), bundle[np.concatenate(images)]
+        links = sp.coo_array((np.ones(len(pairs[0])), pairs), (bundle.max() + 1,) * 2)
+        return connected_components(links, directed=False)[1].astype(np.intp)[bundle]

@@ -5,8 +5,8 @@ import numpy as np
 from trussopt._arrays import Ints, Mask
 from trussopt.ground.candidates import GridCandidates
 from trussopt.ground.layout import Layout
-from trussopt.problem.caps import MAX_LISTED_BARS
-from trussopt.problem.schema import Group
+from trussopt.problem.checks.caps import MAX_LISTED_BARS
+from trussopt.problem.schema.spec import Group
 from trussopt.problem.source import KeyPath
 
 
@@ -17,8 +17,8 @@ def grouped_candidates(layout: Layout, fully_fixed: Mask, max_length: float) -> 
     for index, group in enumerate(layout.problem.spec.groups):
         if group.within is None:
             raise layout.problem.error(("groups", index, "bars"), "a grid's bars have no indices; use within")
-        member = (layout.lattice >= 0) & layout.inside(group.within)[layout.lattice]
-        lattice = np.where(member, layout.lattice, -1)
+        bundle = (layout.lattice >= 0) & layout.inside(group.within)[layout.lattice]
+        lattice = np.where(bundle, layout.lattice, -1)
         for block in GridCandidates(layout.nodes, lattice, fully_fixed, layout.domain, max_length).blocks():
             if (room := room - len(block)) < 0:
                 message = f"groups hold more than the limit of {MAX_LISTED_BARS:,} bars; set max_length"
@@ -28,7 +28,7 @@ def grouped_candidates(layout: Layout, fully_fixed: Mask, max_length: float) -> 
 
 
 def assign_groups(layout: Layout, bars: Ints) -> tuple[Ints, Ints]:
-    """Each bar's class and member. Members are numbered in the order of their first bars."""
+    """Each bar's class and bundle. Bundles are numbered in the order of their first bars."""
     groups = layout.problem.spec.groups
     bar_class, leader = np.zeros(len(bars), np.intp), np.arange(len(bars))
     for index, group in enumerate(groups):

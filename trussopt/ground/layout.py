@@ -8,8 +8,8 @@ import numpy as np
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.domain import Domain
 from trussopt.problem import Problem
-from trussopt.problem.fields import AXES
-from trussopt.problem.schema_geometry import Region, Selection
+from trussopt.problem.schema.fields import AXES
+from trussopt.problem.schema.geometry import Region, Selection
 from trussopt.problem.source import KeyPath
 
 NEARNESS = 1e-7  # of the structure's size

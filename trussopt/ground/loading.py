@@ -8,8 +8,8 @@ from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.classes import bound_cases
 from trussopt.ground.layout import Layout
 from trussopt.ground.spreading import load_shares
-from trussopt.problem.fields import AXES
-from trussopt.problem.schema import Spec
+from trussopt.problem.schema.fields import AXES
+from trussopt.problem.schema.spec import Spec
 
 
 def _columns(axes: Iterable[str]) -> Ints:

@@ -8,8 +8,8 @@ import shapely
 from trussopt._arrays import Floats, Ints
 from trussopt.ground.borders import parts_in_domain, plane_section
 from trussopt.ground.layout import Layout, along_segment, region_corners
-from trussopt.problem.schema import Load
-from trussopt.problem.schema_geometry import Region
+from trussopt.problem.schema.geometry import Region
+from trussopt.problem.schema.spec import Load
 from trussopt.problem.source import KeyPath
 
 

@@ -15,7 +15,7 @@ from trussopt.ground.bar_class import BarClass
 class Structure:
     """A truss without its areas. Axes are load case, then node or bar, then dimension.
 
-    A *member* is one area variable: the bars of a group, or a bar and its mirror images, form one member.
+    A *bundle* is one area variable: the bars of a group, or a bar and its mirror images, form one bundle.
     """
 
     nodes: Floats  # (nodes, dim)
@@ -29,7 +29,7 @@ class Structure:
     node_ids: Ints  # (nodes,), index in the ground structure, or -1 for a node added later
     bars: Ints  # (bars, 2)
     bar_class: Ints  # (bars,), index into classes
-    member: Ints  # (bars,), numbered from 0 without gaps
+    bundle: Ints  # (bars,), numbered from 0 without gaps
     bar_ids: Ints  # (bars,), index in an explicit ground structure, or -1
     section: Ints  # (bars,), index into the class's sections, or -1 while none is chosen
 
@@ -46,8 +46,8 @@ class Structure:
         return len(self.bars)
 
     @cached_property
-    def member_count(self) -> int:
-        return int(self.member.max(initial=-1)) + 1
+    def bundle_count(self) -> int:
+        return int(self.bundle.max(initial=-1)) + 1
 
     @cached_property
     def lengths(self) -> Floats:
@@ -98,28 +98,28 @@ class Structure:
 
     @cached_property
     def spread(self) -> sp.csr_array:
-        """(bars, members): bar areas are ``spread @ member_areas``."""
+        """(bars, bundles): bar areas are ``spread @ bundle_areas``."""
         count = self.bar_count
-        return sp.csr_array((np.ones(count), self.member, np.arange(count + 1)), (count, self.member_count))
+        return sp.csr_array((np.ones(count), self.bundle, np.arange(count + 1)), (count, self.bundle_count))
 
-    def largest_per_member(self, values: Floats) -> Floats:
-        largest = np.full(self.member_count, -np.inf)
-        np.maximum.at(largest, self.member, values)
+    def largest_per_bundle(self, values: Floats) -> Floats:
+        largest = np.full(self.bundle_count, -np.inf)
+        np.maximum.at(largest, self.bundle, values)
         return largest
 
     @cached_property
     def area_min(self) -> Floats:
-        """Per bar, and equal within a member, like the two below."""
-        return self.largest_per_member(self._per_bar("area_min"))[self.member]
+        """Per bar, and equal within a bundle, like the two below."""
+        return self.largest_per_bundle(self._per_bar("area_min"))[self.bundle]
 
     @cached_property
     def area_max(self) -> Floats:
-        return -self.largest_per_member(-self._per_bar("area_max"))[self.member]
+        return -self.largest_per_bundle(-self._per_bar("area_max"))[self.bundle]
 
     @cached_property
     def min_if_present(self) -> Floats:
         """The smallest area of a bar that exists; never below ``area_min``."""
-        return np.maximum(self.largest_per_member(self._per_bar("min_if_present"))[self.member], self.area_min)
+        return np.maximum(self.largest_per_bundle(self._per_bar("min_if_present"))[self.bundle], self.area_min)
 
     @cached_property
     def loaded(self) -> Mask:
@@ -130,14 +130,14 @@ class Structure:
     def has_self_weight(self) -> bool:
         return bool(self.gravity.any())
 
-    def with_bars(self, bars: Ints, bar_class: Ints | None = None, member: Ints | None = None) -> Self:
-        """The same nodes with other bars: by default ungrouped, and each its own member."""
+    def with_bars(self, bars: Ints, bar_class: Ints | None = None, bundle: Ints | None = None) -> Self:
+        """The same nodes with other bars: by default ungrouped, and each its own bundle."""
         count = len(bars)
         return replace(
             self,
             bars=bars,
             bar_class=np.zeros(count, np.intp) if bar_class is None else bar_class,
-            member=np.arange(count) if member is None else np.unique(member, return_inverse=True)[1],
+            bundle=np.arange(count) if bundle is None else np.unique(bundle, return_inverse=True)[1],
             bar_ids=np.full(count, -1),
             section=np.full(count, -1),
         )
@@ -148,7 +148,7 @@ class Structure:
             self,
             bars=self.bars[kept],
             bar_class=self.bar_class[kept],
-            member=np.unique(self.member[kept], return_inverse=True)[1],
+            bundle=np.unique(self.bundle[kept], return_inverse=True)[1],
             bar_ids=self.bar_ids[kept],
             section=self.section[kept],
         )

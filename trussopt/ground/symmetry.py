@@ -7,7 +7,7 @@ from trussopt._arrays import Floats, Ints
 from trussopt.ground.borders import borders
 from trussopt.ground.layout import Layout
 from trussopt.ground.structure import Structure
-from trussopt.problem.fields import AXES
+from trussopt.problem.schema.fields import AXES
 from trussopt.problem.source import KeyPath
 
 

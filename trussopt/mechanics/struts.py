@@ -29,7 +29,7 @@ def with_real_braces(structure: Structure, areas: Floats) -> Floats:
     passed = np.bincount(structure.bars[stout], minlength=len(thickest)) >= 2
     weak = passed & unbraced_nodes(structure, stout) & ~unbraced_nodes(structure)
     least = np.where(structure.area_min > 0, 0.0, (needed * weak[structure.bars]).max(axis=1))
-    return structure.largest_per_member(np.maximum(areas, least))[structure.member]
+    return structure.largest_per_bundle(np.maximum(areas, least))[structure.bundle]
 
 
 def strut_labels(structure: Structure) -> Ints:

@@ -42,7 +42,7 @@ def faults(analysis: Analysis) -> list[str]:
         for name, used in utilisations(analysis).items()
         if not used <= 1 + LIMIT_TOLERANCE
     ]
-    if not np.allclose(structure.largest_per_member(areas)[structure.member], areas, rtol=1e-9, atol=0):
+    if not np.allclose(structure.largest_per_bundle(areas)[structure.bundle], areas, rtol=1e-9, atol=0):
         found.append("bars that share an area differ")
     chosen = np.flatnonzero(structure.section >= 0)
     stock = [structure.classes[structure.bar_class[bar]].sections[structure.section[bar]].area for bar in chosen]

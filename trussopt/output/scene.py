@@ -10,7 +10,7 @@ import numpy as np
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.design.result import Result
 from trussopt.problem import Problem
-from trussopt.problem.schema_geometry import DomainSpec
+from trussopt.problem.schema.geometry import DomainSpec
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 ROLES = {"no force": "#b4bac1", "tension": "#d55e00", "compression": "#0072b2", "both": "#009e73"}

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from trussopt.problem.checks import check_list_lengths, check_spec
+from trussopt.problem.checks.consistency import check_list_lengths, check_spec
+from trussopt.problem.checks.doubts import warn_of_doubts
 from trussopt.problem.document import Document
-from trussopt.problem.doubts import warn_of_doubts
-from trussopt.problem.fields import Context
 from trussopt.problem.inheritance import inherited_keys, merged
-from trussopt.problem.numerals import parse_whole
-from trussopt.problem.schema import FORMAT, LoadCase, Spec, UnitNames, Units
+from trussopt.problem.schema.fields import Context
+from trussopt.problem.schema.spec import FORMAT, LoadCase, Spec, UnitNames, Units
+from trussopt.problem.schema.validation import validate
 from trussopt.problem.source import GROUND, KeyPath, Source
-from trussopt.problem.units import KINDS, Converter, UnitSystem
-from trussopt.problem.validation import validate
+from trussopt.problem.units.conversion import KINDS, Converter, UnitSystem
+from trussopt.problem.units.numerals import parse_whole
 
 _READABLE_SI = {"stress": "MPa", "area": "mm^2", "displacement": "mm"}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from trussopt.problem.caps import MAX_NESTING
+from trussopt.problem.checks.caps import MAX_NESTING
 from trussopt.problem.source import KeyPath, Source
 
 

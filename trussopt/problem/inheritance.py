@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from trussopt.problem.document import Document
-from trussopt.problem.schema import Group, Spec
-from trussopt.problem.schema_limits import BarLimits
+from trussopt.problem.schema.limits import BarLimits
+from trussopt.problem.schema.spec import Group, Spec
 from trussopt.problem.source import GROUND, KeyPath, Source
 
 _LOADING = ("load_cases", "combinations", "gravity")

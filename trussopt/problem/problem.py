@@ -9,10 +9,10 @@ from trussopt._errors import InputError
 from trussopt.problem.assembly import Assembly, assemble
 from trussopt.problem.document import Document, plain_data
 from trussopt.problem.editing import parse_path, with_entry
-from trussopt.problem.files import read_document, resolved
-from trussopt.problem.schema import FORMAT, Options, Spec
+from trussopt.problem.readers.files import read_document, resolved
+from trussopt.problem.schema.spec import FORMAT, Options, Spec
+from trussopt.problem.schema.validation import validate
 from trussopt.problem.source import KeyPath, Source
-from trussopt.problem.validation import validate
 
 
 class Problem:

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from trussopt._errors import InputError
-from trussopt.problem.numerals import parse_quantity
+from trussopt.problem.readers.yaml_reader import read_yaml
 from trussopt.problem.source import Source
-from trussopt.problem.yaml_reader import read_yaml
+from trussopt.problem.units.numerals import parse_quantity
 
 MOST_POINTS = 10_000
 _RANGE = re.compile(r"\s*([-+.\d][^:,]*):([^:,]+):\s*(\d{1,9})\s*")

@@ -90,13 +90,13 @@ def _with_listed_bars(site: Site, structure: Structure) -> Structure:
     own_node[structure.node_ids[known]] = known
     whole = site.regroup(frame)
     barred = (own_node[frame.bars] < 0).any(axis=1) | np.isin(frame.bar_ids, structure.bar_ids)
-    extra = frame.keep_bars(~np.isin(whole.member, whole.member[barred]))
+    extra = frame.keep_bars(~np.isin(whole.bundle, whole.bundle[barred]))
     bars, classes = np.vstack([structure.bars, own_node[extra.bars]]), np.r_[structure.bar_class, extra.bar_class]
     return site.regroup(replace(structure.with_bars(bars, classes), bar_ids=np.r_[structure.bar_ids, extra.bar_ids]))
 
 
 def _choose(site: Site, pool: Structure, count: int, length_exponent: float) -> Mask:
-    """Again and again, the member that holds the remaining mechanisms best for its length."""
+    """Again and again, the bundle that holds the remaining mechanisms best for its length."""
     chosen = np.arange(pool.bar_count) < count
     basis = Mechanisms(equilibrium_matrix(pool.keep_bars(chosen))).basis()
     stretch = equilibrium_matrix(pool).T @ basis
@@ -109,7 +109,7 @@ def _choose(site: Site, pool: Structure, count: int, length_exponent: float) -> 
             break
         # Rounding settles ties between like bars in the same way in any units.
         best = offered[np.round(np.log((hold > HOLDS) * hold * (weight * allowance)[offered] + 1e-300), 7).argmax()]
-        entering = pool.member == pool.member[best]
+        entering = pool.bundle == pool.bundle[best]
         chosen |= entering
         allowance = np.minimum(allowance, _worth_beside(site, pool, np.flatnonzero(entering), offered))
         for row in np.flatnonzero(entering[offered]):
@@ -135,7 +135,7 @@ def _without_needless_nodes(site: Site, pool: Structure, chosen: Mask, own_nodes
     """The chosen bars, less those that only hold new nodes; None if a mechanism is left."""
 
     def less(bars: Mask, nodes: Mask) -> Mask:
-        return bars & ~np.isin(pool.member, pool.member[bars & nodes[pool.bars].any(axis=1)])
+        return bars & ~np.isin(pool.bundle, pool.bundle[bars & nodes[pool.bars].any(axis=1)])
 
     def made(bars: Mask) -> Structure:
         return pool.keep_bars(bars).without_unused_nodes()

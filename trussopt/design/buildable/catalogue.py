@@ -1,4 +1,4 @@
-"""The sections that each member may take, and the quick way to choose among them."""
+"""The sections that each bundle may take, and the quick way to choose among them."""
 
 from dataclasses import replace
 
@@ -19,12 +19,12 @@ FREE_STEPS, STEPS = 6, 40
 
 
 class Catalogue:
-    """A *choice* holds one column of ``areas`` (members, options) per member. Rows rise, and pad with their last."""
+    """A *choice* holds one column of ``areas`` (bundles, options) per bundle. Rows rise, and pad with their last."""
 
     def __init__(self, run: Run, design: Analysis) -> None:
         self.run, self.stable = run, run.problem.options.stable
         self.structure = structure = replace(design.structure, section=np.full(len(design.areas), -1))
-        self._continuous = structure.largest_per_member(design.areas)
+        self._continuous = structure.largest_per_bundle(design.areas)
         tables = [own.sections for own in structure.classes]
         width = max(len(tables[index]) or len(LADDER) for index in np.unique(structure.bar_class))
         self.stocked = np.array([bool(table) for table in tables])[structure.bar_class]
@@ -36,40 +36,40 @@ class Catalogue:
             row = [tables[index][min(option, len(tables[index]) - 1)] for option in range(width)]
             areas[structure.bar_class == index] = [section.area for section in row]
             ratios[structure.bar_class == index] = [section.buckling_ratio for section in row]
-        self.areas = areas[np.unique(structure.member, return_index=True)[1]]
+        self.areas = areas[np.unique(structure.bundle, return_index=True)[1]]
         self.distinct = np.ones(self.areas.shape, bool)
-        self.distinct[structure.member, 1:] = (np.diff(areas) != 0) | (np.diff(ratios) != 0)
+        self.distinct[structure.bundle, 1:] = (np.diff(areas) != 0) | (np.diff(ratios) != 0)
         euler = structure.buckling * structure.young_modulus / design.model.strut_lengths**2
         self.pull = structure.tension[:, :, None] * areas
         self.push = np.minimum(structure.compression[:, :, None] * areas, euler[:, :, None] * ratios * areas**2)
         """(cases, bars, options): the forces that a bar can take."""
 
     def design(self, choice: Ints) -> Analysis:
-        member = self.structure.member
+        bundle = self.structure.bundle
         return analyse(
-            replace(self.structure, section=choice[member].clip(max=self._last)), self.chosen(choice)[member]
+            replace(self.structure, section=choice[bundle].clip(max=self._last)), self.chosen(choice)[bundle]
         )
 
     def chosen(self, choice: Ints) -> Floats:
         return self.areas[np.arange(len(choice)), choice]
 
     def use(self, forces: Floats) -> Floats:
-        """(members, options): how much of each section's strength these forces would take."""
+        """(bundles, options): how much of each section's strength these forces would take."""
         per_bar = np.maximum(forces[:, :, None] / self.pull, -forces[:, :, None] / self.push).max(axis=0)
         use = np.zeros(self.areas.shape)
-        np.maximum.at(use, self.structure.member, per_bar)
+        np.maximum.at(use, self.structure.bundle, per_bar)
         return use
 
     def holds(self, design: Analysis) -> bool:
         return not shortcomings(self.run, design, self.stable)
 
     def round(self, start: Analysis, shares: tuple[float, ...]) -> tuple[Ints, Analysis]:
-        """The lightest valid choice of one try per share, which is the part of its area that a member keeps."""
+        """The lightest valid choice of one try per share, which is the part of its area that a bundle keeps."""
         tries = [self._round(start, share * self._continuous) for share in shares]
         return min(tries, key=lambda found: (not self.holds(found[1]), objective(found[1])))
 
     def _round(self, design: Analysis, least: Floats) -> tuple[Ints, Analysis]:
-        """Each member takes the lightest section for its forces, which then shift. In the end areas only rise."""
+        """Each bundle takes the lightest section for its forces, which then shift. In the end areas only rise."""
         structure, previous = self.structure, np.empty(0, np.intp)
         for step in range(STEPS):
             use, large = self.use(design.forces), self.areas >= np.minimum(least, self.areas[:, -1])[:, None] / FITS
@@ -81,7 +81,7 @@ class Catalogue:
             if not carries_loads(design):
                 break
             if settled or step >= FREE_STEPS:
-                wanted = structure.largest_per_member(self._for_stiffness(design, least[structure.member]))
+                wanted = structure.largest_per_bundle(self._for_stiffness(design, least[structure.bundle]))
                 if settled and (wanted <= least).all():
                     break
                 least = np.maximum(wanted, 0 if settled else self.chosen(choice))

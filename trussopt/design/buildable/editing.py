@@ -36,7 +36,7 @@ def rebuilt(site: Site, structure: Structure, areas: Floats, source: Ints, bars:
     summed, in_order = np.bincount(pair, areas[source]), np.argsort(source[thickest], kind="stable")
     kept = thickest[in_order]
     changed = site.regroup(replace(structure.keep_bars(source[kept]), bars=bars[kept]).without_unused_nodes())
-    shared = changed.largest_per_member(np.asarray(summed[in_order], float))[changed.member]
+    shared = changed.largest_per_bundle(np.asarray(summed[in_order], float))[changed.bundle]
     return changed, shared.clip(changed.min_if_present, changed.area_max)
 
 

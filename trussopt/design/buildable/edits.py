@@ -14,9 +14,9 @@ from trussopt.ground.structure import Structure
 
 
 def edits(site: Site, structure: Structure, areas: Floats, *, on_grid: bool) -> list[Callable[[], Draft | None]]:
-    """Dropping a member; on a grid also folding a joint into a neighbour, swapping a bar, and stepping a joint."""
+    """Dropping a bundle; on a grid also folding a joint into a neighbour, swapping a bar, and stepping a joint."""
     editor, rank = _Editor(site, structure, areas), np.argsort(areas.round(9), kind="stable")
-    firsts = rank[np.sort(np.unique(structure.member[rank], return_index=True)[1])]
+    firsts = rank[np.sort(np.unique(structure.bundle[rank], return_index=True)[1])]
     optional = firsts[structure.area_min[firsts] == 0].tolist()
     found: list[Callable[[], Draft | None]] = [partial(editor.drop, bar) for bar in optional]
     if not site.ground.generated:
@@ -54,7 +54,7 @@ class _Editor:
 
     def drop(self, bar: int) -> Draft | None:
         structure = self._structure
-        draft = without(structure, self._areas, structure.member == structure.member[bar])
+        draft = without(structure, self._areas, structure.bundle == structure.bundle[bar])
         return straighten(self._site, *draft) if self._site.ground.generated and draft[0].bar_count else draft
 
     def fold(self, node: int, other: int) -> Draft | None:
@@ -75,7 +75,7 @@ class _Editor:
 
     def swap(self, bar: int, pair: tuple[int, int]) -> Draft | None:
         structure, bars = self._structure, self._structure.bars.copy()
-        source = np.flatnonzero(structure.member != structure.member[bar])
+        source = np.flatnonzero(structure.bundle != structure.bundle[bar])
         added = np.unique(np.sort([image[list(pair)] for image in self._images], axis=1), axis=0)
         return self._tidy(structure, np.r_[source, np.full(len(added), bar)], np.vstack([bars[source], added]))
 
@@ -98,5 +98,5 @@ class _Editor:
             site, *rebuilt(site, structure, self._areas, source[real], bars[real]), site.near
         )
         structure = site.regroup(replace(structure, bar_class=site.classes_of(structure.nodes, structure.bars)))
-        areas = structure.largest_per_member(areas)[structure.member].clip(structure.min_if_present, structure.area_max)
+        areas = structure.largest_per_bundle(areas)[structure.bundle].clip(structure.min_if_present, structure.area_max)
         return straighten(site, structure, areas)

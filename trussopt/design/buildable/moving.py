@@ -27,7 +27,7 @@ TIDINESS = 2e-5  # the part of the volume that one bar fewer is worth
 
 def variable_count(structure: Structure) -> int:
     """Areas and coordinates together, at most."""
-    return structure.member_count + int((~structure.fixed[~structure.loaded]).sum())
+    return structure.bundle_count + int((~structure.fixed[~structure.loaded]).sum())
 
 
 @np.errstate(divide="ignore", invalid="ignore")  # a trial step may put two joints on one spot, and is then cut
@@ -62,7 +62,7 @@ def _merit(design: Analysis) -> float:
 
 def _thinned(site: Site, structure: Structure, areas: Floats, earlier: Floats) -> Draft:
     idle = np.abs(ElasticModel(structure).analyse(areas).forces).max(axis=0)
-    idle = (structure.largest_per_member(idle)[structure.member] < FLOOR * idle.max()) & (structure.min_if_present > 0)
+    idle = (structure.largest_per_bundle(idle)[structure.bundle] < FLOOR * idle.max()) & (structure.min_if_present > 0)
     vanishing = areas < np.maximum(
         np.minimum(VANISHING * areas.max(), 3 * THINNING * earlier), 10 * FLOOR * areas.max()
     )
@@ -92,8 +92,8 @@ class _Round:
         self._run, self._structure = site.run, structure
         self._freedom = freedom = Freedom(site, structure, reach)
         self._program = program = GeometryProgram(structure, areas, freedom.motions)
-        upper = structure.largest_per_member(structure.area_max)
-        lower = structure.largest_per_member(np.maximum(structure.min_if_present, THINNING * areas)).clip(max=upper)
+        upper = structure.largest_per_bundle(structure.area_max)
+        lower = structure.largest_per_bundle(np.maximum(structure.min_if_present, THINNING * areas)).clip(max=upper)
         self._bounds = Bounds(np.r_[lower / program.unit, freedom.lower], np.r_[upper / program.unit, freedom.upper])
 
     def optimise(self) -> Draft:
@@ -118,7 +118,7 @@ class _Round:
     def settle(self) -> Draft:
         """Newton steps onto the domain's edge, and into a shape in which the mechanisms balance to round-off."""
         program, x = self._program, self._program.start.copy()
-        movable = np.arange(len(x)) >= self._structure.member_count
+        movable = np.arange(len(x)) >= self._structure.bundle_count
         held = np.zeros(len(self._clearance(x)[0]), bool)
         for _ in range(8):
             excess, slopes = self._clearance(x)

@@ -40,7 +40,7 @@ def proportion(design: Analysis, least: Floats, modes: BucklingModes | None = No
         if limit.bar is not None:
             needed = design.areas[limit.bar] * limit.utilisation(response).clip(min=0) ** limit.area_exponent
             np.maximum.at(areas, limit.bar, needed)
-    areas = structure.largest_per_member(areas)[structure.member].clip(max=structure.area_max)
+    areas = structure.largest_per_bundle(areas)[structure.bundle].clip(max=structure.area_max)
     return for_whole_truss(design, areas, modes)
 
 
@@ -79,9 +79,9 @@ def _spend(design: Analysis, areas: Floats, shares: Floats) -> Floats:
     flexibility = shares * design.areas
     if (flexibility / areas).sum() <= 1:
         return areas
-    pooled = (np.bincount(structure.member, flexibility) / np.bincount(structure.member, structure.cost)).clip(min=0)
-    ideal = np.sqrt(pooled)[structure.member]
-    ideal *= np.sqrt(pooled) @ np.bincount(structure.member, structure.cost)
+    pooled = (np.bincount(structure.bundle, flexibility) / np.bincount(structure.bundle, structure.cost)).clip(min=0)
+    ideal = np.sqrt(pooled)[structure.bundle]
+    ideal *= np.sqrt(pooled) @ np.bincount(structure.bundle, structure.cost)
     trials = np.maximum(areas, np.minimum(GROWTH[:, None] * ideal, structure.area_max))
     used = (flexibility / trials).sum(axis=1)
     if used[-1] > 1:

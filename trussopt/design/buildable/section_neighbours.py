@@ -1,6 +1,6 @@
 """Exact analysis of every lighter choice of sections near a given one, thousands at a time.
 
-Where sections lie far apart, a linear model misjudges how the forces shift. For a few members this is a full
+Where sections lie far apart, a linear model misjudges how the forces shift. For a few bundles this is a full
 enumeration.
 """
 
@@ -22,12 +22,12 @@ HOPEFUL = 0.2  # of its present force, which a section must be able to take
 def search_neighbours(catalogue: Catalogue, choice: Ints, design: Analysis) -> tuple[Ints, Analysis]:
     """The lightest valid choice that sweeps from this one reach, or this one, which need not be valid."""
     freedoms, valid = design.loads.shape[1], catalogue.holds(design)
-    member_cost = design.structure.cost @ design.structure.spread
+    bundle_cost = design.structure.cost @ design.structure.spread
     for _ in range(SWEEPS if freedoms <= MOST_FREEDOMS else 0):
         if valid and catalogue.run.expired:
             break
         choices = _around(catalogue, choice, design, min(MOST_CHOICES, MOST_ENTRIES // freedoms**2))
-        costs = catalogue.areas[np.arange(len(choice)), choices] @ member_cost / objective(design)
+        costs = catalogue.areas[np.arange(len(choice)), choices] @ bundle_cost / objective(design)
         order = np.argsort(costs.round(10), kind="stable")
         choices = choices[order[costs[order] < 1 - 1e-9] if valid else order]
         batches = np.array_split(choices, 1 + len(choices) * freedoms**2 // BATCH_ENTRIES)
@@ -42,28 +42,28 @@ def search_neighbours(catalogue: Catalogue, choice: Ints, design: Analysis) -> t
 
 
 def _around(catalogue: Catalogue, choice: Ints, design: Analysis, most: int) -> Ints:
-    """(choices, members): all within as many steps along the tables, in total, as ``most`` allows."""
-    members = np.arange(len(choice))
+    """(choices, bundles): all within as many steps along the tables, in total, as ``most`` allows."""
+    bundles = np.arange(len(choice))
     hopeful = catalogue.distinct & (catalogue.use(design.forces) <= 1 / HOPEFUL)
-    hopeful[members, choice] = True
+    hopeful[bundles, choice] = True
     place = hopeful.cumsum(axis=1)
-    steps = np.abs(place - place[members, choice, None])
+    steps = np.abs(place - place[bundles, choice, None])
     counts = np.ones(1)
-    for member in members:
-        counts = np.convolve(counts, np.bincount(steps[member, hopeful[member]]))[: 4 * steps.shape[1]]
+    for bundle in bundles:
+        counts = np.convolve(counts, np.bincount(steps[bundle, hopeful[bundle]]))[: 4 * steps.shape[1]]
     radius = max(int((counts.cumsum() <= most).sum()) - 1, 1)
     choices, taken = np.empty((1, 0), np.intp), np.zeros(1, np.intp)
-    for member in members:
-        row, option = np.nonzero(hopeful[member] & (taken[:, None] + steps[member] <= radius))
-        choices, taken = np.column_stack([choices[row], option]), taken[row] + steps[member, option]
+    for bundle in bundles:
+        row, option = np.nonzero(hopeful[bundle] & (taken[:, None] + steps[bundle] <= radius))
+        choices, taken = np.column_stack([choices[row], option]), taken[row] + steps[bundle, option]
     return choices
 
 
 def _screen(catalogue: Catalogue, design: Analysis, choices: Ints) -> Mask:
     """Which choices meet the limits on forces, displacements and compliance."""
     structure, equilibrium = design.structure, design.model.equilibrium.toarray()
-    bars, options = np.arange(structure.bar_count), choices[:, structure.member]
-    areas = catalogue.areas[structure.member, options]
+    bars, options = np.arange(structure.bar_count), choices[:, structure.bundle]
+    areas = catalogue.areas[structure.bundle, options]
     axial = areas * structure.young_modulus / structure.lengths
     stiffness = (equilibrium * axial[:, None]) @ equilibrium.T + 1e-12 * axial.max() * np.eye(len(equilibrium))
     loads = np.repeat(free_part(structure, structure.loads).T[None], len(choices), axis=0)

@@ -15,7 +15,7 @@ from trussopt.formulations.geometry_rates import force_rates, response_rates
 from trussopt.formulations.geometry_stability import BucklingModes
 from trussopt.mechanics.analysis import Analysis
 
-PROGRAMS, FEWEST_PROGRAMS = 240, 6  # the first is divided by the number of members
+PROGRAMS, FEWEST_PROGRAMS = 240, 6  # the first is divided by the number of bundles
 NODES = 400  # per program; a limit on time would make two runs differ
 NEIGHBOURS = 4  # sections on either side of the present one
 HOPEFUL = 0.75  # of its present force, which a section must be able to take
@@ -28,7 +28,7 @@ LENIENCY, LENIENT_TRIES = 2e-3, 4  # for choices that the linear model wrongly r
 class _Options(NamedTuple):
     """The binary variables."""
 
-    member: Ints
+    bundle: Ints
     column: Ints
 
 
@@ -64,34 +64,34 @@ def search_sections(catalogue: Catalogue, choice: Ints, design: Analysis) -> tup
 def _propose(
     catalogue: Catalogue, choice: Ints, design: Analysis, tried: list[Ints], ceiling: float, leniency: float
 ) -> Ints | None:
-    """The variables are the binaries, then each member's log area and flexibility, then how far limits are broken."""
-    structure, run, members = design.structure, catalogue.run, len(choice)
+    """The variables are the binaries, then each bundle's log area and flexibility, then how far limits are broken."""
+    structure, run, bundles = design.structure, catalogue.run, len(choice)
     options = _Options(*np.nonzero(_nearby(catalogue, choice, design)))
-    count, ratios = len(options.member), catalogue.areas[options] / catalogue.chosen(choice)[options.member]
-    one_each = sp.csr_array((np.ones(count), (options.member, np.arange(count))))
+    count, ratios = len(options.bundle), catalogue.areas[options] / catalogue.chosen(choice)[options.bundle]
+    one_each = sp.csr_array((np.ones(count), (options.bundle, np.arange(count))))
     changes = sp.vstack([one_each * np.log(ratios), one_each * (1 - 1 / ratios)], format="csr")
-    cost = (structure.cost @ structure.spread)[options.member] * catalogue.areas[options] / objective(design)
+    cost = (structure.cost @ structure.spread)[options.bundle] * catalogue.areas[options] / objective(design)
     on_binaries, on_changes, room = _limit_rows(catalogue, choice, design, options)
-    starts = np.flatnonzero(np.diff(options.member, prepend=-1))
+    starts = np.flatnonzero(np.diff(options.bundle, prepend=-1))
     breakable = np.maximum.reduceat(on_binaries + on_changes @ changes, starts, axis=1).sum(axis=1) > room
-    earlier = [options.column == past[options.member] for past in tried]
+    earlier = [options.column == past[options.bundle] for past in tried]
     limits = [on_binaries[breakable], on_changes[breakable], -np.ones((breakable.sum(), 1))]
     matrix = sp.block_array(
         [
             [one_each, None, None],
-            [changes, -sp.eye_array(2 * members), None],
+            [changes, -sp.eye_array(2 * bundles), None],
             [sp.coo_array(part) for part in limits],
             [sp.coo_array(np.array([*earlier, cost])), None, None],
         ]
     )
-    equal = np.r_[np.ones(members), np.zeros(2 * members)]
+    equal = np.r_[np.ones(bundles), np.zeros(2 * bundles)]
     lighter = ceiling / objective(design) * (1 - 1e-6)
-    upper = np.r_[equal, room[breakable] + leniency, np.full(len(tried), members - 1), lighter]
+    upper = np.r_[equal, room[breakable] + leniency, np.full(len(tried), bundles - 1), lighter]
     lower = np.r_[equal, np.full(len(upper) - len(equal), -np.inf)]
-    free, broken = np.full(2 * members, np.inf), 0.0 if np.isfinite(ceiling) else np.inf
+    free, broken = np.full(2 * bundles, np.inf), 0.0 if np.isfinite(ceiling) else np.inf
     remaining = {"time_limit": max(run.deadline - time.time(), 1.0)} if np.isfinite(run.deadline) else {}
     result = milp(
-        np.r_[cost, np.zeros(2 * members), PENALTY],
+        np.r_[cost, np.zeros(2 * bundles), PENALTY],
         integrality=np.arange(matrix.shape[1]) < count,
         bounds=Bounds(np.r_[np.zeros(count), -free, 0], np.r_[np.ones(count), free, broken]),
         constraints=LinearConstraint(matrix, lower, upper),
@@ -101,18 +101,18 @@ def _propose(
 
 
 def _nearby(catalogue: Catalogue, choice: Ints, design: Analysis) -> Mask:
-    """(members, options): the present section, and the nearest ones that are nearly strong enough."""
-    use, members = catalogue.use(design.forces), np.arange(len(choice))
+    """(bundles, options): the present section, and the nearest ones that are nearly strong enough."""
+    use, bundles = catalogue.use(design.forces), np.arange(len(choice))
     hopeful = catalogue.distinct & (use <= np.maximum(1 / HOPEFUL, 1.1 * use.min(axis=1))[:, None])
-    hopeful[members, choice] = True
+    hopeful[bundles, choice] = True
     place = hopeful.cumsum(axis=1)
-    return np.asarray(hopeful & (np.abs(place - place[members, choice, None]) <= NEIGHBOURS))
+    return np.asarray(hopeful & (np.abs(place - place[bundles, choice, None]) <= NEIGHBOURS))
 
 
 def _limit_rows(
     catalogue: Catalogue, choice: Ints, design: Analysis, options: _Options
 ) -> tuple[Floats, Floats, Floats]:
-    """The limits as rows on the binaries and on the members' changes, and the room that each has now.
+    """The limits as rows on the binaries and on the bundles' changes, and the room that each has now.
 
     Forces are taken as linear in the logarithms of the areas, and flexibilities in their reciprocals, which is
     exact for a statically determinate truss.
@@ -121,10 +121,10 @@ def _limit_rows(
     still = np.zeros((*structure.nodes.shape, len(choice)))
     rates = response_rates(design, structure.spread.toarray() * present, still, np.arange(structure.bar_count))
     shifts = np.pad(force_rates(design, rates), ((0, 0), (0, 0), (0, len(choice))))
-    is_own, response = structure.member[:, None] == options.member, design.response
+    is_own, response = structure.bundle[:, None] == options.bundle, design.response
     blocks = []
     for sign, strength in ((1, catalogue.pull), (-1, catalogue.push)):
-        now = strength[:, np.arange(structure.bar_count), choice[structure.member]]
+        now = strength[:, np.arange(structure.bar_count), choice[structure.bundle]]
         case, bar = np.nonzero(np.isfinite(now))
         gains = (strength[case, bar][:, options.column] / now[case, bar, None] - 1) * is_own[bar]
         excess = sign * design.forces[case, bar] / now[case, bar] - 1
@@ -134,6 +134,6 @@ def _limit_rows(
         modes = BucklingModes(design, catalogue.run.scale.strain)
         whole.append((modes.use - SAFE, modes.derivative(rates)))
     for excess, slopes in whole:
-        blocks.append((np.zeros((len(excess), len(options.member))), np.hstack([0 * slopes, slopes]), -excess))
+        blocks.append((np.zeros((len(excess), len(options.bundle))), np.hstack([0 * slopes, slopes]), -excess))
     on_binaries, on_changes, room = map(np.concatenate, zip(*blocks, strict=True))
     return on_binaries, np.where(np.abs(on_changes) < NEGLIGIBLE, 0.0, on_changes), room

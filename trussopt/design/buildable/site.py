@@ -14,8 +14,8 @@ from trussopt.ground.classes import bound_cases
 from trussopt.ground.layout import NEARNESS, region_corners
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.crossings import nearest_on_segments
-from trussopt.problem.fields import AXES
-from trussopt.problem.schema_geometry import Region, Selection
+from trussopt.problem.schema.fields import AXES
+from trussopt.problem.schema.geometry import Region, Selection
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +100,12 @@ class Site:
         return found
 
     def regroup(self, structure: Structure) -> Structure:
-        """With the members that its groups and mirrors call for."""
+        """With the bundles that its groups and mirrors call for."""
         bars = np.arange(structure.bar_count)
         shares = np.array([own.shares_area for own in structure.classes])[structure.bar_class]
         _, first, label = np.unique(structure.bar_class, return_index=True, return_inverse=True)
         partners = [np.where(shares, first[label], -1), *self.bar_images(structure.nodes, structure.bars)]
-        return replace(structure, member=linked(bars, partners))
+        return replace(structure, bundle=linked(bars, partners))
 
     def admits(self, nodes: Floats, bars: Ints) -> Mask:
         """Which bars lie in the domain and are not too long."""

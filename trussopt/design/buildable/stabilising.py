@@ -11,7 +11,7 @@ from trussopt.design.buildable.bracing import brace, mechanism_count, offers, wo
 from trussopt.design.buildable.editing import on_candidates, straighten, with_ground_nodes, without
 from trussopt.design.buildable.site import Site
 from trussopt.design.buildable.stiffening import MANY_MODES, lighten, shortcomings, stiffen
-from trussopt.design.resizing import DENSE_MEMBERS
+from trussopt.design.resizing import DENSE_BUNDLES
 from trussopt.design.run import objective
 from trussopt.formulations.geometry_stability import BucklingModes
 from trussopt.ground.structure import Structure
@@ -21,8 +21,8 @@ from trussopt.mechanics.stability import stability
 from trussopt.mechanics.struts import LEAST_BRACE
 
 LENGTH_EXPONENTS = (1.0, 3.0)  # the first favours firm braces, the second short ones
-BRACING_EFFORT, FEWEST_TRIES, MOST_TRIES, MISSES = 800, 4, 24, 3  # the effort is in members times tries
-MEMBERS_PER_BRACE = 15
+BRACING_EFFORT, FEWEST_TRIES, MOST_TRIES, MISSES = 800, 4, 24, 3  # the effort is in bundles times tries
+BUNDLES_PER_BRACE = 15
 ALL_CANDIDATES = 3000
 OFF_CANDIDATES = 1.02  # the price of using bars that the user did not offer
 
@@ -38,7 +38,7 @@ def stabilise(site: Site, design: Analysis) -> Analysis:
         drafts.insert(0, straight)
     found: list[Analysis] = []
     for exponent, (structure, areas) in product(LENGTH_EXPONENTS, drafts):
-        if found and (run.expired or structure.member_count > DENSE_MEMBERS):
+        if found and (run.expired or structure.bundle_count > DENSE_BUNDLES):
             break
         braced = brace(site, with_least_area(structure, areas), exponent)
         if braced is not None and not any(np.array_equal(braced.bars, other.structure.bars) for other in found):
@@ -70,7 +70,7 @@ def with_least_area(structure: Structure, areas: Floats) -> Structure:
 def _sized(site: Site, structure: Structure, first_areas: Floats) -> Analysis:
     """``first_areas`` belong to the first bars; the rest start at their least."""
     areas = np.maximum(np.pad(first_areas, (0, structure.bar_count - len(first_areas))), structure.min_if_present)
-    model, areas = ElasticModel(structure), structure.largest_per_member(areas)[structure.member]
+    model, areas = ElasticModel(structure), structure.largest_per_bundle(areas)[structure.bundle]
     return lighten(site.run, stiffen(site.run, model, areas, stable=True), stable=True)
 
 
@@ -84,7 +84,7 @@ def _rank(site: Site, design: Analysis) -> tuple[float, float]:
 def _braced_against_buckling(site: Site, design: Analysis) -> Analysis:
     """While global buckling governs, bars across its modes may be cheaper than thicker bars."""
     rank, misses = _rank(site, design), 0
-    for _ in range(int(np.clip(BRACING_EFFORT // design.structure.member_count, FEWEST_TRIES, MOST_TRIES))):
+    for _ in range(int(np.clip(BRACING_EFFORT // design.structure.bundle_count, FEWEST_TRIES, MOST_TRIES))):
         if misses == MISSES or (rank[0] == 0 and site.run.expired):
             break
         braced = _with_best_braces(site, design, misses)
@@ -138,7 +138,7 @@ def _with_best_braces(site: Site, design: Analysis, misses: int) -> Structure | 
     strains = equilibrium_matrix(pool).T @ modes.shapes[:, modes.use > 0.8 * modes.use.max()] / pool.lengths[:, None]
     stiffness = pool.young_modulus * pool.lengths * worth(site, pool, present) * ~present
     gains = pool.spread.T @ (strains**2 * stiffness[:, None]) / (pool.cost @ pool.spread)[:, None]
-    chosen, batch = [], 1 + structure.member_count // MEMBERS_PER_BRACE
+    chosen, batch = [], 1 + structure.bundle_count // BUNDLES_PER_BRACE
     for _ in range(batch * (misses + 1)):
         if gains.max(initial=0.0) == 0:
             break
@@ -148,7 +148,7 @@ def _with_best_braces(site: Site, design: Analysis, misses: int) -> Structure | 
         gains[chosen[-1]] = 0.0
     if len(chosen) <= batch * misses:
         return None
-    return pool.keep_bars(present | np.isin(pool.member, chosen[batch * misses :])).without_unused_nodes()
+    return pool.keep_bars(present | np.isin(pool.bundle, chosen[batch * misses :])).without_unused_nodes()
 
 
 def _why_loose(site: Site, design: Analysis) -> str:

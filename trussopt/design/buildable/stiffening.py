@@ -18,7 +18,7 @@ from trussopt.mechanics.verification import carries_loads, faults
 LOCAL_STEPS, STEPS, RULE_STEPS = 20, 45, 25
 MANY_MODES = 12
 HAIR_TOLERANCE = 1e-6
-SMOOTH_MEMBERS = 160
+SMOOTH_BUNDLES = 160
 
 
 def shortcomings(run: Run, design: Analysis, stable: bool) -> list[str]:
@@ -72,7 +72,7 @@ def _by_rule(run: Run, design: Analysis, stable: bool) -> Floats:
 
 def lighten(run: Run, design: Analysis, stable: bool, frozen: Mask | None = None) -> Analysis:
     """Better areas, with the frozen bars as they are. The design itself if none are found that hold."""
-    small = design.structure.member_count <= SMOOTH_MEMBERS
+    small = design.structure.bundle_count <= SMOOTH_BUNDLES
     if run.expired or not carries_loads(design) or not (small or frozen is None):
         return design
     areas = _by_smooth_method(run, design, stable, frozen) if small else _by_rule(run, design, stable)
@@ -89,7 +89,7 @@ def _by_smooth_method(run: Run, design: Analysis, stable: bool, frozen: Mask | N
     program = GeometryProgram(structure, design.areas)
     least = np.maximum(structure.min_if_present, FLOOR * design.areas.max()).clip(max=structure.area_max)
     lower, upper = (
-        structure.largest_per_member(ends if frozen is None else np.where(frozen, design.areas, ends)) / program.unit
+        structure.largest_per_bundle(ends if frozen is None else np.where(frozen, design.areas, ends)) / program.unit
         for ends in (least, structure.area_max)
     )
 

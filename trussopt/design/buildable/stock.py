@@ -9,14 +9,14 @@ from trussopt.design.buildable.editing import without
 from trussopt.design.buildable.section_neighbours import search_neighbours
 from trussopt.design.buildable.section_search import search_sections
 from trussopt.design.buildable.stiffening import lighten, shortcomings
-from trussopt.design.resizing import DENSE_MEMBERS
+from trussopt.design.resizing import DENSE_BUNDLES
 from trussopt.design.run import Run, objective
 from trussopt.mechanics.analysis import Analysis, analyse
 from trussopt.mechanics.verification import carries_loads
 
 SHARES = (1.0, 0.9, 0.0)
 DROPS = 40
-SEARCHED_ENTRIES = 40_000  # cases·bars·members, beyond which the programs are too slow
+SEARCHED_ENTRIES = 40_000  # cases·bars·bundles, beyond which the programs are too slow
 
 
 def needs_sections(design: Analysis) -> bool:
@@ -42,26 +42,26 @@ def choose_sections(run: Run, design: Analysis) -> Analysis:
 def _stocked(run: Run, design: Analysis) -> Analysis:
     catalogue, structure = Catalogue(run, design), design.structure
     choice, found = catalogue.round(design, SHARES)
-    if design.forces.size * structure.member_count <= SEARCHED_ENTRIES and carries_loads(found):
+    if design.forces.size * structure.bundle_count <= SEARCHED_ENTRIES and carries_loads(found):
         choice, found = search_sections(catalogue, choice, found)
         choice, found = search_neighbours(catalogue, choice, found)
     return found if catalogue.stocked.all() else lighten(run, found, catalogue.stable, frozen=catalogue.stocked)
 
 
 def _without_idle_bars(run: Run, design: Analysis) -> Analysis:
-    """A member that needs less than the smallest section may be cheaper left out. Rounding is the judge."""
-    if design.structure.member_count > 2 * DENSE_MEMBERS:
+    """A bundle that needs less than the smallest section may be cheaper left out. Rounding is the judge."""
+    if design.structure.bundle_count > 2 * DENSE_BUNDLES:
         return design
     weight, passed_over = _rounded_weight(run, design), 0
     for _ in range(DROPS):
         structure = design.structure
         thin = (design.areas <= 1.5 * structure.min_if_present) & (structure.area_min == 0)
-        members = np.unique(structure.member[thin])
-        if passed_over >= len(members) or run.expired:
+        bundles = np.unique(structure.bundle[thin])
+        if passed_over >= len(bundles) or run.expired:
             break
-        force = structure.largest_per_member(np.abs(design.forces).max(axis=0))[members]
-        member = members[np.argsort(np.round(force, 7), kind="stable")[passed_over]]
-        rest, areas = without(structure, design.areas, structure.member == member)
+        force = structure.largest_per_bundle(np.abs(design.forces).max(axis=0))[bundles]
+        bundle = bundles[np.argsort(np.round(force, 7), kind="stable")[passed_over]]
+        rest, areas = without(structure, design.areas, structure.bundle == bundle)
         passed_over += 1
         if rest.bar_count == 0 or (run.problem.options.stable and mechanism_count(rest)):
             continue

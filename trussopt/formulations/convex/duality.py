@@ -1,6 +1,6 @@
 """The lower bound, evaluated from the multipliers alone so that it holds whatever a solver did.
 
-With the forces minimised out, the Lagrangian is Σₖ (fₖ·uₖ − μₖCₖ) + Σ (cost − gain)·a, where a member's *gain* is the
+With the forces minimised out, the Lagrangian is Σₖ (fₖ·uₖ − μₖCₖ) + Σ (cost − gain)·a, where a bundle's *gain* is the
 most virtual work that a unit of its area can do. Both terms are linear in a common factor on (u, μ).
 """
 
@@ -22,7 +22,7 @@ def virtual_work(strain: Floats, tension: Floats | float, compression: Floats | 
 
 
 def gains(program: Program, dual: Dual) -> Floats:
-    """Per member, under the limits that the solvers use."""
+    """Per bundle, under the limits that the solvers use."""
     structure = program.structure
     first, second = structure.bars.T
     work, strains = np.zeros(structure.bar_count), elongations(structure, dual.displacements) / structure.lengths
@@ -33,7 +33,7 @@ def gains(program: Program, dual: Dual) -> Floats:
         if structure.gravity[case].any():
             sinking = moved @ structure.gravity[case]
             work -= structure.density * (sinking[first] + sinking[second]) / 2
-    return program.per_member(work * structure.lengths)
+    return program.per_bundle(work * structure.lengths)
 
 
 def without_stand_ins(program: Program, dual: Dual, others: BarClass | None = None) -> Dual:

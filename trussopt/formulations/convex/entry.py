@@ -47,7 +47,7 @@ def relax_on(structure: Structure, cost: Floats | None = None) -> Relaxation:
 
 def _conclude(outcome: Outcome, gap: float) -> Relaxation:
     program, central = outcome.program, outcome.solution
-    member = program.structure.member
+    bundle = program.structure.bundle
     slack = np.clip(1 - gains(program, central.dual) / program.cost, 0.0, 1.0)
     allowed = max(float(program.cost @ central.areas) * (1 + gap / 100), outcome.bound * (1 + gap))
     areas, forces, is_vertex = clean_truss(program, central, slack, allowed)
@@ -57,12 +57,12 @@ def _conclude(outcome: Outcome, gap: float) -> Relaxation:
     objective = float(program.cost @ areas)
     return Relaxation(
         structure=program.structure,
-        areas=areas[member],
+        areas=areas[bundle],
         forces=forces,
         objective=objective,
         lower_bound=min(outcome.bound, objective),
         virtual_displacements=central.dual.displacements,
-        slack=np.where((areas > 0) | (slack < NO_SLACK), 0.0, slack)[member],
+        slack=np.where((areas > 0) | (slack < NO_SLACK), 0.0, slack)[bundle],
         exact=exact,
         rounds=outcome.rounds,
         factorisations=outcome.factorisations,

@@ -54,14 +54,14 @@ def solve_all(ground: GroundStructure, gap: float, on_round: OnRound) -> Outcome
     """When ``on_round`` asks to stop, no more bars are added unless those at hand cannot meet the limits."""
     candidates, frame = ground.candidates, ground.frame
     if isinstance(candidates, GridCandidates) and candidates.count > WHOLE_CANDIDATES and not frame.classes[0].area_min:
-        return _add_members(WorkingSet(ground), gap, on_round)
+        return _add_bundles(WorkingSet(ground), gap, on_round)
     outcome = solve_whole(Program.of(ground.whole()))
     if outcome.solution.feasible:
         on_round(1, float(outcome.program.cost @ outcome.solution.areas), outcome.bound)
     return outcome
 
 
-def _add_members(bars: WorkingSet, gap: float, on_round: OnRound) -> Outcome:
+def _add_bundles(bars: WorkingSet, gap: float, on_round: OnRound) -> Outcome:
     solver, kept, tolerance, stopping = GrowingSolver(), None, FIRST_TOLERANCE, False
     bound = target = 0.0  # the target is the bound as the solvers see it, with stand-ins for missing stress limits
     rounds = factorisations = 0

@@ -1,4 +1,4 @@
-"""The convex program on a definite list of bars, in member areas a and bar forces q.
+"""The convex program on a definite list of bars, in bundle areas a and bar forces q.
 
     minimise c·a   subject to   B qₖ = fₖ + Wₖ a,   −σ⁻a ≤ qₖ ≤ σ⁺a,   Σ l qₖ² / (E a) ≤ Cₖ,   a_min ≤ a ≤ a_max
 
@@ -37,7 +37,7 @@ class Dual(NamedTuple):
 class Solution(NamedTuple):
     """A solver's answer. If the program is infeasible, ``dual`` is a ray that shows it and the rest means nothing."""
 
-    areas: Floats  # (members,)
+    areas: Floats  # (bundles,)
     forces: Floats  # (cases, bars)
     dual: Dual
     feasible: bool
@@ -86,22 +86,22 @@ class Program:
     def of(cls, structure: Structure) -> Self:
         return cls(structure, structure.cost)
 
-    def on_members(self, kept: Mask) -> "Program":
-        bars = kept[self.structure.member]
+    def on_bundles(self, kept: Mask) -> "Program":
+        bars = kept[self.structure.bundle]
         return Program(self.structure.keep_bars(bars), self.bar_cost[bars])
 
-    def per_member(self, bar_values: Floats) -> Floats:
-        """Sums over each member's bars."""
-        if self._members_are_bars:
+    def per_bundle(self, bar_values: Floats) -> Floats:
+        """Sums over each bundle's bars."""
+        if self._bundles_are_bars:
             return bar_values
-        return np.bincount(self.structure.member, bar_values, self.structure.member_count).astype(float, copy=False)
+        return np.bincount(self.structure.bundle, bar_values, self.structure.bundle_count).astype(float, copy=False)
 
-    def per_bar(self, member_values: np.ndarray) -> np.ndarray:
-        return member_values if self._members_are_bars else member_values.take(self.structure.member)
+    def per_bar(self, bundle_values: np.ndarray) -> np.ndarray:
+        return bundle_values if self._bundles_are_bars else bundle_values.take(self.structure.bundle)
 
     @cached_property
-    def _members_are_bars(self) -> bool:
-        return np.array_equal(self.structure.member, np.arange(self.structure.bar_count))
+    def _bundles_are_bars(self) -> bool:
+        return np.array_equal(self.structure.bundle, np.arange(self.structure.bar_count))
 
     @cached_property
     def ordinary_volume(self) -> float:
@@ -112,16 +112,16 @@ class Program:
 
     @cached_property
     def cost(self) -> Floats:
-        """Per member, like the two below."""
-        return self.per_member(self.bar_cost)
+        """Per bundle, like the two below."""
+        return self.per_bundle(self.bar_cost)
 
     @cached_property
     def lower(self) -> Floats:
-        return self.structure.largest_per_member(self.structure.area_min)
+        return self.structure.largest_per_bundle(self.structure.area_min)
 
     @cached_property
     def upper(self) -> Floats:
-        given = self.structure.largest_per_member(self.structure.area_max)
+        given = self.structure.largest_per_bundle(self.structure.area_max)
         return np.where(given > OUT_OF_REACH * self.ordinary_volume, np.inf, given)
 
     @cached_property
@@ -146,7 +146,7 @@ class Program:
 
     @property
     def shares_areas(self) -> bool:
-        return self.structure.member_count < self.structure.bar_count
+        return self.structure.bundle_count < self.structure.bar_count
 
     @cached_property
     def rows(self) -> Mask:
@@ -167,10 +167,10 @@ class Program:
 
     @cached_property
     def weight(self) -> sp.csc_array:
-        """W, (cases·rows, members)."""
+        """W, (cases·rows, bundles)."""
         structure = self.structure
         if not structure.has_self_weight:
-            return sp.csc_array((self.loads.size, structure.member_count))
+            return sp.csc_array((self.loads.size, structure.bundle_count))
         halves = [np.outer(structure.density * structure.lengths / 2, gravity) for gravity in structure.gravity]
         return sp.csc_array(sp.vstack([self._bar_columns(half, half) for half in halves]) @ structure.spread)
 

@@ -32,7 +32,7 @@ class GrowingSolver:
         self._path: CentralPath | None = None
 
     def solve(self, program: Program, tolerance: float, kept: Mask | None) -> Solution:
-        """The program is the last one again, or starts with the ``kept`` members of it."""
+        """The program is the last one again, or starts with the ``kept`` bundles of it."""
         earlier, self._path = self._path, None
         if program.structure.bar_count == 0 or not program.loads.any():
             return solve(program)

@@ -1,6 +1,6 @@
 """The program's constraints as sparse rows, for any solver.
 
-The unknowns x are the member areas a, the forces q by case, and for each capped case t ≥ q² / a by bar.
+The unknowns x are the bundle areas a, the forces q by case, and for each capped case t ≥ q² / a by bar.
 """
 
 from typing import NamedTuple
@@ -25,14 +25,14 @@ def stacked(*blocks: Rows) -> Rows:
 
 def variable_count(program: Program) -> int:
     structure = program.structure
-    return structure.member_count + (structure.case_count + len(program.capped)) * structure.bar_count
+    return structure.bundle_count + (structure.case_count + len(program.capped)) * structure.bar_count
 
 
 def split(program: Program, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Views of a (members,), q (cases, bars) and t (capped cases, bars)."""
+    """Views of a (bundles,), q (cases, bars) and t (capped cases, bars)."""
     structure = program.structure
-    by_case = x[structure.member_count :].reshape(-1, structure.bar_count)
-    return x[: structure.member_count], by_case[: structure.case_count], by_case[structure.case_count :]
+    by_case = x[structure.bundle_count :].reshape(-1, structure.bar_count)
+    return x[: structure.bundle_count], by_case[: structure.case_count], by_case[structure.case_count :]
 
 
 def objective(program: Program) -> Floats:
@@ -51,7 +51,7 @@ def stress_rows(program: Program) -> Rows:
     """±q − σ a ≤ 0, in the order of the finite stress limits."""
     limited, force = np.isfinite(program.stress_limits), _columns(program)[1]
     side, case, bar = np.nonzero(limited)
-    row, area = np.arange(len(bar)), program.structure.member[bar]
+    row, area = np.arange(len(bar)), program.structure.bundle[bar]
     entries = [(row, force[case, bar], 1.0 - 2 * side), (row, area, -program.stress_limits[limited])]
     return _rows(program, entries, np.zeros(len(row)))
 
@@ -73,7 +73,7 @@ def cone_rows(program: Program) -> Rows:
     """(t / 2, a, q) in the rotated cone 2 s₀ s₁ ≥ s₂², laid out as (3, capped cases, bars)."""
     _, force, energy = _columns(program)
     row = np.arange(3 * energy.size).reshape(3, *energy.shape)
-    entries = [(row[0], energy, -0.5), (row[1], program.structure.member, -1.0), (row[2], force[program.capped], -1.0)]
+    entries = [(row[0], energy, -0.5), (row[1], program.structure.bundle, -1.0), (row[2], force[program.capped], -1.0)]
     return _rows(program, entries, np.zeros(row.size))
 
 

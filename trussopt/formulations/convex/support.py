@@ -13,7 +13,7 @@ from trussopt.formulations.convex.solvers import solve
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 
 THRESHOLDS = (1e-2, 1e-4, 1e-6, 0.0)
-"""A member is kept if its relative area is above this times its slack. Fine grids have optimal bars that taper to
+"""A bundle is kept if its relative area is above this times its slack. Fine grids have optimal bars that taper to
 nothing, and may need the later entries."""
 HAZE = 1e-7
 """Areas below this fraction of the largest are dropped if the loads can do without them."""
@@ -27,7 +27,7 @@ SOLVED_AGAIN_FORCES = 2000
 
 
 class CleanTruss(NamedTuple):
-    areas: Floats  # (members,)
+    areas: Floats  # (bundles,)
     forces: Floats  # (cases, bars)
     is_vertex: bool = False
     """Of the linear program."""
@@ -63,7 +63,7 @@ def with_margin(program: Program, areas: Floats) -> Floats:
 
 def _part(program: Program, solution: Solution, kept: Mask) -> tuple[Program, Solution]:
     forces = solution.forces[:, program.per_bar(kept)]
-    return program.on_members(kept), solution._replace(areas=solution.areas[kept], forces=forces)
+    return program.on_bundles(kept), solution._replace(areas=solution.areas[kept], forces=forces)
 
 
 def _padded(program: Program, kept: Mask, truss: CleanTruss) -> CleanTruss:
@@ -133,6 +133,6 @@ def _balanced(program: Program, near: Solution) -> CleanTruss | None:
 def _raised(program: Program, areas: Floats, forces: Floats) -> Floats:
     """Areas that meet the stress limits and the caps again, as far as their upper bounds allow."""
     needed = (np.array([forces, -forces]) / program.stress_limits).max(axis=(0, 1))
-    areas = np.maximum(program.structure.largest_per_member(needed), areas)
+    areas = np.maximum(program.structure.largest_per_bundle(needed), areas)
     energies = forces**2 @ (program.flexibility / np.maximum(program.per_bar(areas), np.finfo(float).tiny))
     return np.minimum(areas * (energies / program.caps).max(initial=1.0), program.upper)

@@ -11,16 +11,16 @@ from trussopt.formulations.convex.program import Program, Solution
 from trussopt.formulations.convex.standard_form import equilibrium_rows, stress_rows
 
 Truss = tuple[Floats, Floats]
-"""Member areas, and forces by case and bar."""
+"""Bundle areas, and forces by case and bar."""
 Simplex = Callable[[Floats], Truss | None]
-"""Solves a linear program for the given cost per member."""
+"""Solves a linear program for the given cost per bundle."""
 
 OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 ROUND_OFF = 1e-11
 TIE_BREAK = 1e-4
-"""The largest relative surcharge on a thin member, when looking for an equal optimum with fewer of them."""
+"""The largest relative surcharge on a thin bundle, when looking for an equal optimum with fewer of them."""
 TIE = 1e-8
-RETRIED_MEMBERS = 500
+RETRIED_BUNDLES = 500
 BALLAST = 1e-5  # of the largest area
 
 
@@ -37,12 +37,12 @@ def has_ballast(program: Program, central: Solution) -> bool:
 
 
 def sparse_vertex(program: Program, simplex: Simplex, central_areas: Floats) -> Truss | None:
-    """Among equal optima, a corner with few members."""
+    """Among equal optima, a corner with few bundles."""
     best = simplex(program.cost)
-    if best is None or best[0].all() or len(central_areas) > RETRIED_MEMBERS:
+    if best is None or best[0].all() or len(central_areas) > RETRIED_BUNDLES:
         return best
     least = program.cost @ best[0]
-    # A surcharge on thin members drives them out: first by the central areas, then by the best corner's.
+    # A surcharge on thin bundles drives them out: first by the central areas, then by the best corner's.
     for guide in (central_areas, None, None):
         sizes = best[0] if guide is None else guide
         thinness = 1 / (1 + 20 * sizes / (sizes.max() or 1.0))
@@ -78,7 +78,7 @@ def at_fixed_stresses(program: Program, near: Solution) -> Simplex:
     stresses = np.clip(near.forces[0] / np.maximum(bar_areas, np.finfo(float).tiny), -compression, tension)
     rows = {}
     if program.capped.size:
-        rows = {"A_ub": [program.per_member(program.flexibility * stresses**2)], "b_ub": program.caps}
+        rows = {"A_ub": [program.per_bundle(program.flexibility * stresses**2)], "b_ub": program.caps}
     else:
         stresses = np.where(stresses >= 0, tension, -compression)
     balance = program.equilibrium @ sp.diags_array(stresses) @ structure.spread - program.weight

@@ -17,7 +17,7 @@ LONG = 3.5
 """Bars this many times as long as a cell's diagonal cause most of the fill in the Cholesky factor."""
 IDLE_SLACK = 0.01
 WORTH_DROPPING = 0.01
-"""Fewer idle members than this share do not repay a new ordering."""
+"""Fewer idle bundles than this share do not repay a new ordering."""
 
 
 class WorkingSet:
@@ -42,14 +42,14 @@ class WorkingSet:
         return seen, seen if provable is dual else self._bound(provable, self.priced(provable, 1.0))
 
     def revise(self, dual: Dual, prices: Prices, may_drop: bool) -> Mask:
-        """Add each node's best few candidates, after the earlier members that stay. Returns which those are."""
+        """Add each node's best few candidates, after the earlier bundles that stay. Returns which those are."""
         kept = ~self._idle(dual) if may_drop else np.ones(len(self.program.cost), bool)
         if (~kept).sum() < WORTH_DROPPING * len(kept):
             kept[:] = True
         else:
             leaving = self.program.structure.bars[self.program.per_bar(~kept)]
             self._dropped = np.concatenate([self._dropped, self._ground.keys(leaving)])
-            self.program = self.program.on_members(kept)
+            self.program = self.program.on_bundles(kept)
         self.program = self._widened(self._chosen(prices))
         return kept
 
@@ -60,12 +60,12 @@ class WorkingSet:
         return lagrangian_bound(self._widened(prices.pairs[prices.ratios > 1]), dual, prices.ceiling)
 
     def _idle(self, dual: Dual) -> Mask:
-        """Long members that are far from paying for themselves. None leaves twice, so the rounds cannot cycle."""
+        """Long bundles that are far from paying for themselves. None leaves twice, so the rounds cannot cycle."""
         program = self.program
         stays = (program.structure.lengths < self._long) | np.isin(
             self._ground.keys(program.structure.bars), self._dropped
         )
-        idle = (gains(program, dual) < (1 - IDLE_SLACK) * program.cost) & (program.per_member(1.0 * stays) == 0)
+        idle = (gains(program, dual) < (1 - IDLE_SLACK) * program.cost) & (program.per_bundle(1.0 * stays) == 0)
         idle[: self._permanent] = False
         return idle
 
@@ -88,4 +88,4 @@ class WorkingSet:
             field: np.concatenate([getattr(old, field), getattr(new, field)])
             for field in ("bars", "bar_class", "bar_ids", "section")
         }
-        return Program.of(replace(old, member=np.concatenate([old.member, old.member_count + new.member]), **joined))
+        return Program.of(replace(old, bundle=np.concatenate([old.bundle, old.bundle_count + new.bundle]), **joined))

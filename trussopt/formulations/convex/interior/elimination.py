@@ -1,4 +1,4 @@
-"""Inverting the barrier's Hessian, which couples only the unknowns of one member."""
+"""Inverting the barrier's Hessian, which couples only the unknowns of one bundle."""
 
 import numpy as np
 
@@ -35,8 +35,8 @@ class Elimination:
             own = on_area.sum(axis=0)
         self.force_freedom = 1 / total
         self.stress = moment * self.force_freedom
-        on_bounds = np.bincount(system.area_members, weights[system.areas], len(program.cost))
-        self.area_freedom = 1 / (program.per_member(own + (variance * self.force_freedom).sum(axis=0)) + on_bounds)
+        on_bounds = np.bincount(system.area_bundles, weights[system.areas], len(program.cost))
+        self.area_freedom = 1 / (program.per_bundle(own + (variance * self.force_freedom).sum(axis=0)) + on_bounds)
 
     def __call__(self, gradient: Floats) -> Floats:
         program, capped = self._program, self._program.capped
@@ -49,7 +49,7 @@ class Elimination:
         through_bars += np.einsum("kb,kb->b", self.stress, on_forces)
         change = np.empty_like(gradient)
         areas, forces, energies = form.split(program, change)
-        areas[:] = self.area_freedom * (on_areas + program.per_member(through_bars))
+        areas[:] = self.area_freedom * (on_areas + program.per_bundle(through_bars))
         bar_areas = program.per_bar(areas)
         forces[:] = self.force_freedom * on_forces + self.stress * bar_areas
         if capped.size:

@@ -1,6 +1,6 @@
 """The normal equations A T D Tᵀ Aᵀ, kept as F Fᵀ for an F of fixed pattern.
 
-F has a column per bar and case, which gives each case a stiffness matrix, and a column per member, which couples the
+F has a column per bar and case, which gives each case a stiffness matrix, and a column per bundle, which couples the
 cases and the bars that share an area.
 """
 
@@ -23,17 +23,17 @@ class NormalMatrix:
         self._program = program
         structure, bars, weight = program.structure, program.equilibrium.tocoo(), program.weight.tocoo()
         self._bar, self._direction, self._weight = bars.col.astype(np.intp), bars.data, weight
-        # Here a member's column is parallel to its only bar's, and one column does for both.
+        # Here a bundle's column is parallel to its only bar's, and one column does for both.
         self._merged = structure.case_count == 1 and not (program.shares_areas or weight.nnz)
         if self._merged:
             self._root = program.equilibrium.copy()
         else:
             case = np.arange(structure.case_count)[:, None]
             bar_rows = (case * bars.shape[0] + bars.row).ravel()
-            own_columns = (structure.member_count + case * structure.bar_count + bars.col).ravel()
+            own_columns = (structure.bundle_count + case * structure.bar_count + bars.col).ravel()
             rows = np.concatenate([bar_rows, bar_rows, weight.row])
-            columns = np.concatenate([own_columns, np.tile(structure.member[bars.col], len(case)), weight.col])
-            shape = program.loads.size, structure.member_count + structure.tension.size
+            columns = np.concatenate([own_columns, np.tile(structure.bundle[bars.col], len(case)), weight.col])
+            shape = program.loads.size, structure.bundle_count + structure.tension.size
             self._root = sp.csc_array((np.ones(len(rows)), (rows.astype(np.int32), columns.astype(np.int32))), shape)
             stored = self._root.tocoo()
             self._slot = np.searchsorted(stored.col.astype(np.intp) * shape[0] + stored.row, columns * shape[0] + rows)

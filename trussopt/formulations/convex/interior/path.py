@@ -28,7 +28,7 @@ class CentralPath:
     """Can be followed a stretch at a time, and continued on a program with more bars."""
 
     def __init__(self, program: Program, earlier: "CentralPath | None" = None, kept: Mask | None = None) -> None:
-        """To continue an earlier path, the program must start with the ``kept`` members of that path's."""
+        """To continue an earlier path, the program must start with the ``kept`` bundles of that path's."""
         self.program = program
         self._system = System(program)
         with np.errstate(all="ignore"):

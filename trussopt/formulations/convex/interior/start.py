@@ -19,15 +19,15 @@ def cold_start(system: System) -> Point:
     program = system.program
     barrier = COLD_VOLUME * program.ordinary_volume / system.degree
     slacks_per_bar = system.degree / program.structure.bar_count
-    areas = program.lower + barrier * slacks_per_bar / program.cost * np.bincount(program.structure.member)
+    areas = program.lower + barrier * slacks_per_bar / program.cost * np.bincount(program.structure.bundle)
     x = np.zeros(len(system.cost))
     first_areas, _, energies = form.split(program, x)
-    first_areas[:], energies[:] = areas, areas[program.structure.member]
+    first_areas[:], energies[:] = areas, areas[program.structure.bundle]
     return _centred(system, x, np.zeros(len(system.loads)), barrier)
 
 
 def warm_start(system: System, earlier: System, point: Point, kept: Mask) -> Point:
-    """The kept members of the earlier program come first. Each new one starts where the central path would have it."""
+    """The kept bundles of the earlier program come first. Each new one starts where the central path would have it."""
     program, dual = system.program, earlier.dual(point)
     barrier = float(point.s @ point.z) / earlier.degree
     new_unknowns, new_slacks = (owner >= kept.sum() for owner in system.owners())
@@ -35,7 +35,7 @@ def warm_start(system: System, earlier: System, point: Point, kept: Mask) -> Poi
     x = np.empty(len(system.cost))
     x[~new_unknowns] = point.x[old_unknowns]
     if new_unknowns.any():
-        x[new_unknowns] = _central_unknowns(program.on_members(new_unknowns[: len(program.cost)]), dual, barrier)
+        x[new_unknowns] = _central_unknowns(program.on_bundles(new_unknowns[: len(program.cost)]), dual, barrier)
     start = _centred(system, x, dual.displacements[:, program.rows].ravel(), barrier)
     start.s[~new_slacks], start.z[~new_slacks] = point.s[old_slacks], point.z[old_slacks]
     return start
@@ -44,7 +44,7 @@ def warm_start(system: System, earlier: System, point: Point, kept: Mask) -> Poi
 def _centred(system: System, x: Floats, u: Floats, barrier: float) -> Point:
     """With s∘z = μ throughout. Upper bounds and caps may be broken: their slacks start positive all the same."""
     s = system.bound - system.limits @ x
-    s[system.areas] = np.abs(s[system.areas]) + x[system.area_members] / 10
+    s[system.areas] = np.abs(s[system.areas]) + x[system.area_bundles] / 10
     s[system.caps] = np.maximum(s[system.caps], system.bound[system.caps])
     z = np.empty_like(s)
     z[system.linear] = barrier / s[system.linear]
@@ -57,8 +57,8 @@ def _central_unknowns(program: Program, dual: Dual, barrier: float) -> Floats:
     structure, capped = program.structure, program.capped
     # The floor keeps a bar that just breaks even from starting huge.
     reduced = np.maximum(np.abs(program.cost - gains(program, dual)), np.sqrt(barrier * program.cost))
-    areas = barrier * structure.case_count * np.bincount(structure.member) / reduced
-    bar_areas, stretch = areas[structure.member], elongations(structure, dual.displacements)
+    areas = barrier * structure.case_count * np.bincount(structure.bundle) / reduced
+    bar_areas, stretch = areas[structure.bundle], elongations(structure, dual.displacements)
     stiffness = 2 * dual.compliance[:, None] * program.flexibility
     tension, compression = program.stress_limits
     reach = (np.abs(stretch) + np.sqrt(barrier * stiffness / bar_areas)) / stiffness

@@ -45,7 +45,7 @@ class System:
         self.has_cones = bool(program.capped.size)
         self.degree = self.cones.start + len(program.capped) * program.structure.bar_count
         self.limited = np.isfinite(program.stress_limits)
-        self.area_members: Ints = blocks[1].matrix.col
+        self.area_bundles: Ints = blocks[1].matrix.col
         self.cap_rows = blocks[2].matrix.toarray()
         self.identity = np.ones(len(self.bound))
         self.in_cones(self.identity)[:] = cones.IDENTITY
@@ -72,10 +72,10 @@ class System:
         return self.program.dual(point.u, point.z[self.caps])
 
     def owners(self) -> tuple[Ints, Ints]:
-        """The member that each unknown and each slack belongs to, or -1."""
+        """The bundle that each unknown and each slack belongs to, or -1."""
         structure, capped = self.program.structure, len(self.program.capped)
-        member = structure.member
-        of_unknowns = [np.arange(structure.member_count), np.tile(member, structure.case_count + capped)]
-        of_stresses = np.broadcast_to(member, self.limited.shape)[self.limited]
-        of_slacks = [of_stresses, self.area_members, np.full(capped, -1), np.tile(member, 3 * capped)]
+        bundle = structure.bundle
+        of_unknowns = [np.arange(structure.bundle_count), np.tile(bundle, structure.case_count + capped)]
+        of_stresses = np.broadcast_to(bundle, self.limited.shape)[self.limited]
+        of_slacks = [of_stresses, self.area_bundles, np.full(capped, -1), np.tile(bundle, 3 * capped)]
         return np.concatenate(of_unknowns), np.concatenate(of_slacks)

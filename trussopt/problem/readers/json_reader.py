@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from trussopt.problem.caps import MAX_JSON_VALUES, MAX_NESTING
+from trussopt.problem.checks.caps import MAX_JSON_VALUES, MAX_NESTING
 from trussopt.problem.source import Source
 
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},\n]|[^\s\[\]{},:"]+')

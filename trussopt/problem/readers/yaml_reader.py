@@ -11,7 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
-from trussopt.problem.caps import MAX_ALIASED_VALUES, MAX_NESTING, MAX_YAML_CHARACTERS
+from trussopt.problem.checks.caps import MAX_ALIASED_VALUES, MAX_NESTING, MAX_YAML_CHARACTERS
 from trussopt.problem.source import KeyPath, Source, quote
 
 _NULLS = ("", "~", "null", "Null", "NULL")

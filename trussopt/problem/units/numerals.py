@@ -3,7 +3,7 @@
 import math
 import re
 
-from trussopt.problem.caps import LARGEST_NUMBER
+from trussopt.problem.checks.caps import LARGEST_NUMBER
 from trussopt.problem.source import quote
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from math import dist, prod
 from typing import Any
 
-from trussopt.problem.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CASES, MAX_NODES
+from trussopt.problem.checks.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CASES, MAX_NODES
 from trussopt.problem.document import Document
-from trussopt.problem.fields import AXES, Model
-from trussopt.problem.schema import Combination, Load, Spec, Support
-from trussopt.problem.schema_geometry import ByAxis, GroundSpec, Selection
-from trussopt.problem.schema_limits import AreaLimit, CaseLimit, DisplacementLimit, SectionSpec
+from trussopt.problem.schema.fields import AXES, Model
+from trussopt.problem.schema.geometry import ByAxis, GroundSpec, Selection
+from trussopt.problem.schema.limits import AreaLimit, CaseLimit, DisplacementLimit, SectionSpec
+from trussopt.problem.schema.spec import Combination, Load, Spec, Support
 from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
 
 

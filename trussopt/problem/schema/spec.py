@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from trussopt.problem.fields import (
+from trussopt.problem.schema.fields import (
     ANY_CASE,
     NOT_EMPTY,
     NOT_NEGATIVE,
@@ -25,9 +25,9 @@ from trussopt.problem.fields import (
     Number,
     Some,
 )
-from trussopt.problem.schema_geometry import SELECTORS, GroundSpec, Region, Selection
-from trussopt.problem.schema_limits import AreaLimit, BarLimits, Limits, Material
-from trussopt.problem.units import si_factor
+from trussopt.problem.schema.geometry import SELECTORS, GroundSpec, Region, Selection
+from trussopt.problem.schema.limits import AreaLimit, BarLimits, Limits, Material
+from trussopt.problem.units.conversion import si_factor
 
 FORMAT = 1
 LOAD_KINDS = ("force", "total", "per_length", "per_area")

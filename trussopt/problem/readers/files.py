@@ -6,21 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from trussopt.problem.caps import MAX_USE_DEPTH
-from trussopt.problem.catalogue import catalogue_names, catalogue_path
+from trussopt.problem.checks.caps import MAX_USE_DEPTH
 from trussopt.problem.document import Document
-from trussopt.problem.dxf import read_drawing
 from trussopt.problem.editing import replaced
-from trussopt.problem.json_reader import read_json
-from trussopt.problem.numerals import describe_value
-from trussopt.problem.schema_limits import SHIPPED_TABLE
-from trussopt.problem.slientruss import from_slientruss, is_slientruss
+from trussopt.problem.library.structures import catalogue_names, catalogue_path
+from trussopt.problem.readers.dxf import read_drawing
+from trussopt.problem.readers.json_reader import read_json
+from trussopt.problem.readers.slientruss import from_slientruss, is_slientruss
+from trussopt.problem.readers.table_columns import BARS, NODES, SECTIONS, TableKind
+from trussopt.problem.readers.tables import Table, read_table
+from trussopt.problem.readers.text import read_text
+from trussopt.problem.readers.topopt import from_topopt, is_topopt
+from trussopt.problem.readers.yaml_reader import read_yaml
+from trussopt.problem.schema.limits import SHIPPED_TABLE
 from trussopt.problem.source import GROUND, KeyPath, Source, quote, suggest
-from trussopt.problem.table_columns import BARS, NODES, SECTIONS, TableKind
-from trussopt.problem.tables import Table, read_table
-from trussopt.problem.text import read_text
-from trussopt.problem.topopt import from_topopt, is_topopt
-from trussopt.problem.yaml_reader import read_yaml
+from trussopt.problem.units.numerals import describe_value
 
 _USE = (GROUND, "use")
 

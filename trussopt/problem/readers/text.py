@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from trussopt._errors import InputError
-from trussopt.problem.caps import MAX_FILE_BYTES
+from trussopt.problem.checks.caps import MAX_FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def _folder() -> Path:
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     installed = package / "ground_structures"
     return installed if installed.is_dir() else package.parent / "ground_structures"  # in a checkout
 

@@ -4,7 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, field_serializer, model_validator
 
-from trussopt.problem.fields import (
+from trussopt.problem.library.materials import MATERIAL_NAMES, named_material
+from trussopt.problem.library.sections import round_tubes
+from trussopt.problem.schema.fields import (
     ANY_CASE,
     NOT_EMPTY,
     NOT_NEGATIVE,
@@ -23,10 +25,8 @@ from trussopt.problem.fields import (
     Some,
     Stress,
 )
-from trussopt.problem.materials import MATERIAL_NAMES, named_material
-from trussopt.problem.schema_geometry import Selection
+from trussopt.problem.schema.geometry import Selection
 from trussopt.problem.source import quote, suggest
-from trussopt.problem.tubes import round_tubes
 
 
 class Material(Model):

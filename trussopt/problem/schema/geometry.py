@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from trussopt.problem.fields import (
+from trussopt.problem.schema.fields import (
     AXES,
     NOT_EMPTY,
     POSITIVE,

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from trussopt.problem.document import Document
-from trussopt.problem.numerals import describe_value, parse_number, parse_whole
 from trussopt.problem.source import KeyPath, Source
-from trussopt.problem.units import si_factor
+from trussopt.problem.units.conversion import si_factor
+from trussopt.problem.units.numerals import describe_value, parse_number, parse_whole
 
 
 @dataclass

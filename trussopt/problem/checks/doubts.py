@@ -2,12 +2,12 @@
 
 from math import hypot
 
-from trussopt.problem.checks import walk
-from trussopt.problem.schema import Spec
-from trussopt.problem.schema_geometry import GroundSpec
-from trussopt.problem.schema_limits import BarLimits, Material, StressLimit
+from trussopt.problem.checks.consistency import walk
+from trussopt.problem.schema.geometry import GroundSpec
+from trussopt.problem.schema.limits import BarLimits, Material, StressLimit
+from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import GROUND, KeyPath, Warn
-from trussopt.problem.units import UnitSystem
+from trussopt.problem.units.conversion import UnitSystem
 
 _USUAL = {  # what real structures have, in a familiar unit
     "young_modulus": ("stress", "GPa", 0.1, 2000),

@@ -1,9 +1,9 @@
 """The JSON files of slientruss3d."""
 
 from trussopt.problem.document import Document
-from trussopt.problem.fields import AXES
+from trussopt.problem.readers.translation import Translation
+from trussopt.problem.schema.fields import AXES
 from trussopt.problem.source import GROUND, quote, suggest
-from trussopt.problem.translation import Translation
 
 # A roller is named after the axis that it holds, not the one that it rolls along.
 _SUPPORT_AXES = {"NO": "", "PIN": AXES, "ROLLER_X": "x", "ROLLER_Y": "y", "ROLLER_Z": "z"}

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, replace
 
-from trussopt.problem.caps import MAX_LISTED_BARS, MAX_NODES, MAX_SECTIONS
-from trussopt.problem.numerals import split_quantity
+from trussopt.problem.checks.caps import MAX_LISTED_BARS, MAX_NODES, MAX_SECTIONS
 from trussopt.problem.source import quote
-from trussopt.problem.units import si_factor
+from trussopt.problem.units.conversion import si_factor
+from trussopt.problem.units.numerals import split_quantity
 
 _QUANTITIES = {"x": "length", "y": "length", "z": "length", "area": "area", "second_moment": "second_moment"}
 

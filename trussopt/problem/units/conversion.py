@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
-from trussopt.problem.numerals import checked_size, parse_quantity
 from trussopt.problem.source import quote
+from trussopt.problem.units.numerals import checked_size, parse_quantity
 
 Powers = tuple[int, int, int]
 

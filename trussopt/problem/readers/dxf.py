@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from trussopt._arrays import Floats, Ints
-from trussopt.problem.caps import LARGEST_NUMBER, MAX_NODES
+from trussopt.problem.checks.caps import LARGEST_NUMBER, MAX_NODES
 from trussopt.problem.document import Document
+from trussopt.problem.readers.text import read_bytes
 from trussopt.problem.source import Source
-from trussopt.problem.text import read_bytes
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 13: "um", 14: "dm"}  # by $INSUNITS
 _ANNOTATIONS = {"TEXT", "MTEXT", "DIMENSION", "LEADER", "MULTILEADER", "POINT", "HATCH"}

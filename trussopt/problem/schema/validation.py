@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from trussopt._errors import InputError
-from trussopt.problem.fields import Context, KeyedError, Model
-from trussopt.problem.numerals import describe_value
+from trussopt.problem.schema.fields import Context, KeyedError, Model
 from trussopt.problem.source import KeyPath, Source, suggest
+from trussopt.problem.units.numerals import describe_value
 
 M = TypeVar("M", bound=Model)
 _MOST_FAULTS_SHOWN = 5

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from trussopt.problem.fields import canonical_label
-from trussopt.problem.numerals import read_numeral, split_quantity
+from trussopt.problem.readers.table_columns import NODES, SECTIONS, Column, TableKind, header_columns, unit_row
+from trussopt.problem.readers.text import read_text
+from trussopt.problem.schema.fields import canonical_label
 from trussopt.problem.source import KeyPath, Source, quote
-from trussopt.problem.table_columns import NODES, SECTIONS, Column, TableKind, header_columns, unit_row
-from trussopt.problem.text import read_text
+from trussopt.problem.units.numerals import read_numeral, split_quantity
 
 Row = tuple[int, list[str]]  # a line number and its cells
 _DELIMITERS = "\t;|, "

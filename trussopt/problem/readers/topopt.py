@@ -1,10 +1,10 @@
 """The truss JSON files of TopOpt.jl."""
 
 from trussopt.problem.document import Document
-from trussopt.problem.fields import AXES
+from trussopt.problem.readers.translation import Translation
+from trussopt.problem.schema.fields import AXES
 from trussopt.problem.source import GROUND, KeyPath, quote
-from trussopt.problem.translation import Translation
-from trussopt.problem.units import STANDARD_GRAVITY, si_factor
+from trussopt.problem.units.conversion import STANDARD_GRAVITY, si_factor
 
 
 def is_topopt(document: Document) -> bool:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from trussopt.problem.fields import AXES
-from trussopt.problem.materials import MATERIAL_NAMES
-from trussopt.problem.schema import Spec
+from trussopt.problem.library.materials import MATERIAL_NAMES
+from trussopt.problem.schema.fields import AXES
+from trussopt.problem.schema.spec import Spec
 
 _QUANTITY = {"type": ["number", "string"]}
 _SHORT_FORMS: dict[str, dict[str, Any]] = {

@@ -16,10 +16,10 @@ from pydantic import (
     model_validator,
 )
 
-from trussopt.problem.caps import SMALLEST_POSITIVE
-from trussopt.problem.numerals import describe_value, parse_number, parse_whole
+from trussopt.problem.checks.caps import SMALLEST_POSITIVE
 from trussopt.problem.source import quote, suggest
-from trussopt.problem.units import Converter
+from trussopt.problem.units.conversion import Converter
+from trussopt.problem.units.numerals import describe_value, parse_number, parse_whole
 
 AXES = "xyz"
 T = TypeVar("T")

@@ -1,0 +1,1 @@
+"""What is checked beyond single keys: size limits, consistency and likely slips."""

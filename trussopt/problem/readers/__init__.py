@@ -1,0 +1,1 @@
+"""Each kind of file that a problem may come from or name."""
