@@ -13,3 +13,14 @@ def read(tmp_path):
         return load(path)
 
     return read
+
+
+@pytest.fixture
+def with_table(read, tmp_path):
+    """Load a problem that names table.csv."""
+
+    def with_table(problem, table, encoding="utf-8"):
+        (tmp_path / "table.csv").write_bytes(table.encode(encoding))
+        return read(problem)
+
+    return with_table

@@ -12,15 +12,6 @@ WITH_BARS = re.sub(r"bars:(\n    - .*)+", "bars: table.csv", PLAIN)
 WITH_SECTIONS = PLAIN + "  area: {sections: table.csv}\n"
 
 
-@pytest.fixture
-def with_table(read, tmp_path):
-    def with_table(problem, table, encoding="utf-8"):
-        (tmp_path / "table.csv").write_bytes(table.encode(encoding))
-        return read(problem)
-
-    return with_table
-
-
 @pytest.mark.parametrize(
     "table",
     [

@@ -6,6 +6,7 @@ from trussopt.problem.checks.consistency import check_list_lengths, check_spec
 from trussopt.problem.checks.doubts import warn_of_doubts
 from trussopt.problem.document import Document
 from trussopt.problem.inheritance import inherited_keys, merged
+from trussopt.problem.named_sections import with_checked_sections
 from trussopt.problem.schema.fields import Context
 from trussopt.problem.schema.spec import FORMAT, LoadCase, Spec, UnitNames, Units
 from trussopt.problem.schema.validation import validate
@@ -44,6 +45,7 @@ def assemble(document: Document) -> Assembly:
         warnings.append(source.describe(path, message))
 
     check_spec(spec, source, warn)
+    spec = with_checked_sections(spec, chain, source, warn)
     warn_of_doubts(spec, system, warn)
     return Assembly(spec, source, reading.contexts[0], _few(warnings), _display(spec.units, reading.system))
 

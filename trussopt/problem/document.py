@@ -23,6 +23,8 @@ class Document:
     tables: tuple[Path, ...] = ()
     labels: dict[str, dict[str, int]] = field(default_factory=dict)
     """For "node" and "bar": the index of each id, where a table gives ids of its own."""
+    from_tables: frozenset[KeyPath] = frozenset()
+    """The keys whose values a table gave."""
     drawing_unit: str | None = None
     """The length unit of a drawing, which counts only if the problem has units."""
 

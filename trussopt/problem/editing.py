@@ -27,7 +27,8 @@ def with_entry(document: Document, path: KeyPath, value: Any) -> Document:
     source = replace(document.source, parts=document.source.parts | {path: Source()})
     used = None if key in ((GROUND,), (GROUND, "use")) else document.used
     labels = {kind: ids for kind, ids in document.labels.items() if path not in ((GROUND,), (GROUND, f"{kind}s"))}
-    return replace(document, data=replaced(document.data, path, value), source=source, used=used, labels=labels)
+    data, from_tables = replaced(document.data, path, value), document.from_tables - {key}
+    return replace(document, data=data, source=source, used=used, labels=labels, from_tables=from_tables)
 
 
 def replaced(data: Any, path: KeyPath, value: Any, depth: int = 0) -> Any:

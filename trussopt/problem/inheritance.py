@@ -27,6 +27,8 @@ def merged(document: Document, spec: Spec, used: Spec, used_source: Source) -> t
     if "groups" in taken:
         taken["groups"] = _groups(used, keys)
     own = {key: getattr(spec.ground_structure, key) for key in spec.ground_structure.model_fields_set - {"use"}}
+    if own.keys() & {"areas", "sections"}:  # two ways to say one thing
+        own = {"areas": None, "sections": None} | own
     paths: list[KeyPath] = [(key,) for key in taken]
     paths += [(GROUND, key) for key in used.ground_structure.model_fields_set - own.keys()]
     taken[GROUND] = used.ground_structure.model_copy(update=own)

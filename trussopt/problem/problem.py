@@ -12,7 +12,7 @@ from trussopt.problem.editing import parse_path, with_entry
 from trussopt.problem.readers.files import read_document, resolved
 from trussopt.problem.schema.spec import FORMAT, Options, Spec
 from trussopt.problem.schema.validation import validate
-from trussopt.problem.source import KeyPath, Source
+from trussopt.problem.source import GROUND, KeyPath, Source
 
 
 class Problem:
@@ -72,6 +72,8 @@ class Problem:
     def to_dict(self) -> dict[str, Any]:
         """JSON-ready data that needs no other file, in consistent units. ``Problem(**data)`` is the same problem."""
         data = self.spec.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+        if self.spec.ground_structure.sections:  # any areas beside them came from a table, and agree with them
+            data[GROUND].pop("areas", None)
         return {"format": FORMAT, "name": self.name, **_without_empty(data)}
 
     def display(self, kind: str) -> tuple[float, str]:

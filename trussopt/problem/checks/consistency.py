@@ -17,6 +17,9 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
     _check_size(spec, source)
     _check_ground(spec.ground_structure, source, warn)
     _check_cases(spec, source)
+    for index, group in enumerate(spec.groups):
+        if group.bars and spec.ground_structure.nodes and not spec.ground_structure.bars:
+            raise source.error(("groups", index, "bars"), "needs ground_structure.bars; choose candidates with within")
     _check_materials(spec, source)
     _check_unique([group.name for group in spec.groups], lambda i: ("groups", i, "name"), source)
     dimension, cases = spec.ground_structure.dimension, spec.case_indices
@@ -67,23 +70,29 @@ def _check_count(count: int, limit: int, what: str, path: KeyPath, source: Sourc
 
 
 def _check_ground(ground: GroundSpec, source: Source, warn: Warn) -> None:
-    if ground.nodes is None or ground.bars is None:
-        if ground.areas is not None:
-            raise source.error((GROUND, "areas"), "areas need explicit nodes and bars, not a grid")
+    for key in ground.given("areas", "sections"):
+        if ground.bars is None:
+            raise source.error((GROUND, key), f"{key} need explicit nodes and bars{', not a grid' * bool(ground.grid)}")
+        if (count := len(getattr(ground, key))) not in (1, len(ground.bars)):
+            message = f"expected one {key[:-1]}, or one for each of the {len(ground.bars)} bars; got {count}"
+            raise source.error((GROUND, key), message)
+    if ground.nodes is None:
         return
-    for key in ground.given("max_length", "domain"):
-        raise source.error((GROUND, key), "applies to a grid only; explicit bars are taken as they are")
+    if ground.domain:
+        raise source.error((GROUND, "domain"), "applies to a grid only; explicit nodes are taken as they are")
+    if ground.max_length and ground.bars:
+        raise source.error((GROUND, "max_length"), "explicit bars are taken as they are; leave out bars or max_length")
     if ground.dimension not in (2, 3):
         raise source.error((GROUND, "nodes", 0), f"expected 2 or 3 coordinates, got {ground.dimension}")
     points: dict[tuple[float, ...], int] = {}
     for index, point in enumerate(ground.nodes):
         _check_vector(point, ground.dimension, (GROUND, "nodes", index), source)
         if (first := points.setdefault(point, index)) != index:
+            if ground.bars is None:
+                raise source.error((GROUND, "nodes", index), f"lies on node {first}; leave one of them out")
             warn((GROUND, "nodes", index), f"lies on node {first}, but the two are not joined")
-    if ground.areas and len(ground.areas) not in (1, len(ground.bars)):
-        message = f"expected one area, or one for each of the {len(ground.bars)} bars; got {len(ground.areas)}"
-        raise source.error((GROUND, "areas"), message)
-    _check_bars(ground.nodes, ground.bars, source, warn)
+    if ground.bars:
+        _check_bars(ground.nodes, ground.bars, source, warn)
 
 
 def _check_bars(
@@ -129,7 +138,8 @@ def _check_case(name: str, known: dict[str, int], path: KeyPath, source: Source)
 
 
 def _check_materials(spec: Spec, source: Source) -> None:
-    if spec.material.young_modulus is None:
+    # The forces in explicit bars may follow from statics alone.
+    if spec.material.young_modulus is None and spec.ground_structure.bars is None:
         raise source.error(("material",), "give a young_modulus, or name a material such as S355")
     materials: dict[KeyPath, Any] = {("material",): spec.material}
     materials |= {("groups", i, "material"): spec.material_of(group) for i, group in enumerate(spec.groups)}

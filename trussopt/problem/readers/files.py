@@ -101,8 +101,9 @@ def _with_tables(document: Document) -> Document:
 def _with_table(document: Document, key: KeyPath, kind: TableKind, table: Table) -> Document:
     entries: dict[KeyPath, list[Any]] = {key: table.records() if kind is SECTIONS else table.vectors(kind.vector)}
     warnings, labels = list(table.warnings), dict(document.labels)
-    if kind is BARS and "area" in table.columns and document.get((GROUND, "areas")) is None:
-        entries[GROUND, "areas"] = table.columns["area"]
+    for column in ("area", "section") if kind is BARS else ():
+        if column in table.columns and document.get((GROUND, f"{column}s")) is None:
+            entries[GROUND, f"{column}s"] = table.columns[column]
     if kind is not SECTIONS:
         labels[kind.noun] = table.labels()
         if labels[kind.noun]:
@@ -121,4 +122,5 @@ def _with_table(document: Document, key: KeyPath, kind: TableKind, table: Table)
         warnings=(*document.warnings, *warnings),
         tables=(*document.tables, table.path.absolute()),
         labels=labels,
+        from_tables=document.from_tables | set(entries),
     )

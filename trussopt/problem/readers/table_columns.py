@@ -38,6 +38,7 @@ BARS = TableKind(
         "start": "(node|joint)?(start|from|first|i)(node|joint)?|(node|joint|n|end)[1a]",
         "end": "(node|joint)?(end|to|second|j)(node|joint)?|(node|joint|n|end)[2b]",
         "area": _AREA,
+        "section": "(cross)?section(name)?|profile(name)?",
         "id": f"(bar|member|element)({_ID})?|{_ID}",
     },
     ("start", "end"),
@@ -76,7 +77,7 @@ def header_columns(cells: list[str], kind: TableKind) -> list[Column]:
     by_key: dict[str, Column] = {}
     for column in columns:
         first = by_key.setdefault(column.key, column)
-        if first is not column and column.key not in ("id", "name"):
+        if first is not column and column.key not in ("id", "name", "section"):
             raise ValueError(
                 f"the columns {quote(cells[first.index])} and {quote(cells[column.index])} both give {column.key}"
             )

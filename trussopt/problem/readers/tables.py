@@ -72,7 +72,7 @@ def read_table(path: Path, kind: TableKind) -> Table:
     _check_widths(rows, names, source)
     if ignored := [name for index, name in enumerate(names) if name and index not in {c.index for c in columns}]:
         warnings.append(f"{path}: ignored columns: {', '.join(map(quote, ignored))}; known are {', '.join(kind.names)}")
-    lines, cells = [line for line, _ in rows], _cells(rows, columns, kind, source)
+    lines, cells = [line for line, _ in rows], _cells(rows, columns, kind, source, warnings.append)
     _normalise_numbers(cells, lines, delimiter, source, warnings.append)
     return Table(path, {column.key: values for column, values in cells.items()}, lines, warnings)
 
@@ -143,14 +143,20 @@ def _check_widths(rows: list[Row], names: list[str], source: Source) -> None:
             raise source.error_at(line, f"{message}; with decimal commas, separate the cells by semicolons")
 
 
-def _cells(rows: list[Row], columns: list[Column], kind: TableKind, source: Source) -> dict[Column, list[str]]:
+def _cells(
+    rows: list[Row], columns: list[Column], kind: TableKind, source: Source, warn: Callable[[str], None]
+) -> dict[Column, list[str]]:
     table = {}
     for column in columns:
         values = [cells[column.index] if column.index < len(cells) else "" for _, cells in rows]
         if any(values) or column.key in kind.required:
-            if "" in values:
-                raise source.error_at(rows[values.index("")][0], f"the cell for {column.key} is empty")
-            table[column] = values
+            if all(values):
+                table[column] = values
+                continue
+            fault = source.error_at(rows[values.index("")][0], f"the cell for {column.key} is empty")
+            if column.key != "section":
+                raise fault
+            warn(f"{fault}, so that column is left out")
     return table
 
 

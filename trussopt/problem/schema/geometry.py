@@ -145,9 +145,11 @@ class GroundSpec(Model):
     nodes: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
     """Coordinates, or the path of a CSV table."""
     bars: Annotated[tuple[tuple[NodeIndex, NodeIndex], ...], NOT_EMPTY] | None = None
-    """Pairs of node indices, or the path of a CSV table."""
+    """Pairs of node indices, or the path of a CSV table. Without them, every pair of nodes is a candidate."""
     areas: Some[PositiveArea] | None = None
     """Areas to analyse: one for all bars, or one per bar."""
+    sections: Some[Name] | None = None
+    """Names of sections to analyse, in place of areas: one for all bars, or one per bar."""
     symmetry: Many[Planes] = ()
     """Planes in which the design is its own mirror image, such as {x: 4}."""
 
@@ -155,8 +157,8 @@ class GroundSpec(Model):
     def _one_kind(self) -> Self:
         self.require_one("use", "grid", "nodes", optional=True)
         self.require_one("use", "grid", "bars", optional=True)
-        if not self.given("use", "grid") and len(self.given("nodes", "bars")) < 2:
-            raise ValueError("give a grid, or both nodes and bars, or use")
+        if not self.given("use", "grid", "nodes"):
+            raise ValueError("give the nodes that the bars join" if self.bars else "give a grid, nodes or use")
         return self
 
     @property

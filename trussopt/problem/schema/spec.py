@@ -156,6 +156,8 @@ class Options(Model):
     gap: Annotated[Number, NOT_NEGATIVE] | None = None
     """Stop once the proven gap is below this fraction."""
     restarts: Count | None = None
+    effort: Factor = 1.0
+    """Multiplies the length of the search for a layout: a longer run may find a lighter design."""
     move_joints: Flag = False
     joint_cost: Annotated[Length, NOT_NEGATIVE] = 0.0
     """A length added to every bar in the objective, which favours fewer bars."""
