@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from trussopt._budget import Budget
 from trussopt._errors import NoDesignError
 from trussopt.design.buildable import edit_raw_optimum, make_buildable
 from trussopt.design.free_motion import unbalanced_load
@@ -34,9 +35,9 @@ def solve(
     ground = build_ground(problem)
     _require_a_limit(problem, ground)
     scale = Scale.of(ground)
-    run = Run(problem, scale.apply(ground), scale, started + (problem.options.time_limit or np.inf), progress)
+    run = Run(problem, scale.apply(ground), scale, Budget(started + (problem.options.time_limit or np.inf)), progress)
     # The matrices are too small for threads to pay, and one thread keeps two runs identical.
-    with threadpool_limits(1), run.interruptible():
+    with threadpool_limits(1), run.budget.interruptible():
         with run.timed("convex"):
             relaxation = _relax(run, ground)
         reworked = problem.options.joint_cost or problem.options.move_joints

@@ -1,12 +1,10 @@
 """What the stages of one solve share: the scaled problem, the clock, the progress and the best design."""
 
-import signal
-import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -14,6 +12,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from trussopt._arrays import Floats
+from trussopt._budget import Budget
 from trussopt.design.result import Progress
 from trussopt.design.scaling import Scale
 from trussopt.ground.ground_structure import GroundStructure
@@ -41,16 +40,13 @@ class Run:
     problem: Problem
     ground: GroundStructure  # scaled, like every design and bound below
     scale: Scale
-    deadline: float  # on the clock of time.time, which other processes share
+    budget: Budget
     on_progress: Callable[[Progress], None] | None = None
     bound: float | None = None
     best: Analysis | None = None
     stationarity: str | None = None  # of the best design, if an SQP ended there
     nearest_miss: Analysis | None = None  # of the attempts that failed verification
     parent: "Run | None" = None  # of a restart in this process
-    interrupted: bool = False
-    cut_short: bool = False
-    trimmed: bool = False  # an earlier stage ran out of its share of the time
     history: list[Progress] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     seconds: dict[str, float] = field(default_factory=dict)
@@ -58,9 +54,29 @@ class Run:
 
     @property
     def expired(self) -> bool:
-        """Whether to give up further work. Asking records that some was given up."""
-        self.cut_short = self.cut_short or (self.parent or self).interrupted or time.time() > self.deadline
-        return self.cut_short
+        return self.budget.expired
+
+    @property
+    def cut_short(self) -> bool:
+        return self.budget.stop_reason is not None
+
+    trimmed = cut_short
+
+    @property
+    def deadline(self) -> float:
+        return self.budget.deadline
+
+    @deadline.setter
+    def deadline(self, deadline: float) -> None:
+        self.budget = replace(self.budget, deadline=deadline)
+
+    @property
+    def interrupted(self) -> bool:
+        return self.budget.interrupted
+
+    @interrupted.setter
+    def interrupted(self, _: bool) -> None:
+        self.budget.interrupt()
 
     @property
     def gap_reached(self) -> bool:
@@ -150,27 +166,8 @@ class Run:
     @contextmanager
     def within(self, share: float) -> Iterator[None]:
         """Give a stage only a share of the time that is left."""
-        deadline, now = self.deadline, time.time()
-        self.deadline = now + share * (deadline - now)
+        whole, self.budget = self.budget, self.budget.share(share)
         try:
             yield
         finally:
-            self.deadline, self.trimmed, self.cut_short = deadline, self.trimmed or self.cut_short, False
-
-    @contextmanager
-    def interruptible(self) -> Iterator[None]:
-        """Turn the first Ctrl-C into a request to stop. A second one aborts as usual."""
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-
-        def request_stop(*_: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        signal.signal(signal.SIGINT, request_stop)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            self.budget = whole
