@@ -3,9 +3,11 @@
 import numpy as np
 import shapely
 
-from trussopt._arrays import Floats, Ints
+from trussopt._arrays import Floats
 from trussopt.ground.grid import keep_out_boxes
 from trussopt.ground.layout import Layout
+
+UPRIGHT = 1e-9  # a slope that is only rounding
 
 
 def borders(layout: Layout) -> tuple[list[Floats], Floats]:
@@ -41,21 +43,29 @@ def _cuts(layout: Layout, start: Floats, end: Floats) -> Floats:
     return np.unique(fractions[(fractions >= 0) & (fractions <= 1)])
 
 
-def plane_section(layout: Layout, node: int, free: Ints) -> shapely.Geometry:
-    """The domain's cut in the plane of two axes through a node."""
+def plane_section(layout: Layout, origin: Floats, axes: Floats) -> shapely.Geometry:
+    """The domain's cut by a plane, in coordinates from a point of the grid along two orthonormal axes."""
     assert layout.domain is not None
     polygons, corners = borders(layout)
-    ticks = [corners[:, axis] for axis in free]
-    if free[1] == 1:
-        lines = [shapely.LinearRing(polygon) for polygon in polygons]
-    else:
-        lines = []
-        ends = np.tile(layout.nodes[node], (2, 1))
-        ends[:, free[0]] = corners[:2, free[0]]
-        ticks[0] = _cuts(layout, *ends) * corners[1, free[0]]
-    lines += [shapely.LineString([(u, ticks[1].min()), (u, ticks[1].max())]) for u in ticks[0]]
-    lines += [shapely.LineString([(ticks[0].min(), v), (ticks[0].max(), v)]) for v in ticks[1]]
+    reach = 2 * float(np.linalg.norm(corners[1]))
+
+    def level_line(slope: Floats, height: float) -> shapely.LineString:
+        foot, along = slope * height / (slope @ slope), reach * slope[::-1] * [1, -1] / np.linalg.norm(slope)
+        return shapely.LineString([foot - along, foot + along])
+
+    lines = [
+        level_line(slope, height)
+        for slope, heights in zip(axes.T, (corners - origin).T, strict=True)
+        if np.linalg.norm(slope) > UPRIGHT
+        for height in np.unique(heights)
+    ]
+    plan = axes[:, :2]
+    if abs(np.linalg.det(plan)) > UPRIGHT:
+        lines += [shapely.LinearRing((polygon - origin[:2]) @ np.linalg.inv(plan)) for polygon in polygons]
+    elif polygons:  # the polygons stand upright, so they meet an upright plane in upright lines
+        level = axes[::-1, 2] * [1, -1]
+        fractions = _cuts(layout, origin - reach * level @ axes, origin + reach * level @ axes)
+        lines += [level_line(level, reach * (2 * fraction - 1)) for fraction in fractions]
     pieces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
-    probes = np.tile(layout.nodes[node], (len(pieces), 1))
-    probes[:, free] = shapely.get_coordinates(shapely.point_on_surface(pieces))
+    probes = origin + shapely.get_coordinates(shapely.point_on_surface(pieces)) @ axes
     return shapely.union_all(pieces[layout.domain.contains(probes)])

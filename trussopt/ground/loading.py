@@ -10,6 +10,7 @@ from trussopt.ground.layout import Layout
 from trussopt.ground.spreading import load_shares
 from trussopt.problem.schema.fields import AXES
 from trussopt.problem.schema.spec import Spec
+from trussopt.problem.source import Warn
 
 
 def _columns(axes: Iterable[str]) -> Ints:
@@ -24,13 +25,13 @@ def fixed_freedoms(layout: Layout) -> Mask:
     return fixed
 
 
-def nodal_loads(layout: Layout) -> Floats:
-    """(cases, nodes, dim), the combinations after the load cases."""
+def nodal_loads(layout: Layout, warn: Warn = lambda path, message: None) -> Floats:
+    """(cases, nodes, dim), the combinations after the load cases. ``warn`` hears of loads that overhang their nodes."""
     spec = layout.problem.spec
     loads = np.zeros((len(spec.case_names), *layout.nodes.shape))
     for case, load_case in enumerate(spec.load_cases):
         for index, load in enumerate(load_case.loads):
-            nodes, shares = load_shares(layout, load, ("load_cases", case, "loads", index))
+            nodes, shares = load_shares(layout, load, ("load_cases", case, "loads", index), warn)
             loads[case, nodes] += np.outer(shares, getattr(load, load.kind))
     indices = spec.case_indices
     for case, combination in enumerate(spec.combinations, len(spec.load_cases)):
