@@ -22,6 +22,10 @@ MAX_RECOVERIES = 8  # for each method
 MAX_RESTORATIONS = 4
 
 
+class _Stopped(Exception):
+    """The callback asked to stop. Unlike StopIteration, this cannot come from one of the caller's functions."""
+
+
 class Run:
     """One call of `minimize`. The first of `methods` iterates; each later one takes over when the last is stuck."""
 
@@ -44,15 +48,22 @@ class Run:
         status = None
         while status is None:
             try:
-                status = self._iterate() if self.nit < self.options.maxiter else Status.ITERATION_LIMIT
-            except Breakdown as breakdown:
-                status = self._recover(breakdown.status)
+                status = self._advance() if self.nit < self.options.maxiter else Status.ITERATION_LIMIT
+            except _Stopped:
+                status = Status.CALLBACK
         if status is not Status.CALLBACK and self.problem.sharpen_differences(self.point):
             self.verdict = None
         verdict = self._classify()
         if verdict.name in SOLUTIONS and status not in (Status.CALLBACK, Status.UNBOUNDED):
             status = Status.CONVERGED
         return self._result(status, verdict)
+
+    def _advance(self) -> Status | None:
+        try:
+            return self._iterate()
+        except Breakdown as breakdown:
+            cause = breakdown.status
+        return self._recover(cause)
 
     def _iterate(self) -> Status | None:
         self._move(self.method.correct(self.point))
@@ -74,7 +85,8 @@ class Run:
         self._note_progress(point, residual)
         if self.method.crawling and self.reserves:
             self.method = self.reserves.pop(0)
-        return self._count_iteration()
+        self._count_iteration()
+        return None
 
     def _move(self, point: Point) -> None:
         if point is not self.point:
@@ -89,14 +101,16 @@ class Run:
         self.idle = 0 if moved or residual < self.least_residual / 2 else self.idle + 1
         self.least_residual = min(self.least_residual, residual)
 
-    def _count_iteration(self) -> Status | None:
+    def _count_iteration(self) -> None:
         self.nit += 1
+        self._report()
+
+    def _report(self) -> None:
         if self.report is not None:
             try:
                 self.report(self._progress())
             except StopIteration:
-                return Status.CALLBACK
-        return None
+                raise _Stopped from None
 
     def _unbounded(self) -> bool:
         point, problem, start = self.point, self.problem, self.problem.start
@@ -130,14 +144,20 @@ class Run:
     def _restore(self) -> Status | None:
         self.restorations += 1
         tolerance = self.options.feasibility_tol
-        attempts = []
-        for lower, upper in self.method.restoration_targets(self.point):
-            attempts.append(restore(self.problem, self.method.qp, self.point, lower, upper, tolerance))
+        start, attempts = self.point, []
+
+        def watch(point: Point) -> None:
+            if point.violation < self.point.violation and self.method.may_follow(start, point):
+                self.point, self.duals, self.verdict = point, self.problem.zero_duals(), None
+            self._report()
+
+        for lower, upper in self.method.restoration_targets(start):
+            attempts.append(restore(self.problem, self.method.qp, start, lower, upper, tolerance, watch))
             if attempts[-1][0].violation <= tolerance:
                 break
         restored, settled = min(attempts, key=lambda attempt: attempt[0].violation)
         infeasible = settled and restored.violation > tolerance
-        if not self.method.may_follow(self.point, restored):
+        if not self.method.may_follow(start, restored):
             return Status.INFEASIBLE if infeasible else Status.STALLED
         self.point = restored
         if self.method.scales_rows:
@@ -145,7 +165,8 @@ class Run:
         self.duals, self.verdict = self.problem.zero_duals(), None
         self.method = type(self.method)(self.problem, self.options, self.method.qp)  # forget the inflated penalties
         self.hessian.make_safer()
-        return self._count_iteration() or (Status.INFEASIBLE if infeasible else None)
+        self._count_iteration()
+        return Status.INFEASIBLE if infeasible else None
 
     def _classify(self) -> Classification:
         if self.verdict is None:

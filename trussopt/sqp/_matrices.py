@@ -10,6 +10,8 @@ from trussopt._arrays import Floats, Ints, Mask
 
 Matrix: TypeAlias = Any  # a 2D float ndarray or a scipy.sparse.csc_array
 
+DENSE_SLACKS = 200
+
 
 def is_dense(matrix: Matrix) -> bool:
     return isinstance(matrix, np.ndarray)
@@ -96,8 +98,14 @@ def with_row(matrix: Matrix, row: Floats) -> Matrix:
     return stack_rows([matrix, row[None]], len(row)).tocsc()
 
 
+def _ready_for_slacks(matrix: Matrix, count: int) -> Matrix:
+    """Sparse if slacks would outnumber the variables: a dense QP costs the cube of its width, zeros or not."""
+    return to_csc(matrix) if count > max(DENSE_SLACKS, matrix.shape[1]) else matrix
+
+
 def with_unit_columns(matrix: Matrix, rows: Ints, signs: Floats) -> Matrix:
     """The matrix with one more column for each of `rows`, holding that row's sign and nothing else."""
+    matrix = _ready_for_slacks(matrix, len(rows))
     if is_dense(matrix):
         columns = np.zeros((len(matrix), len(rows)))
         columns[rows, np.arange(len(rows))] = signs
@@ -108,6 +116,7 @@ def with_unit_columns(matrix: Matrix, rows: Ints, signs: Floats) -> Matrix:
 def with_diagonal(matrix: Matrix, entries: Floats) -> Matrix:
     """The block-diagonal matrix of a square matrix and diag(entries)."""
     size, added = matrix.shape[0], np.arange(len(entries))
+    matrix = _ready_for_slacks(matrix, len(entries))
     if is_dense(matrix):
         grown = np.zeros((size + len(entries),) * 2)
         grown[:size, :size] = matrix

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from scipy.optimize import OptimizeResult
 
 from trussopt.sqp._benko_gfrerer.basic import BenkoGfrerer
@@ -65,11 +66,14 @@ def minimize(
         raise ValueError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
     if hess is not None and not callable(hess):
         raise ValueError("hess must be a callable hess(x, multipliers), or None for damped BFGS")
-    problem = Problem(fun, x0, args, jac, bounds, constraints, vanishing)
-    qp = QPSolver(settings.qp)
-    methods = [chosen(problem, settings, qp) for chosen in _choose(method, problem)]
-    hessian = DampedBFGS(problem) if hess is None else CallerHessian(hess, problem)
-    return Run(methods, hessian, _reporter(callback)).solve()
+    # Trial points may overflow or leave a function's domain, which only shortens the step.
+    quiet: dict[str, Any] = {fault: "ignore" for fault, response in np.geterr().items() if response == "warn"}
+    with np.errstate(**quiet):
+        problem = Problem(fun, x0, args, jac, bounds, constraints, vanishing)
+        qp = QPSolver(settings.qp)
+        methods = [chosen(problem, settings, qp) for chosen in _choose(method, problem)]
+        hessian = DampedBFGS(problem) if hess is None else CallerHessian(hess, problem)
+        return Run(methods, hessian, _reporter(callback)).solve()
 
 
 def _choose(name: str | None, problem: Problem) -> tuple[type[Method[Any]], ...]:

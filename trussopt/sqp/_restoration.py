@@ -1,5 +1,7 @@
 """After a breakdown at an infeasible point, minimise the violation alone, by Levenberg-Marquardt steps."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from trussopt._arrays import Floats
@@ -12,12 +14,17 @@ FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-4, 1e-12, 1e8
 NO_DECREASE = 1e-10  # of the squared violation
 NUDGES, NUDGE_SIZE = 2, 1e-2
 
+Watch = Callable[[Point], None]
+
 
 def restore(
-    problem: Problem, qp: QPSolver, point: Point, lower: Floats, upper: Floats, tolerance: float
+    problem: Problem, qp: QPSolver, point: Point, lower: Floats, upper: Floats, tolerance: float, watch: Watch
 ) -> tuple[Point, bool]:
-    """Bring the rows within `lower` and `upper`. Returns the best point, and whether it is a local minimum."""
-    best, settled = _descend(problem, qp, point, lower, upper, tolerance)
+    """Bring the rows within `lower` and `upper`. Returns the best point, and whether it is a local minimum.
+
+    `watch` sees the point reached before each QP.
+    """
+    best, settled = _descend(problem, qp, point, lower, upper, tolerance, watch)
     # First derivatives cannot tell a minimum of the violation from a saddle, so look again from nearby.
     random = np.random.default_rng(0)
     for _ in range(NUDGES):
@@ -27,7 +34,7 @@ def restore(
         inside = (problem.lower <= best.x + nudge) & (best.x + nudge <= problem.upper)
         nearby = problem.evaluate(best.x + np.where(inside, nudge, -nudge))
         if nearby.defined and problem.differentiate(nearby):
-            other, other_settled = _descend(problem, qp, nearby, lower, upper, tolerance)
+            other, other_settled = _descend(problem, qp, nearby, lower, upper, tolerance, watch)
             if _excess(other.values, lower, upper) < 0.99 * _excess(best.values, lower, upper):
                 best, settled = other, other_settled
     return best, settled
@@ -38,13 +45,14 @@ def _excess(values: Floats, lower: Floats, upper: Floats) -> float:
 
 
 def _descend(
-    problem: Problem, qp: QPSolver, point: Point, lower: Floats, upper: Floats, tolerance: float
+    problem: Problem, qp: QPSolver, point: Point, lower: Floats, upper: Floats, tolerance: float, watch: Watch
 ) -> tuple[Point, bool]:
     damping = FIRST_DAMPING
     for _ in range(MAX_STEPS):
         excess = _excess(point.values, lower, upper)
         if (point.violation <= tolerance and excess <= tolerance) or damping > MOST_DAMPING:
             return point, True
+        watch(point)
         room = problem.lower - point.x, problem.upper - point.x
         step = least_squares_step(qp, point.jacobian, lower - point.values, upper - point.values, *room, damping)
         if step is None:
@@ -73,11 +81,12 @@ def least_squares_step(
     if unit == 0:
         return np.zeros(size)
     steepness = min(1.0, largest(row_sizes(rows))) or 1.0
+    rows = with_unit_columns(rows, np.arange(count), -np.ones(count))
     answer = qp.solve(
         QuadraticProgram(
             diagonal(np.concatenate([np.full(size, damping * steepness**2), np.ones(count)]), is_dense(rows)),
             np.zeros(size + count),
-            with_unit_columns(rows, np.arange(count), -np.ones(count)),
+            rows,
             row_lower / unit,
             row_upper / unit,
             np.concatenate([lower / unit, np.full(count, -np.inf)]),

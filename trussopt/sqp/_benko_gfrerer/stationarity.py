@@ -17,6 +17,7 @@ from trussopt.sqp._options import Options
 from trussopt.sqp._problem import Duals, Point, Problem
 
 MAX_BRANCHES = 16  # M-stationarity is combinatorial; past this many LPs the point is called weak
+LP_ITERATIONS = 20  # for each row and column; the simplex method seldom needs more than 2
 LP_OPTIONS = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 
 
@@ -117,8 +118,10 @@ class _MultiplierTest:
             A_ub=sparse.block_array([[columns, sparse.csc_array(-ones)], [-columns, sparse.csc_array(-ones)]]),
             b_ub=np.concatenate([-point.gradient, point.gradient]) / scale,
             bounds=np.vstack([np.column_stack([lower[used], upper[used]]) * sizes[used, None], [0.0, np.inf]]),
-            options=LP_OPTIONS,
+            options=LP_OPTIONS | {"maxiter": LP_ITERATIONS * (2 * size + columns.shape[1])},
         )
+        if "memory" in answer.message.lower():  # HiGHS reports this as a status
+            raise MemoryError(answer.message)
         found = np.zeros(len(used))
         if answer.x is not None:
             found[used] = scale * np.clip(answer.x[:-1] / sizes[used], lower[used], upper[used])

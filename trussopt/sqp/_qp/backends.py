@@ -1,5 +1,8 @@
 """The QP solvers behind one signature. Each returns its last iterate, or None if it finds that no solution exists."""
 
+import io
+from contextlib import redirect_stdout
+
 import numpy as np
 from scipy import sparse
 
@@ -11,6 +14,7 @@ GAP_SHARE = 1e-2  # of the accuracy
 INTERIOR_POINT_ITERATIONS = 80
 CONDENSED_ROW_ENTRIES = 50
 OSQP_BEST_ACCURACY, OSQP_ITERATIONS = 1e-9, 10_000
+DAQP_ITERATIONS = 10_000
 DAQP_EQUALITY, DAQP_INFEASIBLE, DAQP_INFINITY = 5, -1, 1e30
 
 
@@ -21,7 +25,8 @@ def solve_with_daqp(program: QuadraticProgram, accuracy: float) -> QPSolution | 
     upper = np.minimum(np.concatenate([program.upper, program.row_upper]), DAQP_INFINITY)
     kinds = (DAQP_EQUALITY * (lower == upper)).astype(np.intc)
     hessian, rows = np.array(to_dense(program.hessian), order="C"), np.ascontiguousarray(to_dense(program.rows))
-    x, _, flag, info = daqp.solve(hessian, program.gradient.copy(), rows, upper, lower, kinds, primal_tol=accuracy / 10)
+    settings = {"primal_tol": accuracy / 10, "iter_limit": DAQP_ITERATIONS}
+    x, _, flag, info = daqp.solve(hessian, program.gradient.copy(), rows, upper, lower, kinds, **settings)
     if flag == DAQP_INFEASIBLE:
         return None
     size = len(program.gradient)
@@ -94,19 +99,22 @@ def solve_with_osqp(program: QuadraticProgram, accuracy: float) -> QPSolution | 
     rows, lower, upper = _bounds_as_rows(program)
     solver = osqp.OSQP()
     try:
-        solver.setup(
-            _upper_triangle(program),
-            program.gradient,
-            sparse.csc_matrix(rows),
-            lower,
-            upper,
-            verbose=False,
-            eps_abs=max(accuracy, OSQP_BEST_ACCURACY),
-            eps_rel=max(accuracy, OSQP_BEST_ACCURACY),
-            max_iter=OSQP_ITERATIONS,
-            adaptive_rho_interval=50,  # by count, not by the clock, so that runs repeat
-        )
-    except osqp.OSQPException:
+        with redirect_stdout(io.StringIO()):  # OSQP prints why it refuses a program, even when not verbose
+            solver.setup(
+                _upper_triangle(program),
+                program.gradient,
+                sparse.csc_matrix(rows),
+                lower,
+                upper,
+                verbose=False,
+                eps_abs=max(accuracy, OSQP_BEST_ACCURACY),
+                eps_rel=max(accuracy, OSQP_BEST_ACCURACY),
+                max_iter=OSQP_ITERATIONS,
+                adaptive_rho_interval=50,  # by count, not by the clock, so that runs repeat
+            )
+    except osqp.OSQPException as refusal:
+        if refusal == osqp.SolverError.OSQP_MEM_ALLOC_ERROR:
+            raise MemoryError("OSQP ran out of memory") from refusal
         return None
     result = solver.solve(raise_error=False)
     if result.info.status_val == osqp.SolverStatus.OSQP_SIGINT:

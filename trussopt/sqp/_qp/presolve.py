@@ -4,7 +4,7 @@ import numpy as np
 
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.sqp._matrices import Matrix, entry_columns, is_dense, submatrix
-from trussopt.sqp._qp.program import QPSolution, QuadraticProgram
+from trussopt.sqp._qp.program import HUGE, QPSolution, QuadraticProgram
 
 SAME_BOUND = 1e-13  # relative
 
@@ -16,7 +16,7 @@ class Presolved:
         self._program = program
         row, column, entry = _entries(program.rows)
         height = len(program.row_lower)
-        limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+        limited = (program.row_lower > -HUGE) | (program.row_upper < HUGE)
         single = (limited & (np.bincount(row, minlength=height) == 1))[row]
         self._row, self._column, self._entry = row[single], column[single], entry[single]
         ends = np.array([program.row_lower[self._row], program.row_upper[self._row]]) / self._entry

@@ -7,6 +7,8 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt.sqp._matrices import Matrix, all_finite, is_dense, largest
 
+HUGE = 1e30  # the solvers read this as infinite
+
 
 class QPSolution(NamedTuple):
     """hessian x + gradient + rows' row_multipliers + bound_multipliers = 0; positive at an upper limit."""
@@ -33,6 +35,13 @@ class QuadraticProgram(NamedTuple):
     @property
     def dense(self) -> bool:
         return is_dense(self.hessian) and is_dense(self.rows)
+
+    @property
+    def in_range(self) -> bool:
+        """Whether the solvers can take these numbers. Given others, some print, and some abort."""
+        entries = [matrix.ravel() if is_dense(matrix) else matrix.data for matrix in (self.hessian, self.rows)]
+        limits = np.concatenate([self.row_lower, self.lower, -self.row_upper, -self.upper])
+        return all(largest(part) < HUGE for part in (*entries, self.gradient)) and bool((limits < HUGE).all())
 
     def objective(self, x: Floats) -> float:
         return float(x @ (self.gradient + self.hessian @ x / 2))

@@ -51,6 +51,8 @@ class QPSolver:
             if name == "daqp":  # an active-set method gains nothing from presolving
                 answer = BACKENDS[name](program, self.accuracy)
             else:
+                if presolved is None and not program.in_range:
+                    break
                 presolved = presolved or Presolved(program)
                 answer = _solve_presolved(name, presolved, self.accuracy)
             if answer is None:

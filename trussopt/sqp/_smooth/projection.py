@@ -22,11 +22,12 @@ def shortest_move(jacobian: Matrix, rows: Mask, free: Mask, change: Floats) -> F
     wanted = weights * change[rows]
     if is_dense(normals):
         normals = normals * weights[:, None]
-        gram = normals @ normals.T
+        tall = len(normals) > normals.shape[1]  # both Gram matrices give the same move, so take the smaller
+        gram = normals.T @ normals if tall else normals @ normals.T
         gram.flat[:: len(gram) + 1] += REGULARISATION
-        _, solution, failed = dposv(gram, wanted)
+        _, solution, failed = dposv(gram, wanted @ normals if tall else wanted)
         if not failed:
-            move[free] = solution @ normals
+            move[free] = solution if tall else solution @ normals
         return move
     # The augmented system stays sparse where N'N would not.
     height, width = normals.shape
