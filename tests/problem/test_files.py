@@ -108,6 +108,22 @@ def test_json_errors_name_the_line(read, new, cause):
         read(AS_JSON.replace('"stress": 100', new), "problem.json")
 
 
+@pytest.mark.parametrize(
+    "old, new, key",
+    [
+        ("stress: 100", "stress: -1", "limits.stress"),
+        ("stress: 100", "stress: {max: 1, cases: daed}", "limits.stress.cases"),
+        ("stress: 100", "stress: [{max: -1}]", "limits.stress[0].max"),
+        ("stress: 100", "area: {choices: -1}", "limits.area.choices"),
+        ("{x: 8}", "{X: far}", "supports[1].at.X"),
+    ],
+)
+def test_errors_name_the_key_as_it_was_written(read, old, new, key):
+    with pytest.raises(InputError) as refusal:
+        read(PLAIN.replace(old, new))
+    assert {line.split(": ")[1] for line in str(refusal.value).splitlines()} == {key}
+
+
 def test_a_repeated_bar_is_a_warning(read):
     (warning,) = read(PLAIN.replace("- [1, 3]", "- [1, 3]\n    - [1, 0]")).warnings
     assert "line 10" in warning and "repeats bar 0" in warning

@@ -3,6 +3,7 @@ import pickle
 import re
 from pathlib import Path
 
+import ezdxf
 import jsonschema
 import numpy as np
 import pint
@@ -106,6 +107,9 @@ def test_the_manuals_examples_load(read, tmp_path, example):
     """A fragment replaces the same keys of the first example."""
     for name, table in re.findall(r"`(\w+\.csv)`[^`]*```csv\n(.*?)```", MANUAL, re.DOTALL):
         (tmp_path / name).write_text(table, encoding="utf-8")
+    drawing = ezdxf.new(units=6)
+    drawing.modelspace().add_lwpolyline([(0, 0), (4.5, 0), (12, 0), (4.5, 3)], close=True, dxfattribs={"layer": "AXES"})
+    drawing.saveas(tmp_path / "truss.dxf")
     yaml = YAML(typ="safe")
     data = yaml.load(example)
     if "name" not in data:
@@ -114,6 +118,12 @@ def test_the_manuals_examples_load(read, tmp_path, example):
     problem = read(json.dumps(data))
     assert build_ground(problem).candidates.count > 0
     assert problem.warnings == ()
+
+
+def test_a_default_stays_with_its_own_key():
+    models = json_schema()["$defs"]
+    assert models["Options"]["properties"]["effort"]["default"] == 1
+    assert "default" not in json.dumps([models["AreaLimit"], models["Grid"]])
 
 
 def test_the_manual_names_every_key():

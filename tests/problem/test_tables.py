@@ -76,6 +76,12 @@ def test_a_bar_table_gives_areas_and_its_lines(with_table, tmp_path):
         with_table(WITH_BARS, "start,end\n0,1\n\n1,9\n")
 
 
+def test_a_round_area_is_no_scale_for_its_column(with_table, tmp_path):
+    (tmp_path / "nodes.csv").write_text("id,x,y\nA,0,0\nB,4,0\nC,8,0\n")
+    text = re.sub("nodes: .*", "nodes: nodes.csv", WITH_BARS).replace("node: 0", "node: A")
+    assert with_table(text, "from,to,area\nA,B,1000\nB,C,5").spec.ground_structure.areas == (1000, 5)
+
+
 def test_section_tables(with_table, tmp_path):
     problem = with_table(WITH_SECTIONS, "Section;A;I;price\nRöhre 1,5;1,5;0,4;9\n", "cp1252")
     (tmp_path / "table.csv").unlink()
@@ -86,3 +92,91 @@ def test_section_tables(with_table, tmp_path):
     with pytest.raises(InputError, match="a name or an area"):
         with_table(WITH_SECTIONS, "2,4\n")
     assert "check their units" in with_table(WITH_SECTIONS, "name,area,I\nrod,2,40000\n").warnings[0]
+
+
+@pytest.mark.parametrize("delimiter", ",\t ")
+def test_a_point_that_may_mark_thousands_is_doubted(with_table, delimiter):
+    table = "x,y\n0,0\n4,0\n8,0\n4,1.250\n".replace(",", delimiter)
+    (warning,) = with_table(WITH_NODES, table).warnings
+    assert "line 5: 1.250 is read as a decimal" in warning and "1250" in warning
+    assert with_table(WITH_NODES, table.replace("8", "8.5")).warnings == ()
+
+
+def test_feet_and_inches_in_a_table(with_table):
+    table = "x;y\n0;0\n4';0\n8'-0\";0\n4'-1 1/8\";2,5\n"
+    nodes = with_table("units: {length: in, force: kip}\n" + WITH_NODES, table).spec.ground_structure.nodes
+    assert nodes == ((0, 0), (48, 0), (96, 0), (49.125, 2.5))
+
+
+WITH_STOCK = "units: {length: mm, force: N}\n" + WITH_SECTIONS.replace(", density: 2.5", "")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Name,A [cm2],Iy [cm4],Iz [cm4]\nIPE 100,10.3,171,15.9",
+        "Name,A,Ix,Iy,rx,ry\nIPE 100,1030,1710000,159000,40.7,12.4",
+        "Name,A,Iy,iy,Iz,iz,It,Iw\nIPE 100,1030,1710000,40.7,159000,12.4,12000,3.5e8",
+        "Name;A (cm²);I (cm⁴);i (cm)\nIPE 100;10,3;15,9;1,24",
+        "Name,A,i,I\nIPE 100,1030,12.4,159000",
+        "name area ixx iyy\nIPE100 1030 1710000 159000",
+        "Name,A [10³ mm²],Iy [10^6 mm4],Iz [x10³ mm⁴]\nIPE 100,1.03,1.71,159",
+        "Name,Ag mm2,Ix 106 mm4,Iy 106 mm4\nIPE 100,1030,1.71,0.159",
+        "Name,A,Iy (x10^4),Iz (x10^4)\nIPE 100,1030,171,15.9",
+        'Name,"Area (A)\ncm2","Iy\ncm4","Iz\nmm4 x 10^4"\nIPE 100,10.3,171,15.9',
+        "Designation,G,A,Iy,iy,Iz,iz\n,kg/m,mm2,mm4,mm,mm4,mm\n,,x10²,x10⁴,x10,x10⁴,x10\n"
+        "IPE 100,8.1,10.3,171,4.07,15.9,1.24",
+        "IPE\nSection,Second moment of area,,Radius of gyration,,Area of\n"
+        "designation,Axis y-y,Axis z-z,Axis y-y,Axis z-z,section\n,cm4,cm4,cm,cm,cm2\nIPE 100,171,15.9,4.07,1.24,10.3",
+        ',,Axis X-X,,Axis Y-Y,\nShape,"Area, A",I,r,I,r\n,10^3 mm2,10^6 mm4,mm,10^6 mm4,mm\n'
+        "IPE 100,1.03,1.71,40.7,0.159,12.4",
+        "Shape,A [cm2],Ix [cm4],Iy [cm4],Iz [cm4]\nIPE 100,10.3,171,15.9,–",
+        "Name,A [cm2],Iy=Iz [cm4]\nIPE 100,10.3,15.9",
+        "Section,Area [cm2],Strong axis (10^6 mm4),Weak axis (cm4)\n,A,Iy,Iz\nIPE 100,10.3,1.71,15.9",
+    ],
+    ids=range(16),
+)
+def test_makers_tables_give_the_weakest_axis(with_table, table):
+    problem = with_table(WITH_STOCK, table)
+    (section,) = problem.spec.limits.area.sections
+    assert section.name.replace(" ", "") == "IPE100"
+    assert (section.area, section.second_moment) == pytest.approx((1030, 15.9e4), rel=1e-12)
+    assert [warning for warning in problem.warnings if "ignored columns" not in warning] == []
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["Name,A [cm2],iy [cm],iv [cm]\nL,19.2,3.04,1.95", "Name,A [cm2],Iy [cm4],Iz [cm4],rv [mm]\nL,19.2,177,177,19.5"],
+)
+def test_a_radius_of_gyration_shows_the_weakest_axis_of_an_angle(with_table, table):
+    """L 100x100x10 of EN 10056-1 has Iv = 73.0 cm⁴."""
+    (section,) = with_table(WITH_STOCK, table).spec.limits.area.sections
+    assert section.second_moment == pytest.approx(73.0e4, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "table, doubt",
+    [
+        ("Name,A,Iy\nIPE 100,1030,1710000", "only one axis is given, 'Iy'"),
+        ("Name,A,Iy,Iz\nIPE 80,764,801000,84900\nIPE 100,1030,1710000,", "line 3: only one axis"),
+        ("Name,A,Ix,Iy,Iz\nIPE 100,1030,12000,1710000,159000", "torsion constant"),
+        ("Name,A,iy,iz\nIPE 100,1030,40.7,12.4", "buckling is not checked"),
+    ],
+)
+def test_doubtful_second_moments(with_table, table, doubt):
+    assert doubt in "\n".join(with_table(WITH_STOCK, table).warnings)
+
+
+@pytest.mark.parametrize(
+    "table, cause",
+    [
+        ("Name,A,Iy [cm4],Iz\nIPE 100,1030,171,15.9", "line 2: only some of the second moments have a unit"),
+        ("Name,A,Iy,Iz\na,1,2,3\nb,1,-,-", "line 3: the cell for second_moment is empty"),
+        ("Name,A,I\nrod,n/a,\nbar,1,2", "line 2: A: expected a number"),
+        ("Name,A,I\n,cm2,cm3\nbar,1,2", "line 2"),
+        ("Name,A,Iz [cm3]\nbar,1,2", "line 1: wrong dimension"),
+    ],
+)
+def test_unclear_section_tables_are_refused(with_table, table, cause):
+    with pytest.raises(InputError, match=f"table.csv, {cause}"):
+        with_table(WITH_STOCK, table)

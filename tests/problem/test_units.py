@@ -4,6 +4,8 @@ import pytest
 from tests.problem.samples import PLAIN, RICH
 from trussopt._errors import InputError
 from trussopt.ground.build import build_ground
+from trussopt.problem.units.conversion import OWN_UNITS, si_factor
+from trussopt.problem.units.numerals import parse_quantity
 
 POUND_FORCE, INCH = 4.4482216152605, 0.0254
 
@@ -43,7 +45,8 @@ def test_spellings_of_a_unit(read, stress):
     [
         ("36 ksi", "36 kN", "wrong dimension: 'kN' is not a unit of stress"),
         ("-50 kN", "-50 lb", "lbf"),
-        ("-50 kN", "-50 kg", "wrong dimension"),
+        ("-50 kN", "-50 kg", "wrong dimension.*kgf"),
+        ("210 GPa", "210 GPa, density: 78.5 kN/m3", "the mass and not the weight"),
         ("36 ksi", "36 furlongz", "unknown unit"),
         ("36 ksi", "36 m**9**9**9", "not a unit"),
         ("36 ksi", "36 degC", "wrong dimension|unknown unit"),
@@ -93,3 +96,61 @@ def test_a_yield_strength_is_shown_but_limits_nothing_unasked(read, name, streng
     assert problem.to_dict()["material"]["yield_strength"] == pytest.approx(strength * 1e6, rel=1e-3)
     assert np.isinf(build_ground(problem).frame.classes[0].tension).all()
     assert "limits nothing" in problem.warnings[0]
+
+
+IN_SI = {  # from NIST Special Publication 811, appendix B, or by the prefixes
+    "compliance": {"Nm": 1, "kNm": 1e3, "MNm": 1e6, "kNcm": 10, "Nmm": 1e-3, "kNmm": 1, "k-ft": 1355.818},
+    "force": {"k": 4448.222, "KIPS": 4448.222, "KN": 1e3},
+    "mass": {"lbm": 0.4535924, "Kg": 1},
+    "per_length": {"plf": 14.59390, "klf": 14593.90, "pli": 175.1268, "kli": 175126.8, "k/ft": 14593.90},
+    "per_area": {"psf": 47.88026, "ksf": 47880.26, "Kpa": 1e3, "KPa": 1e3, "kpa": 1e3},
+    "stress": {"msi": 6.894757e9, "KSI": 6.894757e6, "Mpa": 1e6, "Gpa": 1e9, "lbf/sq in": 6894.757},
+    "density": {"pcf": 16.01846, "kcf": 16018.46, "pci": 27679.90, "lb/cu ft": 16.01846},
+    "length": {"mil": 2.54e-5, "survey_inch": 1 / 39.37, "survey_yard": 36 / 39.37, "in.": 0.0254},
+    "area": {"sq. ft.": 0.09290304, "in.2": 6.4516e-4},
+    "second_moment": {"in.⁴": 4.162314e-7, "cm⁴": 1e-8},
+    "acceleration": {"g": 9.80665},
+}
+
+
+@pytest.mark.parametrize("kind", IN_SI)
+def test_our_own_units_have_their_published_sizes(kind):
+    assert {unit: si_factor(unit, kind) for unit in IN_SI[kind]} == pytest.approx(IN_SI[kind], rel=5e-7, abs=0)
+
+
+def test_every_unit_of_ours_has_a_published_size():
+    assert OWN_UNITS.keys() <= {unit for sizes in IN_SI.values() for unit in sizes}
+
+
+@pytest.mark.parametrize(
+    "text, inches",
+    [
+        ("12'", 144),
+        ('6"', 6),
+        ("12'6\"", 150),
+        ("12' - 6 1/2\"", 150.5),
+        ("-12'-6\"", -150),
+        ("-0'-6''", -6),
+        ("12′-6½″", 150.5),
+        ("12’ 6.25”", 150.25),
+        ("12 ft 6 in", 150),
+        ("1'-0 3/8\"", 12.375),
+        ("1-1/2 in", 1.5),
+        ('3/4"', 0.75),
+    ],
+)
+def test_feet_and_inches(read, text, inches):
+    problem = read(WITHOUT_BLOCK.replace("1000 mm", text.lstrip("-")))
+    assert problem.spec.ground_structure.grid.size[1] == pytest.approx(abs(inches) * INCH, rel=1e-14)
+    assert np.sign(parse_quantity(text)[0]) == np.sign(inches)
+
+
+@pytest.mark.parametrize("text", ["12'6", "1'250\"", '11/2"', '1/0"', "12'-6'"])
+def test_unclear_feet_and_inches_are_refused(read, text):
+    with pytest.raises(InputError, match="write feet and inches like"):
+        read(WITHOUT_BLOCK.replace("1000 mm", text))
+
+
+@pytest.mark.parametrize("text", ["1'250 mm", "1.25×10³ mm", "1.25 x 10^3 mm", "12500*10^-1 mm"])
+def test_grouping_and_powers_of_ten(text):
+    assert parse_quantity(text) == (1250, "mm")

@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass
 
+from trussopt._errors import InputError
 from trussopt.problem.checks.consistency import check_list_lengths, check_spec
 from trussopt.problem.checks.doubts import warn_of_doubts
 from trussopt.problem.document import Document
+from trussopt.problem.drawing_gaps import with_gaps_closed
 from trussopt.problem.inheritance import inherited_keys, merged
 from trussopt.problem.named_sections import with_checked_sections
 from trussopt.problem.schema.fields import Context
+from trussopt.problem.schema.geometry import DRAWING_KEYS
 from trussopt.problem.schema.spec import FORMAT, LoadCase, Spec, UnitNames, Units
 from trussopt.problem.schema.validation import validate
 from trussopt.problem.source import GROUND, KeyPath, Source
 from trussopt.problem.units.conversion import KINDS, Converter, UnitSystem
 from trussopt.problem.units.numerals import parse_whole
 
+_MOST_NOTES = 5
 _READABLE_SI = {"stress": "MPa", "area": "mm^2", "displacement": "mm"}
 
 
@@ -27,7 +31,16 @@ class Assembly:
 
 
 def assemble(document: Document) -> Assembly:
-    chain = document.chain()
+    """An error carries the warnings so far, since one of them may be its cause."""
+    warnings = [warning for link in document.chain() for warning in link.warnings]
+    try:
+        return _assemble(document.chain(), warnings)
+    except InputError as error:
+        notes = [f"note: {warning}" for warning in _few(warnings, _MOST_NOTES)]
+        raise InputError("\n".join([str(error), *notes])) from None
+
+
+def _assemble(chain: list[Document], warnings: list[str]) -> Assembly:
     blocks = [_units_block(link) for link in chain]
     block = next((units for units in blocks if units is not None), None)
     reading = _Reading(chain, blocks, has_units=block is not None)
@@ -39,7 +52,7 @@ def assemble(document: Document) -> Assembly:
         spec = spec.model_copy(update={"load_cases": (LoadCase.model_construct(name="self-weight"),)})
     system = reading.system if reading.has_units else None
     spec = spec.model_copy(update={"units": _consistent_units(block, system) if system else None})
-    warnings = [warning for link in chain for warning in link.warnings] + reading.warnings
+    warnings += reading.warnings
 
     def warn(path: KeyPath, message: str) -> None:
         warnings.append(source.describe(path, message))
@@ -93,6 +106,9 @@ class _Reading:
         }
         check_list_lengths(document)
         spec = validate(Spec, data, self.contexts[level], document.source)
+        for key in spec.ground_structure.given(*DRAWING_KEYS):
+            if document.used is None or not document.used.is_drawing:
+                raise document.source.error((GROUND, key), "belongs beside a use that names a DXF drawing")
         if document.used is None:
             if spec.ground_structure.use is not None:
                 raise document.source.error((GROUND, "use"), "expected a catalogue name or a path")
@@ -100,7 +116,15 @@ class _Reading:
         keys = inherited_keys(document) if wanted is None else inherited_keys(document) & wanted
         used, used_source = self.read(level + 1, keys | {GROUND} | ({"groups"} if "material" in keys else set()))
         self._warn_of_use(level, keys & used.model_fields_set)
+        if document.used.is_drawing:
+            used = self._with_gaps_closed(used, spec.ground_structure.join_within, document.source)
         return merged(document, spec, used, used_source)
+
+    def _with_gaps_closed(self, drawn: Spec, distance: float | None, source: Source) -> Spec:
+        def warn(path: KeyPath, message: str) -> None:
+            self.warnings.append(source.describe(path, message))
+
+        return with_gaps_closed(drawn, distance, self.system.length if self.has_units else "", source, warn)
 
     def _warn_of_use(self, level: int, taken: set[str]) -> None:
         document, used = self.chain[level : level + 2]

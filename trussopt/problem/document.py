@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +25,12 @@ class Document:
     """For "node" and "bar": the index of each id, where a table gives ids of its own."""
     from_tables: frozenset[KeyPath] = frozenset()
     """The keys whose values a table gave."""
+    is_drawing: bool = False
     drawing_unit: str | None = None
     """The length unit of a drawing, which counts only if the problem has units."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "source", replace(self.source, data=self.data))
 
     def chain(self) -> list["Document"]:
         """This document, the one that it uses, and so on."""

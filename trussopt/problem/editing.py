@@ -25,7 +25,7 @@ def with_entry(document: Document, path: KeyPath, value: Any) -> Document:
         return replace(document, used=with_entry(document.used, path, value))
     # The file's line holds another value now, so messages about this one name no line.
     source = replace(document.source, parts=document.source.parts | {path: Source()})
-    used = None if key in ((GROUND,), (GROUND, "use")) else document.used
+    used = None if key in ((GROUND,), (GROUND, "use"), (GROUND, "layers")) else document.used
     labels = {kind: ids for kind, ids in document.labels.items() if path not in ((GROUND,), (GROUND, f"{kind}s"))}
     data, from_tables = replaced(document.data, path, value), document.from_tables - {key}
     return replace(document, data=data, source=source, used=used, labels=labels, from_tables=from_tables)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from trussopt.problem.document import Document
+from trussopt.problem.schema.geometry import DRAWING_KEYS
 from trussopt.problem.schema.limits import BarLimits
 from trussopt.problem.schema.spec import Group, Spec
 from trussopt.problem.source import GROUND, KeyPath, Source
@@ -26,7 +27,8 @@ def merged(document: Document, spec: Spec, used: Spec, used_source: Source) -> t
     taken: dict[str, Any] = {key: getattr(used, key) for key in keys & used.model_fields_set}
     if "groups" in taken:
         taken["groups"] = _groups(used, keys)
-    own = {key: getattr(spec.ground_structure, key) for key in spec.ground_structure.model_fields_set - {"use"}}
+    own_keys = spec.ground_structure.model_fields_set - {"use", *DRAWING_KEYS}
+    own = {key: getattr(spec.ground_structure, key) for key in own_keys}
     if own.keys() & {"areas", "sections"}:  # two ways to say one thing
         own = {"areas": None, "sections": None} | own
     paths: list[KeyPath] = [(key,) for key in taken]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from typing import Any
 
 from trussopt._errors import InputError
 
@@ -13,6 +14,21 @@ GROUND = "ground_structure"
 
 def format_path(path: KeyPath) -> str:
     return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path).lstrip(".")
+
+
+def _as_written(path: KeyPath, data: Any) -> KeyPath:
+    """A key path without the steps that a short form leaves out: limits.stress for limits.stress[0].max."""
+    if not path or data is None:
+        return path
+    key, rest = path[0], path[1:]
+    if isinstance(data, list):
+        return (key, *_as_written(rest, data[key])) if isinstance(key, int) and key < len(data) else path
+    if not isinstance(data, dict):
+        return ()
+    if isinstance(key, int):
+        return _as_written(rest, data)
+    key = key.upper() if key not in data and key.upper() in data else key
+    return key, *_as_written(rest, data.get(key))
 
 
 def quote(value: object) -> str:
@@ -39,6 +55,8 @@ class Source:
     name: str = ""
     lines: dict[KeyPath, int] = field(default_factory=dict)
     parts: dict[KeyPath, "Source"] = field(default_factory=dict)
+    data: Any = None
+    """The values as they were written."""
 
     def line(self, path: KeyPath) -> int | None:
         """The line of a value, or else of the nearest one around it."""
@@ -51,14 +69,14 @@ class Source:
             line = self.lines.get(known, line)
         return line
 
-    def place(self, path: KeyPath) -> str:
-        if prefixes := [prefix for prefix in self.parts if path[: len(prefix)] == prefix]:
-            return self.parts[max(prefixes, key=len)].place(path)
-        line = self.line(path)
-        return self.name if line is None else f"{self.name}, line {line}"
-
     def describe(self, path: KeyPath, message: str) -> str:
-        return ": ".join(part for part in (self.place(path), format_path(path), message) if part)
+        owner, data = self, self.data
+        while prefixes := [prefix for prefix in owner.parts if path[: len(prefix)] == prefix]:
+            owner = owner.parts[max(prefixes, key=len)]
+            data = owner.data or data
+        line = owner.line(path)
+        place = owner.name if line is None else f"{owner.name}, line {line}"
+        return ": ".join(part for part in (place, format_path(_as_written(path, data)), message) if part)
 
     def error(self, path: KeyPath, message: str) -> InputError:
         return InputError(self.describe(path, message))

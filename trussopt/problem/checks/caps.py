@@ -1,6 +1,7 @@
 """The stated limits on input. Each is checked before the memory that it guards is taken."""
 
 MAX_FILE_BYTES = 32 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20  # of a workbook
 MAX_YAML_CHARACTERS = 4 * 2**20  # YAML is parsed in Python, far more slowly than JSON or CSV
 MAX_JSON_VALUES = 5_000_000
 MAX_NESTING = 32

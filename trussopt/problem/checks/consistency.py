@@ -11,6 +11,7 @@ from trussopt.problem.schema.geometry import ByAxis, GroundSpec, Selection
 from trussopt.problem.schema.limits import AreaLimit, CaseLimit, DisplacementLimit, SectionSpec
 from trussopt.problem.schema.spec import Combination, Load, Spec, Support
 from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
+from trussopt.problem.units.numerals import describe_count
 
 
 def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
@@ -74,8 +75,8 @@ def _check_ground(ground: GroundSpec, source: Source, warn: Warn) -> None:
         if ground.bars is None:
             raise source.error((GROUND, key), f"{key} need explicit nodes and bars{', not a grid' * bool(ground.grid)}")
         if (count := len(getattr(ground, key))) not in (1, len(ground.bars)):
-            message = f"expected one {key[:-1]}, or one for each of the {len(ground.bars)} bars; got {count}"
-            raise source.error((GROUND, key), message)
+            message = f"expected one {key[:-1]}, or one for each of the {len(ground.bars)} bars"
+            raise source.error((GROUND, key), f"{message}; {describe_count(count, len(ground.bars))}")
     if ground.nodes is None:
         return
     if ground.domain:
@@ -83,7 +84,7 @@ def _check_ground(ground: GroundSpec, source: Source, warn: Warn) -> None:
     if ground.max_length and ground.bars:
         raise source.error((GROUND, "max_length"), "explicit bars are taken as they are; leave out bars or max_length")
     if ground.dimension not in (2, 3):
-        raise source.error((GROUND, "nodes", 0), f"expected 2 or 3 coordinates, got {ground.dimension}")
+        raise source.error((GROUND, "nodes", 0), f"expected 2 or 3 coordinates, {describe_count(ground.dimension, 3)}")
     points: dict[tuple[float, ...], int] = {}
     for index, point in enumerate(ground.nodes):
         _check_vector(point, ground.dimension, (GROUND, "nodes", index), source)
@@ -160,7 +161,9 @@ def _check_sections(sections: tuple[SectionSpec, ...], path: KeyPath, source: So
 
 def _check_vector(vector: tuple[float, ...], dimension: int, path: KeyPath, source: Source) -> None:
     if len(vector) != dimension:
-        raise source.error(path, f"expected {dimension} entries for a {dimension}D structure, got {len(vector)}")
+        raise source.error(
+            path, f"expected {dimension} entries for a {dimension}D structure, {describe_count(len(vector), dimension)}"
+        )
 
 
 def _check_dimension(part: Model, dimension: int, path: KeyPath, source: Source) -> None:

@@ -1,94 +1,142 @@
-"""The straight lines of a DXF drawing as nodes and bars."""
+"""A DXF drawing as nodes and bars."""
 
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from trussopt._arrays import Floats, Ints
+from trussopt._errors import InputError
 from trussopt.problem.checks.caps import LARGEST_NUMBER, MAX_NODES
 from trussopt.problem.document import Document
-from trussopt.problem.readers.text import read_bytes
-from trussopt.problem.source import Source
+from trussopt.problem.readers.dxf_lines import Lines, Sheet
+from trussopt.problem.readers.line_joining import distinct, drawing_tolerance, nodes_and_lines, split_at_nodes
+from trussopt.problem.readers.text import missing_extra, read_bytes
+from trussopt.problem.source import GROUND, Source, quote, suggest
 
-_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 13: "um", 14: "dm"}  # by $INSUNITS
-_ANNOTATIONS = {"TEXT", "MTEXT", "DIMENSION", "LEADER", "MULTILEADER", "POINT", "HATCH"}
-_NEARNESS = 1e-6  # of the drawing's size
+LAYERS_KEY = (GROUND, "layers")
+_UNITS = (  # by $INSUNITS
+    *(None, "in", "ft", "mile", "mm", "cm", "m", "km", "microinch", "thou", "yd", "angstrom", "nm", "um", "dm", "dam"),
+    *("hm", "Gm", "au", "ly", "parsec", "survey_foot", "survey_inch", "survey_yard", "survey_mile"),
+)
+_MOST_NAMES = 20
 
 
-def read_drawing(path: Path) -> Document:
+def read_drawing(path: Path, user: Document | None = None) -> Document:
+    """The user is the problem that names the drawing, and may choose its layers."""
     source = Source(str(path))
-    segments, skipped, unit = _read_segments(path, source)
-    if len(segments) == 0:
-        raise source.error((), "the drawing has no lines or polylines in its model space")
-    if len(segments) > MAX_NODES:
-        raise source.error((), f"{len(segments):,} lines are more than the limit of {MAX_NODES:,}")
-    if not (np.abs(segments) <= LARGEST_NUMBER).all():
-        raise source.error((), "a line has a coordinate that is not finite, or is too large")
-    tolerance = _NEARNESS * float(np.ptp(segments.reshape(-1, 3), axis=0).max())
-    nodes, lines = _joined(segments, tolerance)
-    pieces = _split_at_nodes(nodes, lines[lines[:, 0] != lines[:, 1]], tolerance)
-    bars = list({frozenset(piece): piece for piece in pieces}.values())
-    skipped += Counter({"without length": int((lines[:, 0] == lines[:, 1]).sum()), "repeated": len(pieces) - len(bars)})
-    counts = ", ".join(f"{count} {what}" for what, count in skipped.items())
-    flat = np.ptp(nodes[:, 2]) <= tolerance
-    data = {"ground_structure": {"nodes": nodes[:, : 2 if flat else 3].tolist(), "bars": bars}}
-    warnings = (f"{path}: left out of the drawing: {counts}",) if counts else ()
-    return Document(data, source, path.absolute(), warnings, drawing_unit=unit)
+    sheet, direct, placed, unit_code = _open(path, source)
+    everything = Lines.of([direct, *(lines for _, lines in placed)])
+    present = {layer: sheet.layer_names[layer] for layer in everything.layers}
+    chosen = _chosen_layers(user, present) if user else None
+    skipped = Counter[str]()
+    for (layer, what), count in sheet.skipped.items():
+        if layer in chosen if chosen else layer not in sheet.hidden:
+            skipped[what] += count
+
+    # Part 0 is what is drawn directly; each other part is a placed block.
+    part = np.repeat(np.arange(len(placed) + 1), [len(direct.ends), *(len(lines.ends) for _, lines in placed)])
+    wanted = chosen or present.keys() - sheet.hidden
+    shown = np.array([layer in wanted for layer in everything.layers], bool) & (bool(chosen) | ~everything.frozen)
+    skipped["on hidden layers"] = 0 if chosen else int((~shown).sum())
+    _check(everything.ends[shown], present, source)
+    notes = []
+    if not chosen and (loose := _loose_parts(everything.ends[shown], part[shown])):
+        shown &= ~np.isin(part, list(loose))
+        notes.append(
+            f"blocks that meet the other lines in fewer than two points are taken for symbols and left out: "
+            f"{_tally(Counter(placed[index - 1][0] for index in sorted(loose)), 'once', 'times')}; "
+            "to read them, list their layers in ground_structure.layers"
+        )
+    if read := [placed[index - 1][0] for index in np.unique(part[shown]) if index]:
+        notes.append(f"blocks read: {_tally(Counter(read), 'once', 'times')}")
+    layers = Counter(present[layer] for layer in everything.layers[shown])
+    if not chosen and len(layers) > 1:
+        notes.append(
+            f"layers read: {_tally(layers, '1 line', 'lines')}; choose among them with ground_structure.layers"
+        )
+    nodes, bars = _nodes_and_bars(everything.ends[shown], skipped, source)
+    if counts := ", ".join(f"{count} {what}" for what, count in skipped.items() if count):
+        notes.append(f"left out of the drawing: {counts}")
+    if unit_code not in range(len(_UNITS)):
+        notes.append(f"$INSUNITS is {unit_code}, which is no known unit, so the problem's length unit is used")
+    data = {GROUND: {"nodes": nodes.tolist(), "bars": bars}}
+    unit = _UNITS[unit_code] if unit_code in range(len(_UNITS)) else None
+    warnings = tuple(f"{path}: {note}" for note in notes)
+    return Document(data, source, path.absolute(), warnings, is_drawing=True, drawing_unit=unit)
 
 
-def _read_segments(path: Path, source: Source) -> tuple[Floats, Counter[str], str | None]:
+def _open(path: Path, source: Source) -> tuple[Sheet, Lines, list[tuple[str, Lines]], int]:
     read_bytes(path)  # for its errors and its limit on size
     try:
         from ezdxf.filemanagement import readfile
     except ImportError:
-        raise source.error((), "reading DXF needs ezdxf: pip install 'trussopt[export]'") from None
-    segments, skipped = [], Counter[str]()
+        raise source.error((), missing_extra("DXF", "ezdxf", "export")) from None
     try:
         drawing = readfile(path)
-        hidden = {layer.dxf.name.lower() for layer in drawing.layers if layer.is_off() or layer.is_frozen()}
-        entity: Any
-        for entity in drawing.modelspace():
-            if entity.dxftype() in _ANNOTATIONS:
-                continue
-            if entity.dxf.get("layer", "0").lower() in hidden:
-                skipped["on hidden layers"] += 1
-                continue
-            for part in entity.virtual_entities() if entity.dxftype() in ("LWPOLYLINE", "POLYLINE") else [entity]:
-                if part.dxftype() == "LINE":
-                    segments.append([part.dxf.start.xyz, part.dxf.end.xyz])
-                else:
-                    skipped[part.dxftype()] += 1
-        return np.array(segments, float), skipped, _UNITS.get(drawing.units)
+        sheet = Sheet(drawing, source)
+        return sheet, *sheet.read(drawing.modelspace()), drawing.units
+    except (InputError, MemoryError):
+        raise
     except Exception as error:  # on a damaged file ezdxf raises errors of many kinds
         raise source.error((), f"not a readable DXF drawing: {error or type(error).__name__}") from None
 
 
-def _joined(segments: Floats, tolerance: float) -> tuple[Floats, Ints]:
-    """Nodes in the order in which they first appear, and each line's two nodes."""
-    from scipy.spatial import KDTree  # slow to import
+def _chosen_layers(user: Document, present: dict[str, str]) -> set[str] | None:
+    written = user.get(LAYERS_KEY)
+    if written is None or not present:
+        return None
+    names = [str(name).strip() for name in (written if isinstance(written, list) else [written])]
+    for index, name in enumerate(names):
+        if name.lower() not in present:
+            message = f"the drawing has no lines on a layer {quote(name)}; {suggest(name, present.values())}"
+            raise user.source.error((*LAYERS_KEY, index), message)
+    return {name.lower() for name in names}
 
-    points = segments.reshape(-1, 3)
-    tree, node_of, firsts = KDTree(points), np.full(len(points), -1), list[int]()
-    for index, point in enumerate(points):
-        if node_of[index] < 0:
-            node_of[tree.query_ball_point(point, tolerance)] = len(firsts)
-            firsts.append(index)
-    return points[firsts], node_of.reshape(-1, 2)
+
+def _check(segments: Floats, present: dict[str, str], source: Source) -> None:
+    if len(segments) == 0 and present:
+        names = ", ".join(map(quote, list(present.values())[:_MOST_NAMES]))
+        raise source.error((), f"all of the lines are hidden; choose among {names} with ground_structure.layers")
+    if len(segments) == 0:
+        raise source.error((), "the drawing has no lines or polylines in its model space")
+    if len(segments) > MAX_NODES:
+        message = f"{len(segments):,} lines are more than the limit of {MAX_NODES:,}"
+        raise source.error((), f"{message}; choose the truss's with ground_structure.layers")
+    if not (np.abs(segments) <= LARGEST_NUMBER).all():
+        raise source.error((), "a line has a coordinate that is not finite, or is too large")
 
 
-def _split_at_nodes(nodes: Floats, lines: Ints, tolerance: float) -> list[list[int]]:
-    """A chord is often drawn as one line, with other lines ending on it."""
-    from scipy.spatial import KDTree
+def _loose_parts(segments: Floats, part: Ints) -> set[int]:
+    """The placed blocks that could carry no force between the other lines: supports, arrows, a title box."""
+    if part.all() or not part.any():
+        return set()
+    tolerance = drawing_tolerance(segments[part == 0])
+    nodes, lines = nodes_and_lines(segments, tolerance)
+    parts_at: dict[int, set[int]] = {}
+    for line, chain in enumerate(split_at_nodes(nodes, lines, tolerance)):
+        for node in chain:
+            parts_at.setdefault(node, set()).add(int(part[line]))
+    blocks, loose = set(part.tolist()) - {0}, set[int]()
+    while True:
+        meetings = Counter(one for parts in parts_at.values() if len(parts - loose) > 1 for one in parts)
+        if not (found := {block for block in blocks - loose if meetings[block] < 2}):
+            return loose
+        loose |= found
 
-    tree, pieces = KDTree(nodes), []
-    for start, end in nodes[lines]:
-        length = np.linalg.norm(end - start)
-        near = np.array(tree.query_ball_point((start + end) / 2, length / 2 + tolerance), np.intp)
-        direction, offsets = (end - start) / length, nodes[near] - start
-        along = offsets @ direction
-        on_line = np.linalg.norm(offsets - np.outer(along, direction), axis=1) <= tolerance
-        chain = near[on_line][np.argsort(along[on_line])]
-        pieces += np.column_stack([chain[:-1], chain[1:]]).tolist()
-    return pieces
+
+def _nodes_and_bars(segments: Floats, skipped: Counter[str], source: Source) -> tuple[Floats, list[list[int]]]:
+    tolerance = drawing_tolerance(segments)
+    nodes, lines = nodes_and_lines(segments, tolerance)
+    chains = split_at_nodes(nodes, lines, tolerance)
+    bars = distinct(chains)
+    if not bars:
+        raise source.error((), "none of the drawing's lines has a length")
+    skipped["without length"] = chains.count([])
+    skipped["repeated"] = sum(len(chain) - 1 for chain in chains if chain) - len(bars)
+    return nodes[:, : 2 if np.ptp(nodes[:, 2]) <= tolerance else 3], bars
+
+
+def _tally(counts: Counter[str], one: str, several: str) -> str:
+    entries = [f"{quote(name)} ({f'{count} {several}' if count > 1 else one})" for name, count in counts.items()]
+    return ", ".join(entries[:_MOST_NAMES]) + ", ..." * (len(entries) > _MOST_NAMES)

@@ -1,6 +1,7 @@
 """Read a file of any known format, and then the files that it names."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from trussopt.problem.checks.caps import MAX_USE_DEPTH
 from trussopt.problem.document import Document
 from trussopt.problem.editing import replaced
 from trussopt.problem.library.structures import catalogue_names, catalogue_path
+from trussopt.problem.readers.commas import CommaCheck
 from trussopt.problem.readers.dxf import read_drawing
 from trussopt.problem.readers.json_reader import read_json
 from trussopt.problem.readers.slientruss import from_slientruss, is_slientruss
@@ -25,12 +27,14 @@ from trussopt.problem.units.numerals import describe_value
 _USE = (GROUND, "use")
 
 
-def read_document(path: Path) -> Document:
+def read_document(path: Path, user: Document | None = None) -> Document:
     if path.suffix.lower() == ".dxf":
-        return read_drawing(path)
+        return read_drawing(path, user)
     warnings: list[str] = []
     source = Source(str(path))
-    data = _parse(path, source, warnings.append)
+    commas = CommaCheck(source)
+    data = _parse(path, source, commas, warnings.append)
+    commas.report(warnings.append)
     if data is None:
         raise source.error((), "the file is empty")
     if not isinstance(data, dict):
@@ -44,16 +48,16 @@ def read_document(path: Path) -> Document:
     return from_topopt(document) if is_topopt(document) else document
 
 
-def _parse(path: Path, source: Source, warn: Callable[[str], None]) -> Any:
+def _parse(path: Path, source: Source, commas: CommaCheck, warn: Callable[[str], None]) -> Any:
     text = read_text(path, warn)
     named_json = path.suffix.lower() == ".json"
     if text.strip() and (named_json or text.lstrip()[0] in "{["):
         try:
-            return read_json(text, source)
+            return read_json(text, source, commas)
         except json.JSONDecodeError as error:
             if named_json:
                 raise source.error_at(error.lineno, f"not valid JSON: {error.msg} (column {error.colno})") from None
-    return read_yaml(text, source)
+    return read_yaml(text, source, commas)
 
 
 def resolved(document: Document, depth: int = 0) -> Document:
@@ -67,12 +71,12 @@ def resolved(document: Document, depth: int = 0) -> Document:
     used = document.used
     if used is None:
         names = catalogue_names()
-        used = read_document(catalogue_path(use) if use in names else _named_file(document, _USE, names))
+        used = read_document(catalogue_path(use) if use in names else _named_file(document, _USE, use, names), document)
     return replace(document, used=resolved(used, depth + 1))
 
 
-def _named_file(document: Document, key: KeyPath, names: list[str]) -> Path:
-    name = document.get(key).strip()
+def _named_file(document: Document, key: KeyPath, name: str, names: list[str]) -> Path:
+    name = name.strip()
     folder = document.path.parent if document.path else Path()
     path = folder / name.replace("\\", "/")  # a file written on Windows should work anywhere
     try:
@@ -93,8 +97,11 @@ def _with_tables(document: Document) -> Document:
     for key, kind in wanted.items():
         name = document.get(key)
         if isinstance(name, str) and (kind, name) != (SECTIONS, SHIPPED_TABLE):
-            path = _named_file(document, key, [SHIPPED_TABLE] if kind is SECTIONS else [])
-            document = _with_table(document, key, kind, read_table(path, kind))
+            with_sheet = re.fullmatch(r"(?i)(.*?\.xls[xm]) *# *(.+?) *", name)
+            name, sheet = with_sheet.groups() if with_sheet else (name, None)
+            path = _named_file(document, key, name, [SHIPPED_TABLE] if kind is SECTIONS else [])
+            document = _with_table(document, key, kind, read_table(path, kind, sheet))
+            document = replace(document, tables=(*document.tables, path.absolute()))
     return document
 
 
@@ -109,7 +116,7 @@ def _with_table(document: Document, key: KeyPath, kind: TableKind, table: Table)
         if labels[kind.noun]:
             first = next(iter(labels[kind.noun]))
             warnings.append(
-                f"{table.path}: the problem refers to {kind.noun}s by this table's ids; "
+                f"{table.name}: the problem refers to {kind.noun}s by this table's ids; "
                 f"results count them from 0 in table order, so id {first} is {kind.noun} 0"
             )
     data, parts = document.data, dict(document.source.parts)
@@ -120,7 +127,6 @@ def _with_table(document: Document, key: KeyPath, kind: TableKind, table: Table)
         data=data,
         source=replace(document.source, parts=parts),
         warnings=(*document.warnings, *warnings),
-        tables=(*document.tables, table.path.absolute()),
         labels=labels,
         from_tables=document.from_tables | set(entries),
     )

@@ -5,12 +5,13 @@ import re
 from typing import Any
 
 from trussopt.problem.checks.caps import MAX_JSON_VALUES, MAX_NESTING
+from trussopt.problem.readers.commas import CommaCheck
 from trussopt.problem.source import Source
 
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{},\n]|[^\s\[\]{},:"]+')
 
 
-def read_json(text: str, source: Source) -> Any:
+def read_json(text: str, source: Source, commas: CommaCheck) -> Any:
     """Raises json.JSONDecodeError for bad syntax, since the text may still be YAML."""
     if text.count(",") + text.count("[") + text.count("{") > MAX_JSON_VALUES:
         raise source.error((), f"more values than the limit of {MAX_JSON_VALUES:,}; use CSV for nodes and bars")
@@ -18,7 +19,7 @@ def read_json(text: str, source: Source) -> Any:
         data = json.loads(text, parse_int=_whole)
     except RecursionError:
         raise source.error((), f"nested deeper than the limit of {MAX_NESTING}") from None
-    _index_lines(text, source)
+    _index_lines(text, source, commas)
     return data
 
 
@@ -26,17 +27,20 @@ def _whole(digits: str) -> float:
     return int(digits) if len(digits) < 100 else float(digits)  # int() refuses very long numerals
 
 
-def _index_lines(text: str, source: Source) -> None:
+def _index_lines(text: str, source: Source, commas: CommaCheck) -> None:
     """Note each value's line, and refuse repeated keys, which the json module lets pass."""
     path: list[Any] = []  # the key or index within each open container; None before an object's key
     line, entry_due = 1, False
+    list_start = 0  # of the open list, while it holds no other list or object
     for match in _TOKEN.finditer(text):
         token = match[0]
         if token == "\n":
             line += 1
         elif token in "]}":
             path.pop()
-            entry_due = False
+            if list_start:
+                commas.add(tuple(path), text[list_start : match.start()])
+            entry_due, list_start = False, 0
         elif token == ",":
             path[-1] = path[-1] + 1 if isinstance(path[-1], int) else None
             entry_due = True
@@ -50,5 +54,6 @@ def _index_lines(text: str, source: Source) -> None:
                 source.lines[tuple(path)] = line
             if entry_due := token in "[{":
                 path.append(0 if token == "[" else None)
+                list_start = match.end() if token == "[" else 0
                 if len(path) > MAX_NESTING:
                     raise source.error_at(line, f"nested deeper than the limit of {MAX_NESTING}")

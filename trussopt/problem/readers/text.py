@@ -17,6 +17,10 @@ _MARKS = (
 )
 
 
+def missing_extra(what: str, package: str, extra: str) -> str:
+    return f'reading {what} needs {package}; run pip install ".[{extra}]" in the trussopt source folder'
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
@@ -34,7 +38,9 @@ def read_text(path: Path, warn: Callable[[str], None]) -> str:
     """The file's text, with plain newlines and no byte-order mark."""
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a workbook or an archive, not text; save a table as CSV")
+        raise InputError(
+            f"{path}: this is a workbook or an archive, not text; save a table as CSV or with the suffix .xlsx"
+        )
     encoding = _encoding(content)
     try:
         text = content.decode(encoding)

@@ -12,12 +12,13 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from trussopt.problem.checks.caps import MAX_ALIASED_VALUES, MAX_NESTING, MAX_YAML_CHARACTERS
+from trussopt.problem.readers.commas import CommaCheck
 from trussopt.problem.source import KeyPath, Source, quote
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
-def read_yaml(text: str, source: Source) -> Any:
+def read_yaml(text: str, source: Source, commas: CommaCheck | None = None) -> Any:
     if len(text) > MAX_YAML_CHARACTERS:
         limit = MAX_YAML_CHARACTERS // 2**20
         raise source.error((), f"larger than the limit of {limit} MB for YAML; use JSON, or CSV for nodes and bars")
@@ -25,7 +26,7 @@ def read_yaml(text: str, source: Source) -> Any:
     text = re.sub(r"(?m)^([ \t]*)(.*)$", _plain_spaces, text.replace("\u00a0", " ")) if _has_odd_spaces(text) else text
     _refuse_deep_brackets(text, source)
     try:
-        return _Builder(YAML(typ="safe", pure=True).parse(text), source).document()
+        return _Builder(YAML(typ="safe", pure=True).parse(text), text, source, commas or CommaCheck(source)).document()
     except MarkedYAMLError as error:
         raise source.error_at(*_syntax_fault(error, text)) from None
     except YAMLError as error:
@@ -61,8 +62,8 @@ def _syntax_fault(error: MarkedYAMLError, text: str) -> tuple[int, str]:
 
 
 class _Builder:
-    def __init__(self, stream: Iterator[Any], source: Source) -> None:
-        self.stream, self.source = stream, source
+    def __init__(self, stream: Iterator[Any], text: str, source: Source, commas: CommaCheck) -> None:
+        self.stream, self.text, self.source, self.commas = stream, text, source, commas
         self.anchors: dict[str, tuple[Any, int]] = {}  # each with the number of values in it
         self.values = self.aliased = 0
 
@@ -92,7 +93,7 @@ class _Builder:
             self.values += len(event.value) // 50  # a long text costs as much as many short ones
             data = None if not event.style and event.value in _NULLS else event.value
         elif isinstance(event, events.SequenceStartEvent):
-            data = self.sequence(path)
+            data = self.sequence(event, path)
         else:
             data = self.mapping(path)
         if event.anchor:
@@ -109,11 +110,13 @@ class _Builder:
             raise self.fault(event, f"aliases expand to more than the limit of {MAX_ALIASED_VALUES:,} values")
         return data
 
-    def sequence(self, path: KeyPath) -> list[Any]:
+    def sequence(self, start: Any, path: KeyPath) -> list[Any]:
         items: list[Any] = []
         while not isinstance(event := next(self.stream), events.SequenceEndEvent):
             self.source.lines[*path, len(items)] = event.start_mark.line + 1
             items.append(self.value(event, (*path, len(items))))
+        if start.flow_style and all(isinstance(item, str) for item in items):
+            self.commas.add(path, self.text[start.end_mark.index : event.start_mark.index])
         return items
 
     def mapping(self, path: KeyPath) -> dict[str, Any]:
@@ -127,6 +130,13 @@ class _Builder:
                 raise self.fault(event, f"the key {quote(key)} is repeated; it is first given on line {first}")
             self.source.lines[*path, key] = event.start_mark.line + 1
             items[key] = self.value(next(self.stream), (*path, key))
+            at = event.start_mark.index
+            if items[key] is None and re.fullmatch(r"\d,\d", self.text[at - 2 : at + 1]):
+                raise self.fault(
+                    event,
+                    f"inside braces a comma ends a value, so {quote(key)} is cut off from what precedes it; "
+                    "write numbers without commas, and put a name that has one in quotes",
+                )
         merged = items.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):

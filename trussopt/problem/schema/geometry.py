@@ -29,11 +29,12 @@ from trussopt.problem.schema.fields import (
     PositiveLength,
     Some,
 )
+from trussopt.problem.units.numerals import describe_count
 
 
 def _value_or_range(value: object) -> object:
     if isinstance(value, list) and len(value) != 2:
-        raise ValueError("expected one value or a range [low, high]")
+        raise ValueError(f"expected one value or a range of 2 entries [low, high], {describe_count(len(value), 2)}")
     return value if isinstance(value, list) else [value, value]
 
 
@@ -115,7 +116,7 @@ class Grid(Model):
     @model_validator(mode="after")
     def _sizes_agree(self) -> Self:
         if len(self.size) not in (2, 3):
-            raise KeyedError("size", f"expected 2 or 3 entries, got {len(self.size)}")
+            raise KeyedError("size", f"expected 2 or 3 entries, {describe_count(len(self.size), 3)}")
         if len(self.divisions) != len(self.size):
             raise KeyedError("divisions", f"expected {len(self.size)} entries like size, got {len(self.divisions)}")
         return self
@@ -134,18 +135,25 @@ class DomainSpec(Model):
     """Boxes that nothing may enter, each like {x: [1, 2], y: [0, 3]}."""
 
 
+DRAWING_KEYS = ("layers", "join_within")
+
+
 class GroundSpec(Model):
-    """The candidate bars: a grid, explicit nodes and bars, or another file's structure."""
+    """The candidate bars: a grid, explicit nodes with or without bars, or another file's structure."""
 
     use: Name | None = None
     """A catalogue name, or the path of a problem file, slientruss3d or TopOpt.jl JSON, or a DXF drawing."""
+    layers: Some[Name] | None = None
+    """The layers of the drawing to read; all that are visible if left out."""
+    join_within: PositiveLength | None = None
+    """Ends of the drawing's lines that are this close to each other, or to a line, are joined."""
     grid: Grid | None = None
     max_length: PositiveLength | None = None
     domain: DomainSpec | None = None
     nodes: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
-    """Coordinates, or the path of a CSV table."""
+    """Coordinates, or the path of a table."""
     bars: Annotated[tuple[tuple[NodeIndex, NodeIndex], ...], NOT_EMPTY] | None = None
-    """Pairs of node indices, or the path of a CSV table. Without them, every pair of nodes is a candidate."""
+    """Pairs of node indices, or the path of a table. Without them, every pair of nodes is a candidate."""
     areas: Some[PositiveArea] | None = None
     """Areas to analyse: one for all bars, or one per bar."""
     sections: Some[Name] | None = None

@@ -148,7 +148,7 @@ class AreaLimit(Model):
     choices: Some[PositiveArea] | None = None
     """Stock areas."""
     sections: Sections | None = None
-    """Stock sections: round_tubes, the path of a CSV table, or a list."""
+    """Stock sections: round_tubes, the path of a table, or a list."""
 
     @model_validator(mode="after")
     def _one_stock(self) -> Self:

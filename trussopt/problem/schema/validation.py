@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from trussopt._errors import InputError
 from trussopt.problem.schema.fields import Context, KeyedError, Model
 from trussopt.problem.source import KeyPath, Source, suggest
-from trussopt.problem.units.numerals import describe_value
+from trussopt.problem.units.numerals import describe_count, describe_value
 
 M = TypeVar("M", bound=Model)
 _MOST_FAULTS_SHOWN = 5
@@ -47,7 +47,7 @@ def _explain(fault: Any) -> tuple[KeyPath, str]:
     if kind == "missing":
         return path[:-1], f"the key '{path[-1]}' is missing"
     if kind == "too_long":
-        return path, f"expected {details['max_length']} entries, got {len(value)}"
+        return path, f"expected {details['max_length']} entries, {describe_count(len(value), details['max_length'])}"
     if kind == "too_short":
         return path, f"expected at least {details['min_length']} entries" if value else "must not be empty"
     if kind == "literal_error":

@@ -30,7 +30,30 @@ STANDARD_GRAVITY = 9.80665
 _TYPOGRAPHY = str.maketrans("¹²³⁴⁻·⋅×", "1234-***")
 _TERM = re.compile(r"([*/.-]?) *([^\W\d]+)(?:\^?(-?\d)(?!\d))? *")
 _SPELLINGS = {"KN": "kN", "Kg": "kg", "Kpa": "kPa", "KPa": "kPa", "kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa"}
-_PRODUCTS = {"Nm": "N*m", "kNm": "kN*m", "Nmm": "N*mm", "psf": "lbf/ft^2", "ksf": "kip/ft^2", "plf": "lbf/ft"}
+OWN_UNITS: dict[str, tuple[float, str]] = {  # those that pint lacks, or takes for something else
+    "Nm": (1, "N*m"),
+    "kNm": (1, "kN*m"),
+    "MNm": (1, "MN*m"),
+    "kNcm": (1, "kN*cm"),
+    "Nmm": (1, "N*mm"),
+    "kNmm": (1, "kN*mm"),
+    "k": (1, "kip"),
+    "lbm": (1, "lb"),
+    "plf": (1, "lbf/ft"),
+    "klf": (1, "kip/ft"),
+    "pli": (1, "lbf/in"),
+    "kli": (1, "kip/in"),
+    "psf": (1, "lbf/ft^2"),
+    "ksf": (1, "kip/ft^2"),
+    "msi": (1000, "ksi"),
+    "pcf": (1, "lb/ft^3"),
+    "kcf": (1000, "lb/ft^3"),
+    "pci": (1, "lb/in^3"),
+    "mil": (1, "thou"),
+    "survey_inch": (1 / 12, "survey_foot"),
+    "survey_yard": (3, "survey_foot"),
+}
+_IN_ANY_CASE = ("kip", "kips", "ksi", "psi", "msi", "lbf", "plf", "klf", "psf", "ksf", "pcf", "kcf", "ft", "in")
 
 
 @cache
@@ -42,19 +65,25 @@ def _registry() -> Any:
 
 def _parse(unit: str) -> Any:
     """A product of named units. Only the names go to pint, whose own parser evaluates arithmetic."""
-    text = _PRODUCTS.get(unit, unit).replace("**", "^").translate(_TYPOGRAPHY)
+    text = re.sub(r"\b(in|ft)\.(?![^\W\d])", r"\1", unit.replace("**", "^").translate(_TYPOGRAPHY))
+    text = re.sub(r"\b(sq|cu)\.? ?(in|ft)\b", lambda found: found[2] + ("2" if found[1] == "sq" else "3"), text)
     terms = list(_TERM.finditer(text)) if len(text) <= 100 else []
     if not terms or terms[0][1] or "".join(term[0] for term in terms) != text:
         raise ValueError(f"{quote(unit)} is not a unit; write it like kN, mm^2 or kg/m^3")
-    registry = _registry()
-    product = registry.Quantity(1.0)
+    product = _registry().Quantity(1.0)
     for operator, name, power in (term.groups() for term in terms):
         try:
-            named = registry.Quantity(1.0, registry.get_name(_SPELLINGS.get(name, name)))
-            product = product * named ** (int(power or 1) * (-1 if operator == "/" else 1))
+            product = product * _named(name) ** (int(power or 1) * (-1 if operator == "/" else 1))
         except (AttributeError, TypeError, ValueError):  # the bases of pint's errors
             raise ValueError(f"unknown unit {quote(name)}; capitals matter, as in kN and MPa") from None
     return product
+
+
+def _named(name: str) -> Any:
+    name = name.lower() if name.lower() in _IN_ANY_CASE else _SPELLINGS.get(name, name)
+    if name in OWN_UNITS:
+        return OWN_UNITS[name][0] * _parse(OWN_UNITS[name][1])
+    return _registry().Quantity(1.0, _registry().get_name(name))
 
 
 @lru_cache(maxsize=256)
@@ -65,12 +94,22 @@ def si_factor(unit: str, kind: str) -> float:
     (length, force, mass), example = KINDS[kind]
     quantity, wanted = _parse(unit), _registry().Unit(f"m**{length} * N**{force} * kg**{mass}")
     if quantity.dimensionality != wanted.dimensionality:
-        hint = "; a pound of force is lbf" if force and re.search(r"\blbs?\b", unit) else ""
+        hint = _hint(quantity, wanted, unit)
         raise ValueError(f"wrong dimension: {quote(unit)} is not a unit of {_noun(kind)}, such as {example}{hint}")
     try:
         return float(quantity.to(wanted).magnitude)
     except ArithmeticError:
         raise ValueError(f"the unit {quote(unit)} is too large or too small") from None
+
+
+def _hint(quantity: Any, wanted: Any, unit: str) -> str:
+    """For a mass in place of a weight, or the reverse."""
+    gravity = _registry().Unit("m/s**2")
+    if (quantity * gravity).dimensionality == wanted.dimensionality:
+        return "; a pound of force is lbf" if "lb" in unit else "; the weight of a kg is kgf, and that of a tonne is tf"
+    if (quantity / gravity).dimensionality == wanted.dimensionality:
+        return "; give the mass and not the weight: 102 kg weigh 1 kN"
+    return ""
 
 
 def _noun(kind: str) -> str:
@@ -88,7 +127,7 @@ class UnitSystem:
     @classmethod
     def of(cls, stated: dict[str, str]) -> "UnitSystem":
         length = stated.get("length", "m")
-        imperial = length in ("in", "inch", "inches", "ft", "foot", "feet")
+        imperial = length.lower() in ("in", "inch", "inches", "ft", "foot", "feet")
         return cls(length, stated.get("force", "N"), stated.get("mass", "lb" if imperial else "kg"))
 
     def label(self, kind: str) -> str:

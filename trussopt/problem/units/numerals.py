@@ -2,6 +2,7 @@
 
 import math
 import re
+from unicodedata import normalize
 
 from trussopt.problem.checks.caps import LARGEST_NUMBER
 from trussopt.problem.source import quote
@@ -14,12 +15,43 @@ _GROUPED = {
 }
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\t", "--   ' ")
 _TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full-width forms
+SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+POWER_OF_TEN = r"10(?:\^|\*\*|(?=-?[⁰⁴-⁹²³¹⁻]))"  # up to the exponent
+_TIMES_TEN = re.compile(rf"(?<=\d) ?[xX×*·] ?{POWER_OF_TEN}([+⁻-]?[\d⁰⁴-⁹²³¹]+)")
+
+_PRIMES = str.maketrans({"′": "'", "″": '"', "”": '"', "“": '"', "⁄": "/"})
+_PRIMES |= {ord(sign): f" {normalize('NFKC', sign).replace('⁄', '/')}" for sign in "½¼¾⅛⅜⅝⅞"}
+_DECIMAL = r"\d{1,9}(?:\.\d+)?"
+_FEET_AND_INCHES = re.compile(
+    rf"(?P<sign>[+-]?) ?(?:(?P<feet>{_DECIMAL}) ?(?:'(?!')|ft\.?|feet|foot)(?:[ -]{{0,3}}(?=\d))?)?"
+    rf"(?:(?P<inches>{_DECIMAL}(?![\d/]))?(?:[ -]{{0,2}}(?P<above>\d{{1,3}})/(?P<below>[1-9]\d{{0,2}}))?"
+    r"(?<=\d) ?(?P<mark>\"|''|in\.?|inch|inches))?",
+    re.ASCII,
+)
 
 
 def split_quantity(text: str) -> tuple[str, str] | None:
     """The numeral and the unit after it, or None if the text does not start with a number."""
-    match = _QUANTITY.fullmatch(text.translate(_TYPOGRAPHY).strip())
+    if length := feet_and_inches(text):
+        return repr(length[0]), length[1]
+    text = _TIMES_TEN.sub(lambda ten: f"e{ten[1].translate(SUPERSCRIPTS)}", text.translate(_TYPOGRAPHY).strip())
+    match = _QUANTITY.fullmatch(text)
     return (match[1], match[2] or "") if match else None
+
+
+def feet_and_inches(text: str) -> tuple[float, str] | None:
+    """The number and unit of a length like 12'-6 1/2" or 12 ft 6 in. None for others, and for a simple 6 in."""
+    parts = _FEET_AND_INCHES.fullmatch(text.translate(_TYPOGRAPHY).translate(_PRIMES).strip())
+    if not parts or not (re.search("['\"/]", parts[0]) or (parts["feet"] and parts["mark"])):
+        return None
+    sign = -1 if parts["sign"] == "-" else 1
+    if not parts["mark"]:
+        return sign * float(parts["feet"]), "ft"
+    fraction = int(parts["above"] or 0) / int(parts["below"] or 1)
+    inches = float(parts["inches"] or 0) + fraction
+    if fraction >= 1 or (parts["feet"] and inches >= 12):  # 11/2" may be a 1 1/2" that lost its space
+        return None
+    return sign * (12 * float(parts["feet"] or 0) + inches), "in"
 
 
 def read_numeral(numeral: str, mark: str) -> float | None:
@@ -61,7 +93,8 @@ def _parse_text(text: str) -> tuple[float, str]:
     with_point, with_comma = read_numeral(numeral, "."), read_numeral(numeral, ",")
     if with_point is None:
         if with_comma is None:
-            raise ValueError(f"expected a number, got {quote(text)}")
+            advice = "; write feet and inches like 12'-6 1/2\"" * bool(re.search("\\d['\"]|\\d/\\d", text))
+            raise ValueError(f"expected a number, got {quote(text)}{advice}")
         return with_comma, unit
     if "," in numeral and with_comma is not None:
         raise ValueError(f"{quote(text)} is ambiguous: write {with_point:g} or {with_comma:g}")
@@ -84,6 +117,11 @@ def parse_whole(value: object) -> int:
     if not number.is_integer():
         raise ValueError(f"expected a whole number, got {quote(value)}")
     return int(number)
+
+
+def describe_count(count: int, expected: int) -> str:
+    """The end of a message about the length of a list."""
+    return f"got {count}" + "; a comma ends an entry, so use none inside a number" * (count > expected)
 
 
 def describe_value(value: object) -> str:

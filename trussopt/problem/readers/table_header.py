@@ -1,0 +1,211 @@
+"""Find a table's header. It may take several rows: a name, then a symbol or an axis, then a unit."""
+
+import re
+from dataclasses import dataclass, replace
+
+from trussopt.problem.readers.table_columns import MOMENT, RADIUS, SECTION_AXIS, SECTIONS, Column, Row, TableKind
+from trussopt.problem.source import Source, quote
+from trussopt.problem.units.conversion import si_factor
+from trussopt.problem.units.numerals import POWER_OF_TEN, SUPERSCRIPTS, split_quantity
+
+MOST_TITLE_ROWS = 50
+_MOST_ROWS_ABOVE, _MOST_ROWS_BELOW = 2, 4
+_LONGEST_HEADING = 100
+_FILLERS = "[]() -–—"
+# "106 mm4" is what is left of a superscript in plain text.
+_SCALE = re.compile(
+    r"(?:(?<![A-Za-z])[xX]|[×*·])? *(?<![\d.,])"
+    rf"(?:(?:{POWER_OF_TEN}|1[eE]|10(?=[2-9]))(?P<power>[+-]?[\d⁰⁴-⁹²³¹]{{1,2}})"
+    r"|1(?P<zeros>0{2,9}))(?![\d.,]) *[*·]?"
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    rows: list[Row]
+    columns: list[Column]
+
+    @property
+    def headings(self) -> list[str]:
+        return [" ".join(" ".join(stack).split()) for stack in _stacks(self.rows)]
+
+
+def is_number(cell: str) -> bool:
+    return split_quantity(cell) is not None
+
+
+def find_header(rows: list[Row], kind: TableKind, source: Source, by_spaces: bool = False) -> Header | None:
+    """The header, if one comes before the data. Between spaces, words that are not all known are a sentence."""
+    for last, (line, cells) in enumerate(rows[:MOST_TITLE_ROWS]):
+        if sum(map(is_number, cells)) > len(cells) / 2 and len(cells) > 1 and not _has_required([rows[last]], kind):
+            return None
+        first = last
+        while kind is SECTIONS and not by_spaces and first > max(last - _MOST_ROWS_ABOVE, 0):
+            if sum(map(bool, rows[first - 1][1])) < 2:  # a title
+                break
+            first -= 1
+        if not _has_required(rows[first : last + 1], kind):
+            continue
+        header = Header(rows[first : last + 1], _columns(rows[first : last + 1], kind))
+        if by_spaces and len(header.columns) < len(cells):
+            continue
+        header = _with_rows_below(header, rows[last + 1 : last + 1 + _MOST_ROWS_BELOW], kind)
+        try:
+            return replace(header, columns=_chosen(header.columns))
+        except ValueError as error:
+            if not by_spaces:
+                raise source.error_at(line, str(error)) from None
+    return None
+
+
+def _has_required(rows: list[Row], kind: TableKind) -> bool:
+    return set(kind.required) <= {column.key for column in _columns(rows, kind)}
+
+
+def _with_rows_below(header: Header, below: list[Row], kind: TableKind) -> Header:
+    """A row belongs to the header only if all that it says of the quantities is understood."""
+    numeric = [column.index for column in header.columns if column.key in {*kind.required, "area"} - {"name"}]
+    needed = {c.index for c in header.columns if c.quantity and c.key != RADIUS and not c.second_choice}
+    best = header
+    for count, (_, cells) in enumerate(below, 1):
+        if any(is_number(re.sub(POWER_OF_TEN, "x", cells[index])) for index in numeric if index < len(cells)):
+            break
+        rows = header.rows + below[:count]
+        columns = _columns(rows, kind)
+        understood = {column.index for column in columns if column.quantity}
+        filled = {index for index, cell in enumerate(cells) if cell.strip(_FILLERS)}
+        if needed <= understood and _has_required(rows, kind) and (filled & understood or not filled):
+            best = Header(rows, columns)
+    return best
+
+
+def _stacks(rows: list[Row]) -> list[list[str]]:
+    """Each column's cells from the top down. An axis with nothing above it stands under a merged cell to its left."""
+    stacks: list[list[str]] = []
+    above_axis: list[str] = []
+    for index in range(max(len(cells) for _, cells in rows)):
+        stack = [
+            cells[index][:_LONGEST_HEADING] for _, cells in rows if "".join(cells[index : index + 1]).strip(_FILLERS)
+        ]
+        axis = next((level for level, cell in enumerate(stack) if _is_axis(cell)), None)
+        if axis == 0:
+            stack = above_axis + stack
+        else:
+            above_axis = stack[: axis or 0]
+        stacks.append(stack)
+    return stacks
+
+
+def _is_axis(cell: str) -> bool:
+    return bool(re.fullmatch(f"{SECTION_AXIS}{{1,2}}", _letters(cell)))
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower()) or ("id" if text == "#" else "")
+
+
+def _columns(rows: list[Row], kind: TableKind) -> list[Column]:
+    stacks = _stacks(rows)
+    columns = [column for index, stack in enumerate(stacks) if (column := _column(stack, index, kind))]
+    # Without a unit, only its case tells a radius of gyration i from a second moment I.
+    small = [c for c in columns if c.key == MOMENT and not c.unit and re.match(r"i(?!n)", stacks[c.index][-1])]
+    has_capitals = any(not column.heading.islower() for column in columns)
+    has_others = any(column.key == MOMENT and column not in small for column in columns)
+    radii = [column for column in small if has_others or (has_capitals and column.one_axis)]
+    return [replace(column, key=RADIUS) if column in radii else column for column in columns]
+
+
+def _column(stack: list[str], index: int, kind: TableKind) -> Column | None:
+    """The lowest cells that give a name, with what those below them add."""
+    for end in range(len(stack), 0, -1):
+        for start in range(end):
+            column = _named(" ".join(" ".join(stack[start:end]).split()), index, kind)
+            for cell in stack[end:]:
+                column = column and _with_cell(column, cell)
+            if column:
+                column = _with_unit_from_above(column, stack[:start])
+                return replace(column, heading=" ".join(" ".join(stack).split()))
+    return None
+
+
+def _with_unit_from_above(column: Column, cells: list[str]) -> Column:
+    """As where "Area [cm2]" stands over "A"."""
+    for cell in reversed(cells if column.quantity and not column.unit else []):
+        text, power = _without_scale(cell)
+        words = re.split(r"[\s\[\](),]+", text.strip(_FILLERS))
+        if found := _with_unit(column, words[-1]):
+            return replace(found, power=column.power or power)
+    return column
+
+
+def _named(heading: str, index: int, kind: TableKind) -> Column | None:
+    """A heading may end in a unit, as in "area [mm2]", "area_mm2" or "I (10^6 mm4)"."""
+    text, power = _without_scale(heading)
+
+    def by_name(name: str) -> Column | None:
+        for names in (kind.names, kind.other_names):
+            for key, pattern in names.items():
+                if match := re.fullmatch(pattern, _letters(name)):
+                    one_axis = bool(match.groupdict().get("axis"))
+                    return Column(key, index, "", "", power, one_axis, second_choice=names is kind.other_names)
+        return None
+
+    if (bracketed := re.fullmatch(r"(.*)[\[(](.*)[\])]", text)) and (column := by_name(bracketed[1])):
+        unit = bracketed[2].strip()
+        if not column.quantity or not unit:
+            return column
+        return _with_unit(column, unit) or by_name(text) or replace(column, unit=unit)  # the last is refused later
+    if column := by_name(text):
+        return column
+    split = re.fullmatch(r"(.*?)(?: in |[ _/,]+)([^ _]+)", text)
+    column = by_name(split[1]) if split else None
+    return _with_unit(column, split[2]) if split and column else None
+
+
+def _without_scale(text: str) -> tuple[str, int]:
+    if not (scale := _SCALE.search(text.replace("⁻", "-").replace("−", "-"))):
+        return text, 0
+    rest = re.sub(r"[\[(] *[\])]", "", f"{text[: scale.start()]} {text[scale.end() :]}").strip()
+    return rest, len(scale["zeros"]) if scale["zeros"] else int(scale["power"].translate(SUPERSCRIPTS))
+
+
+def _with_cell(column: Column, cell: str) -> Column | None:
+    if not column.quantity:
+        return replace(column, second_choice=True)
+    if column.key in (MOMENT, RADIUS) and _is_axis(cell):
+        return replace(column, one_axis=True)
+    text, power = _without_scale(cell)
+    column, unit = replace(column, power=power or column.power), text.strip(_FILLERS)
+    return _with_unit(column, unit) if unit else column
+
+
+def _with_unit(column: Column, unit: str) -> Column | None:
+    """None if the unit is not one of the column's. A length shows that an "i" is a radius of gyration."""
+    for key in (MOMENT, RADIUS) if column.key == MOMENT else (column.key,):
+        candidate = replace(column, key=key, unit=unit)
+        try:
+            if candidate.quantity and si_factor(unit, candidate.quantity):
+                return candidate
+        except ValueError:
+            continue
+    return None
+
+
+def _chosen(columns: list[Column]) -> list[Column]:
+    """One column for each key, but all of the second moments. Raises ValueError where the choice is unclear."""
+    chosen: list[Column] = []
+    for column in sorted(columns, key=lambda column: column.second_choice):
+        first = next((other for other in chosen if other.key == column.key), None)
+        if first is None or column.key in (MOMENT, RADIUS):
+            chosen.append(column)
+        elif column.second_choice == first.second_choice and column.key not in ("id", "name", "section"):
+            raise ValueError(
+                f"the columns {quote(first.heading)} and {quote(column.heading)} both give {column.key}; rename one"
+            )
+    # A radius serves only to give A·i², which takes units.
+    has_units = all(column.unit for column in chosen if column.key in ("area", MOMENT))
+    chosen = [c for c in chosen if c.key != RADIUS or (has_units and c.unit and _with_unit(c, c.unit))]
+    for column in chosen:
+        if column.unit and column.quantity:
+            si_factor(column.unit, column.quantity)
+    return sorted(chosen, key=lambda column: column.index)

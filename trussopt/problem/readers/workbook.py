@@ -1,0 +1,90 @@
+"""The sheets of an .xlsx workbook as rows of text."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+from trussopt._errors import InputError
+from trussopt.problem.checks.caps import MAX_UNPACKED_BYTES
+from trussopt.problem.readers.table_columns import Row, TableKind
+from trussopt.problem.readers.table_header import MOST_TITLE_ROWS, find_header
+from trussopt.problem.readers.table_numbers import StoredNumber
+from trussopt.problem.readers.text import missing_extra, read_bytes
+from trussopt.problem.source import Source, quote, suggest
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_MOST_COLUMNS = 256
+
+
+def read_sheet(path: Path, name: str | None, kind: TableKind) -> tuple[Source, list[Row]]:
+    """The named sheet, or else the one that holds this kind of table."""
+    content, source = read_bytes(path), Source(str(path))
+    try:
+        from openpyxl import load_workbook
+    except ImportError:
+        raise source.error((), missing_extra("a workbook", "openpyxl", "xlsx")) from None
+    try:
+        if sum(member.file_size for member in ZipFile(io.BytesIO(content)).infolist()) > MAX_UNPACKED_BYTES:
+            raise source.error((), f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB; use CSV")
+        with (
+            warnings.catch_warnings(action="ignore"),  # about styles and extensions, which do not matter here
+            closing(load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as results,
+            closing(load_workbook(io.BytesIO(content), read_only=True)) as formulas,
+        ):
+            title = _chosen_title(results, name, kind, source)
+            source = Source(f"{path}#{title}")
+            rows = list(_rows(results[title], formulas[title], kind.most_rows + MOST_TITLE_ROWS + 1))
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # on a damaged file openpyxl raises errors of many kinds
+        raise source.error((), f"not a readable .xlsx workbook ({error}); save it again, or as CSV") from None
+    return source, rows
+
+
+def _chosen_title(book: Any, name: str | None, kind: TableKind, source: Source) -> str:
+    titles = {sheet.title.strip().lower(): sheet.title for sheet in book.worksheets}
+    if name is not None:
+        if name.lower() not in titles:
+            raise source.error((), f"there is no sheet {quote(name)}; {suggest(name, titles.values())}")
+        return titles[name.lower()]
+    if f"{kind.noun}s" in titles:
+        return titles[f"{kind.noun}s"]
+    shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    heads = {sheet.title: rows for sheet in shown if (rows := list(_rows(sheet, sheet, 2 * MOST_TITLE_ROWS)))}
+    fitting = [title for title, rows in heads.items() if find_header(rows, kind, Source(f"{source.name}#{title}"))]
+    fitting = fitting or list(heads)
+    if not fitting:
+        raise source.error((), "the workbook is empty")
+    if len(fitting) > 1:
+        example = f"{Path(source.name).name}#{fitting[0]}"
+        raise source.error(
+            (), f"the {kind.noun}s could be on {' or '.join(map(quote, fitting))}; choose as in {example}"
+        )
+    return fitting[0]
+
+
+def _rows(results: Any, formulas: Any, most: int) -> Iterator[Row]:
+    """The first rows that are not empty, without empty cells at their ends."""
+    for sheet in (results, formulas):
+        sheet.reset_dimensions()  # some programs write wrong ones
+    count = 0
+    for line, (row, written) in enumerate(zip(results.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        cells = [_text(*pair) for pair in zip(row[:_MOST_COLUMNS], written, strict=False)]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield line, cells
+            if (count := count + 1) == most:
+                return
+
+
+def _text(result: Any, written: Any) -> str:
+    if result.value is None:  # a formula that was never calculated must not pass for an empty cell
+        return str(written.value) if written.data_type == "f" and result.data_type == "n" else ""
+    if type(result.value) in (int, float):
+        return StoredNumber(repr(result.value))
+    return f"the date {result.value}" if result.data_type == "d" else str(result.value).strip()
