@@ -1,9 +1,12 @@
 """The JSON Schema of a problem file, for editors."""
 
+from copy import deepcopy
 from typing import Any
 
+from pydantic.json_schema import GenerateJsonSchema
+
 from trussopt.problem.library.materials import MATERIAL_NAMES
-from trussopt.problem.schema.fields import AXES
+from trussopt.problem.schema.fields import AXES, Model
 from trussopt.problem.schema.spec import Spec
 
 _QUANTITY = {"type": ["number", "string"]}
@@ -16,9 +19,21 @@ _SHORT_FORMS: dict[str, dict[str, Any]] = {
 _TABLES = (("GroundSpec", "nodes"), ("GroundSpec", "bars"), ("AreaLimit", "sections"))
 
 
+class _Generator(GenerateJsonSchema):
+    """Gives the same schema on older releases of pydantic."""
+
+    def generate_inner(self, schema: Any) -> dict[str, Any]:
+        """They write one key's default into a mapping that all keys of its type share."""
+        return deepcopy(super().generate_inner(schema))
+
+    def encode_default(self, dft: Any) -> Any:
+        """They cannot serialise a model whose build is deferred. Such defaults are not shown anyway."""
+        return None if isinstance(dft, Model) else super().encode_default(dft)
+
+
 def json_schema() -> dict[str, Any]:
     """A schema of the file as people write it, with its short forms. It cannot check units or what keys refer to."""
-    schema = Spec.model_json_schema()
+    schema = Spec.model_json_schema(schema_generator=_Generator)
     models = schema["$defs"]
     for model in (schema, *models.values()):
         for key, entry in model["properties"].items():
