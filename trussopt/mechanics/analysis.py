@@ -6,14 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from trussopt._arrays import Floats
+from trussopt._arrays import Floats, Ints
 from trussopt.ground.structure import Structure
 from trussopt.mechanics import matrices
+from trussopt.mechanics.drawing_tolerance import DrawingTolerance
 from trussopt.mechanics.limits import Limit, Response, limits_of
-from trussopt.mechanics.stiffness_solver import StiffnessSolver
+from trussopt.mechanics.mechanisms import Mechanisms
+from trussopt.mechanics.mixed_solver import MixedSolver
+from trussopt.mechanics.stiffness_solver import ShiftedSolver, StiffnessSolver
 from trussopt.mechanics.struts import strut_lengths
 
 DENSE_ENTRIES = 40_000  # below this size of B, dense algebra is quicker than sparse
+BALANCED, STILL = 1e-9, 1e-7  # of a case's largest load, and of its largest elongation
+# The mixed solver's shifts, in bar stiffnesses. A shift that is smaller than need be makes stiffness of round-off.
+FIRST_SHIFT, BELOW_SOFTEST, SHIFT_STEP, LAST_SHIFT = 1e-16, 1e-4, 1e-3, 1e-26
 
 
 class ElasticModel:
@@ -34,19 +40,63 @@ class ElasticModel:
         needed = np.isfinite(self.structure.buckling).any()
         return strut_lengths(self.structure) if needed else self.structure.lengths
 
+    @cached_property
+    def mechanisms(self) -> Mechanisms:
+        return Mechanisms(self.equilibrium, self.structure)
+
+    @cached_property
+    def _tolerance(self) -> DrawingTolerance:
+        return DrawingTolerance(self.structure)
+
     def solver(self, areas: Floats) -> StiffnessSolver:
         structure, operator = self.structure, self._operator
         if isinstance(operator, np.ndarray):
-            return StiffnessSolver(operator * (structure.young_modulus * areas / structure.lengths) @ operator.T)
-        return StiffnessSolver(matrices.stiffness_matrix(structure, areas, operator))
+            stiffness = operator * (structure.young_modulus * areas / structure.lengths) @ operator.T
+            return StiffnessSolver(stiffness, bars_only=True)
+        return StiffnessSolver(matrices.stiffness_matrix(structure, areas, operator), bars_only=True)
 
     def analyse(self, areas: Floats) -> "Analysis":
         structure = self.structure
         loads = matrices.free_part(structure, matrices.total_loads(structure, areas))
         solver = self.solver(areas)
-        displacements = solver.solve(loads.T).T
-        stresses = displacements @ self._operator * (structure.young_modulus / structure.lengths)
-        return Analysis(self, areas, loads, displacements, stresses, solver)
+        displacements, settled = solver.attempt(loads.T)
+        stresses = displacements.T @ self._operator * (structure.young_modulus / structure.lengths)
+        analysis = Analysis(self, areas, loads, displacements.T, stresses, solver)
+        return analysis if settled or not solver.bars_only else self._made_accurate(analysis)
+
+    def _made_accurate(self, first: "Analysis") -> "Analysis":
+        """Smaller and smaller shifts, until the answer no longer feels them or a load is seen to drive a mechanism."""
+        structure, areas, loads = self.structure, first.areas, first.loads
+        axial = structure.young_modulus * areas / structure.lengths
+        if not (len(axial) and (axial > 0).all() and np.isfinite(axial).all()):
+            return first
+        latest, shift = first, min(FIRST_SHIFT * axial.max(), BELOW_SOFTEST * axial.min())
+        while len(doubted := self._doubted_cases(latest)):
+            if shift < LAST_SHIFT * axial.min() or self._gives_way(latest, axial, doubted):
+                return first if latest is first else min(latest, first, key=lambda a: (a.residuals > BALANCED).sum())
+            solver = MixedSolver(self.equilibrium, axial, shift)
+            forces, displacements = solver.respond(loads.T)
+            latest = Analysis(self, areas, loads, solver.without_mechanisms(displacements).T, forces.T / areas, solver)
+            shift *= SHIFT_STEP
+        return latest
+
+    def _doubted_cases(self, analysis: "Analysis") -> Ints:
+        """Those that are out of balance, or in which one more step of refinement would still strain the bars."""
+        unbalanced = analysis.loads - analysis.forces @ self._operator.T
+        further = analysis.solver.sprung(unbalanced.T).T
+        doubted = _largest(unbalanced) > BALANCED * _largest(analysis.loads)
+        doubted |= _largest(further @ self._operator) > STILL * _largest(analysis.displacements @ self._operator)
+        return np.flatnonzero(doubted)
+
+    def _gives_way(self, analysis: "Analysis", axial: Floats, cases: Ints) -> bool:
+        """Whether the loads of all these cases drive mechanisms, in which case more precision is of no use."""
+        motions = analysis.solver.sprung(analysis.loads[cases].T).T
+        elongations = motions @ self._operator
+        return bool(self._tolerance.frees(motions, elongations, axial * elongations).all())
+
+
+def _largest(by_case: Floats) -> Floats:
+    return np.asarray(np.abs(by_case).max(axis=1, initial=0.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +108,7 @@ class Analysis:
     loads: Floats  # (cases, free degrees of freedom), with self-weight
     displacements: Floats  # like loads
     stresses: Floats  # (cases, bars)
-    solver: StiffnessSolver
+    solver: ShiftedSolver
 
     def __reduce__(self) -> tuple[Any, ...]:
         return analyse, (self.structure, self.areas)  # a factorisation cannot be pickled
@@ -79,8 +129,8 @@ class Analysis:
     @property
     def residuals(self) -> Floats:
         """Per case, the largest unbalanced force over the largest load."""
-        largest = np.abs(self.loads).max(axis=1, initial=0.0)
-        return np.asarray(np.abs(self.unbalanced).max(axis=1, initial=0.0) / np.where(largest > 0, largest, 1.0))
+        largest = _largest(self.loads)
+        return np.asarray(_largest(self.unbalanced) / np.where(largest > 0, largest, 1.0))
 
     @property
     def reactions(self) -> Floats:

@@ -1,5 +1,6 @@
 """Whether a truss stands: its mechanisms, and the load at which it buckles as a whole."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.factorisation import SparseFactor
 from trussopt.mechanics.limits.base import Matrix, scale_rows
 from trussopt.mechanics.matrices import on_nodes, stiffness_matrix
-from trussopt.mechanics.mechanisms import Mechanisms, symmetric_factor
+from trussopt.mechanics.mixed_solver import MixedSolver
 
 DENSE_FREEDOMS = 150
 NO_FORCE = 1e-10  # of the largest force in the case
@@ -30,11 +32,15 @@ class StabilityCheck(NamedTuple):
 
 def stability(analysis: Analysis, strain: float = 1.0) -> StabilityCheck:
     """The mechanisms, the nodes that they move, and each case's lowest load factor. ``strain`` is ``Scale.strain``."""
-    structure, mechanisms = analysis.structure, Mechanisms(analysis.model.equilibrium)
-    moving = on_nodes(structure, mechanisms.reach()[None])[0].max(axis=1) > MOVES
+    structure, mechanisms = analysis.structure, analysis.model.mechanisms
     buckling = GlobalBuckling(analysis, strain, has_mechanisms=mechanisms.count > 0)
     factors = [buckling.modes(case)[0].min(initial=np.inf) for case in range(structure.case_count)]
-    return StabilityCheck(mechanisms.count, tuple(np.flatnonzero(moving).tolist()), tuple(map(float, factors)))
+    return StabilityCheck(mechanisms.count, mechanism_nodes(analysis), tuple(map(float, factors)))
+
+
+def mechanism_nodes(analysis: Analysis) -> tuple[int, ...]:
+    reach = on_nodes(analysis.structure, analysis.model.mechanisms.reach()[None])[0]
+    return tuple(np.flatnonzero(reach.max(axis=1) > MOVES).tolist())
 
 
 def sway_matrix(structure: Structure) -> sp.csr_array:
@@ -68,6 +74,8 @@ class GlobalBuckling:
         self.sway = sway_matrix(structure)
         dense = stiffness.shape[0] <= DENSE_FREEDOMS
         self._direct = dense and not has_mechanisms
+        # Where the analysis could not use the factors of K, nor can this.
+        self._mixed = analysis.solver if isinstance(analysis.solver, MixedSolver) and not has_mechanisms else None
         self._stiffness: Matrix = stiffness.toarray() if dense else stiffness
         self._sway: Matrix = self.sway.toarray() if dense else self.sway
 
@@ -81,6 +89,11 @@ class GlobalBuckling:
         largest = np.abs(forces / (structure.young_modulus * self._analysis.areas)).max()
         weights = np.repeat(forces / (largest * structure.lengths), structure.dimension)
         geometric = self._sway.T @ scale_rows(weights, self._sway)
+        if self._mixed is not None:
+            with suppress(ArpackError):
+                inverse, shapes = self._eigenpairs_by_flexibility(self._mixed, geometric, count)
+                order = np.argsort(-inverse)[: (inverse > 1 / GREATEST_STRAIN).sum()]
+                return 1 / (inverse[order] * largest * self._strain), shapes[:, order]
         if self._stands(geometric, GREATEST_STRAIN):
             return np.empty(0), none
         if not self._stands(geometric, self._least):
@@ -108,11 +121,16 @@ class GlobalBuckling:
         shifted, size = self._stiffness + shift * geometric, geometric.shape[0]
         if isinstance(shifted, np.ndarray):
             return eigh(-geometric, shifted, subset_by_index=(max(size - count, 0), size - 1), check_finite=False)
-        inverse = LinearOperator((size, size), symmetric_factor(shifted).solve, dtype=float)
-        start = np.random.default_rng(0).standard_normal(size)
-        return eigsh(
-            -geometric, min(count, size - 1), shifted, Minv=inverse, which="LA", v0=start, tol=1e-9, maxiter=200
-        )
+        inverse = LinearOperator((size, size), SparseFactor(shifted).solve, dtype=float)
+        return _largest_eigenpairs(-geometric, shifted, inverse, count)
+
+    def _eigenpairs_by_flexibility(self, solver: MixedSolver, geometric: Matrix, count: int) -> tuple[Floats, Floats]:
+        """The largest ν in −Gφ = νKφ, without adding up K."""
+        analysis, structure = self._analysis, self._analysis.structure
+        equilibrium, axial = analysis.model.equilibrium, structure.young_modulus * analysis.areas / structure.lengths
+        stiffness = LinearOperator(geometric.shape, lambda u: equilibrium @ (axial * (u @ equilibrium)), dtype=float)
+        inverse = LinearOperator(geometric.shape, lambda f: solver.respond(f.reshape(-1, 1))[1], dtype=float)
+        return _largest_eigenpairs(-geometric, stiffness, inverse, count)
 
     def _stands(self, geometric: Matrix, factor: float) -> bool:
         """Whether K + factor·G is positive definite."""
@@ -121,7 +139,14 @@ class GlobalBuckling:
             if isinstance(matrix, np.ndarray):
                 np.linalg.cholesky(matrix)
                 return True
-            factors = symmetric_factor(matrix)
-        except (LinAlgError, RuntimeError):
+            return SparseFactor(matrix).positive_definite
+        except LinAlgError:
             return False
-        return bool((factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all())
+
+
+def _largest_eigenpairs(
+    matrix: Matrix, metric: Matrix | LinearOperator, inverse: LinearOperator, count: int
+) -> tuple[Floats, Floats]:
+    size = matrix.shape[0]
+    start = np.random.default_rng(0).standard_normal(size)
+    return eigsh(matrix, min(count, size - 1), metric, Minv=inverse, which="LA", v0=start, tol=1e-9, maxiter=200)

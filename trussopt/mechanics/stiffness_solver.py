@@ -1,62 +1,92 @@
 """Solving K u = f when K may be singular."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.lapack import dgetrf, dgetrs
-from scipy.sparse.linalg import splu
 
 from trussopt._arrays import Floats
+from trussopt.mechanics.factorisation import SparseFactor
 
-SHIFT = 1e-13  # of the largest diagonal entry: well above round-off, well below any real stiffness
+SHIFT = 1e-13  # of the largest diagonal entry: well above round-off, and below the stiffness of any ordinary truss
 SINGULAR_PIVOT = 1e5  # in shifts
 REFINEMENTS = 12
+SLIGHT_RESIDUAL, SLIGHT_CORRECTION = 1e-7, 1e-5  # of a case's loads and displacements: one step then leaves round-off
 
 
-class StiffnessSolver:
+class ShiftedSolver(ABC):
     """Gives the smallest u with K u = f, which has no part along any mechanism.
 
     Optimal trusses are often mechanisms that carry their loads. K + εI is factorised and the answer refined.
     If f does work on a mechanism there is no solution, so the caller must check the residual.
     """
 
-    def __init__(self, stiffness: Floats | sp.csc_array) -> None:
-        self._stiffness = stiffness
+    _shift: float
+
+    @abstractmethod
+    def solve(self, loads: Floats) -> Floats:
+        """Displacements for each column of loads."""
+
+    @abstractmethod
+    def sprung(self, loads: Floats) -> Floats:
+        """(K + εI)⁻¹ f. Of a load that cannot be carried, this is the motion in which the truss gives way."""
+
+    def without_mechanisms(self, displacements: Floats) -> Floats:
+        """By inverse iteration: ε(K + εI)⁻¹ keeps the null space of K and damps the rest."""
+        for _ in range(2):
+            part = displacements
+            for _ in range(4):
+                part = self._shift * self.sprung(part)
+            displacements = displacements - part
+        return displacements
+
+
+class StiffnessSolver(ShiftedSolver):
+    """By the factors of K itself. ``bars_only`` says that K is that of a truss, with no springs added."""
+
+    def __init__(self, stiffness: Floats | sp.csc_array, *, bars_only: bool = False) -> None:
+        self._stiffness, self.bars_only = stiffness, bars_only
         size = stiffness.shape[0]
         self._shift = SHIFT * (stiffness.diagonal().max(initial=0.0) or 1.0)
         self._solve: Callable[[Floats], Floats]
         if size == 0:
             self._solve, pivots = np.array, np.empty(0)
         elif sp.issparse(stiffness):
-            shifted = sp.csc_array(stiffness + self._shift * sp.eye_array(size))
-            factor = splu(shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-            self._solve, pivots = factor.solve, factor.U.diagonal()
+            factor = SparseFactor(stiffness + self._shift * sp.eye_array(size))
+            self._solve, pivots = factor.solve, factor.pivots
         else:
             dense, swaps, _ = dgetrf(stiffness + self._shift * np.eye(size))
             self._solve, pivots = lambda loads: dgetrs(dense, swaps, loads)[0], dense.diagonal()
         self._maybe_singular = np.abs(pivots).min(initial=np.inf) < SINGULAR_PIVOT * self._shift
 
     def solve(self, loads: Floats) -> Floats:
-        """Displacements for each column of loads."""
+        return self.attempt(loads)[0]
+
+    def sprung(self, loads: Floats) -> Floats:
+        return self._solve(loads)
+
+    def attempt(self, loads: Floats) -> tuple[Floats, bool]:
+        """The displacements, and whether the shift was so plainly harmless that they need no check."""
         displacements = self._solve(loads)
         previous = np.inf
-        for _ in range(REFINEMENTS):
+        for step in range(REFINEMENTS):
             residual = loads - self._stiffness @ displacements
             size = np.abs(residual).max(initial=0.0)
             if size > previous / 2:
                 break
-            displacements += self._solve(residual)
-            if not self._maybe_singular and size < 1e-7 * np.abs(loads).max(initial=0.0):
-                break
+            correction = self._solve(residual)
+            displacements += correction
+            if (
+                not (step or self._maybe_singular)
+                and _within(residual, SLIGHT_RESIDUAL, loads)
+                and _within(correction, SLIGHT_CORRECTION, displacements)
+            ):
+                return displacements, True
             previous = size
-        if self._maybe_singular:
-            for _ in range(2):
-                displacements -= self.mechanism_part(displacements)
-        return displacements
+        return self.without_mechanisms(displacements) if self._maybe_singular else displacements, False
 
-    def mechanism_part(self, vectors: Floats) -> Floats:
-        """Projection on the null space of K, by inverse iteration: ε(K + εI)⁻¹ keeps it and damps the rest."""
-        for _ in range(4):
-            vectors = self._shift * self._solve(vectors)
-        return vectors
+
+def _within(change: Floats, share: float, values: Floats) -> bool:
+    return bool((np.abs(change) <= share * np.abs(values).max(axis=0, initial=0.0)).all())
