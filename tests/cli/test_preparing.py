@@ -40,3 +40,20 @@ def test_the_schema_accepts_a_problem(run):
     validator = jsonschema.Draft202012Validator(json.loads(run("schema").stdout))
     assert validator.is_valid(small_grid())
     assert not validator.is_valid(small_grid(limts={}))
+
+
+def test_each_cases_total_load_is_shown(run):
+    """The bars weigh 41 · 2 · 0.1, and the load on a support counts too."""
+    cases = [{"name": "down", "loads": [{"node": 2, "force": [0, -30]}, {"node": 0, "force": [3, -2]}]}]
+    combinations = [{"name": "factored", "factors": {"down": 1.5}, "self_weight": 2}]
+    problem = two_bar(load_cases=cases, combinations=combinations, gravity=[0, -0.1], limits={"stress": 99})
+    shown = run("check", "problem.json", problem=problem).stdout
+    assert re.search(r"down +\(3, -32\) +not included.*\n +factored +\(4.5, -48\) +not included", shown)
+    shown = run("analyze", "problem.json").stdout
+    assert re.search(r"down +\(3, -40.2\) +8.2, included\n +factored +\(4.5, -64.4\) +16.4, included", shown)
+    assert "(4.5, -64.4)" in Path("problem-result/report.html").read_text("utf-8")
+    assert re.search(r"down +\(0, -30\) +none", run("solve", "problem.json", problem=two_bar()).stdout)
+
+
+def test_check_needs_no_modulus_for_explicit_bars(run):
+    assert "solve needs one" in run("check", "problem.json", problem=two_bar(material=None)).stdout

@@ -1,9 +1,13 @@
+import json
+import re
 import sys
 from pathlib import Path
 
+import meshio
 import pytest
 
-from tests.output.samples import HOSTILE, analysed, braced_frame
+import trussopt
+from tests.output.samples import HOSTILE, analysed, braced_frame, two_bar
 from trussopt.output.result_writer import result_json
 
 
@@ -58,3 +62,25 @@ def test_a_missing_extra_fails_only_a_format_that_was_asked_for(run, monkeypatch
 def test_the_result_being_read_is_not_overwritten(run):
     Path("saved/result.json").rename("saved/bars.csv")
     assert "is an input" in run("export", "saved/bars.csv", code=2).stderr
+
+
+@pytest.mark.parametrize("areas", [None, [5, 4]])
+def test_a_result_by_statics_alone_shows_nothing_made_up(run, areas):
+    problem = two_bar(material=None)
+    problem["ground_structure"]["areas"] = areas
+    shown = run("analyze", "problem.json", "--out", "out", problem=problem).stdout
+    assert re.search(r"0 to 2 +50\n.*1 to 2 +-40\n", shown)
+    assert "deflection" not in shown and "nan" not in shown and ("volume" in shown) == bool(areas)
+    assert [row.split(",")[-1] for row in Path("out/bill-of-materials.csv").read_text().split()[-2:]] == ["50", "-40"]
+    stored = Path("out/result.json").read_text()
+    assert trussopt.load_result("out").save("again").read_text() == stored
+    assert json.loads(stored)["displacements"] is None and json.loads(stored)["volume"] == (41 if areas else None)
+
+    run("plot", "out")
+    run("export", "out")
+    assert {path.stem for path in Path("out").glob("*.png")} == {"design", "ground", *["stress"] * bool(areas)}
+    for name in "bars.csv", "design.dxf", "report.html":
+        assert not re.search(r"\bnan\b", Path("out", name).read_text("utf-8"), re.IGNORECASE)
+    assert ("area" in meshio.read("out/design.vtu").cell_data) == bool(areas)
+    assert "a modulus" in run("plot", "out", "--kind", "deformed", code=2).stderr
+    assert "a modulus" in run("export", "out", "--format", "opensees", code=2).stderr

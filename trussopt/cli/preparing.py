@@ -50,8 +50,10 @@ def check(
         if picture.suffix.lower()[1:] not in IMAGE_FORMATS:
             picture /= "ground.png"
         check_writable([picture], problem.source_files)
+        from trussopt.cli.summary import show_loads
         from trussopt.design import given_truss
         from trussopt.output.findings import materials
+        from trussopt.output.forces import load_table
         from trussopt.output.plots.figures import ground_picture_bytes
 
         ground = given_truss.check(problem)
@@ -69,7 +71,10 @@ def check(
                 ("limits", ", ".join(kind for kind, value in problem.spec.limits if value) or "none for all bars"),
             ]
             print()
+            if problem.spec.material.young_modulus is None:
+                counts.append(("note", "no young_modulus: solve needs one, and analyze gives only what statics can"))
             show_pairs(counts + materials(problem))
+            show_loads(load_table(problem, frame.loads, None), verbose)
             say(f"Wrote {picture}")
         for warning in problem.warnings:
             warn(warning)

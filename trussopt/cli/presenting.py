@@ -99,7 +99,8 @@ def plot(
                 raise InputError(f"{file} can hold one --kind; give a folder for several")
             pictures = {file: (kinds[0] if kinds else "design", chosen)}
         else:
-            kinds = kinds or [str(name) for name in Kind if name != "convergence" or design.history]
+            known = {"stress": design.has_areas, "deformed": design.has_displacements, "convergence": design.history}
+            kinds = kinds or [str(name) for name in Kind if known.get(name, True)]
             stems = _pictures(design, kinds, chosen)
             pictures = {(out or source.parent) / f"{stem}.{image_format or 'png'}": stems[stem] for stem in stems}
         makers = {
@@ -124,7 +125,8 @@ def export(
         design, source = _open(result)
         from trussopt.output.exports import WRITERS
 
-        names = [Path(_EXPORT_NAMES.get(name, f"design.{name}")) for name in formats or Format]
+        possible = [name for name in Format if name != "opensees" or design.has_displacements]
+        names = [Path(_EXPORT_NAMES.get(name, f"design.{name}")) for name in formats or possible]
         file = _one_file(out, WRITERS, [name.suffix for name in names] if formats else [])
         paths = [file] if file else [(out or source.parent) / name for name in names]
         makers = {path: partial(WRITERS[path.suffix.lower()], design) for path in paths}

@@ -1,6 +1,7 @@
-"""Saying in words how a structure gives way under a load that it cannot carry."""
+"""Saying in words how a structure gives way: under a load that it cannot carry, nearly freely, or too far."""
 
 import numpy as np
+from scipy.linalg import qr
 
 from trussopt._arrays import Floats
 from trussopt._errors import InputError
@@ -12,12 +13,15 @@ from trussopt.problem import Problem
 from trussopt.problem.schema.fields import AXES
 
 NEGLIGIBLE = 1e-5
+LARGE = 0.05  # one end of a bar against the other, over its length: about 3°
+MOST_NAMED = 4
 
 
 def require_equilibrium(problem: Problem, analysis: Analysis) -> None:
     """Raise an InputError that names the free motion, if the bars leave part of a load unbalanced."""
     for case in np.flatnonzero(~(analysis.residuals <= EQUILIBRIUM_TOLERANCE)):
-        motion = on_nodes(analysis.structure, analysis.unbalanced)[case]
+        # Near a mechanism the unbalanced force is mere round-off, while the displacement points the way.
+        motion = on_nodes(analysis.structure, analysis.solver.sprung(analysis.loads[[case]].T).T)[0]
         raise unbalanced_load(problem, analysis.structure, int(case), motion)
 
 
@@ -33,6 +37,48 @@ def unbalanced_load(problem: Problem, frame: Structure, case: int, motion: Float
             "without stretching any bar (a mechanism). Add a bar or a support"
         )
     return problem.error(("supports",), f"load case {frame.case_names[case]!r} cannot be carried: {cause}.")
+
+
+def near_mechanisms(problem: Problem, analysis: Analysis) -> list[str]:
+    """A warning that names the joint which moves most in each mechanism that the drawing only just misses."""
+    near, structure = analysis.model.mechanisms.near, analysis.structure
+    if near.shape[1] == 0:
+        return []
+    # Pivoting tells apart mechanisms that are alike, and so come mixed.
+    leading = qr(near.T, mode="r", pivoting=True)[1][: near.shape[1]]
+    apart = np.linalg.solve(near[leading].T, near.T)[:MOST_NAMED]
+    motions = on_nodes(structure, apart * np.where(apart @ analysis.loads[0] < 0, -1, 1)[:, None])
+    nodes = np.nonzero(~structure.fixed)[0][leading]
+    joints = [
+        f"node {node} at {_point(structure.nodes[node] * problem.display('length')[0])} "
+        f"can move {_direction(motion[node])}"
+        for node, motion in sorted(zip(nodes.tolist(), motions, strict=False), key=lambda pair: pair[0])
+    ]
+    others = f", and there are {len(leading) - len(joints):,} more such motions," * (len(leading) > len(joints))
+    return [
+        f"This truss is within drawing tolerance of a mechanism: {'; '.join(joints)}{others} almost without "
+        "stretching a bar. Under a load that way, the forces depend on the last digits of the coordinates."
+    ]
+
+
+def large_displacements(problem: Problem, analysis: Analysis) -> list[str]:
+    """A warning if the truss changes its shape too much for a linear analysis."""
+    structure = analysis.structure
+    if not problem.unit("length") and structure.young_modulus.max() == 1:
+        return []  # a normalised problem, whose displacements have no scale
+    moved = on_nodes(structure, analysis.displacements)
+    distortion = np.array([np.linalg.norm(np.diff(u[structure.bars], axis=1)[:, 0], axis=1) for u in moved])
+    distortion /= structure.lengths
+    if distortion.max() <= LARGE:
+        return []
+    case, bar = np.unravel_index(distortion.argmax(), distortion.shape)
+    distances = np.linalg.norm(moved[case], axis=1)
+    factor, unit = problem.display("displacement")
+    return [
+        f"The displacements in load case {structure.case_names[case]!r} are too large for a linear analysis: node "
+        f"{distances.argmax()} moves {f'{distances.max() * factor:.6g} {unit}'.strip()}, and one end of bar {bar} "
+        f"moves {distortion.max():,.0%} of the bar's length against the other. The real forces will differ."
+    ]
 
 
 def _rigid_motion(frame: Structure, case: int) -> str | None:

@@ -1,28 +1,41 @@
 """The Result of an analysis, in the problem's own units."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from trussopt.design.free_motion import large_displacements, near_mechanisms
 from trussopt.design.result import LimitUse, Result, Stability
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.crossings import crossings
 from trussopt.mechanics.matrices import on_nodes
-from trussopt.mechanics.stability import stability
+from trussopt.mechanics.stability import mechanism_nodes, stability
 from trussopt.problem import Problem
 
 
 def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
     """All that follows from the bars and areas alone."""
+    result = with_sizes(describe_forces(problem, analysis, status), analysis)
+    return replace(
+        result,
+        displacements=on_nodes(analysis.structure, analysis.displacements),
+        stability=Stability(*stability(analysis)),
+        warnings=(*result.warnings, *large_displacements(problem, analysis)),
+    )
+
+
+def describe_forces(problem: Problem, analysis: Analysis, status: str) -> Result:
+    """What would be known of a statically determinate truss without its areas and moduli."""
     structure = analysis.structure
-    used, limits, cases = _governing(analysis)
-    classes = [structure.classes[index] for index in structure.bar_class]
+    unknown, unnamed = np.full(structure.bar_count, np.nan), (None,) * structure.bar_count
     return Result(
         problem=problem,
         status=status,
         nodes=structure.nodes,
         bars=structure.bars,
-        areas=analysis.areas,
+        areas=unknown,
         forces=analysis.forces,
-        displacements=on_nodes(structure, analysis.displacements),
+        displacements=np.full(structure.loads.shape, np.nan),
         reactions=analysis.reactions,
         loads=structure.loads,
         fixed=structure.fixed,
@@ -31,19 +44,35 @@ def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
         bar_ids=structure.bar_ids,
         young_moduli=structure.young_modulus,
         densities=structure.density if structure.density.all() else None,
-        groups=tuple(own.name if index else None for own, index in zip(classes, structure.bar_class, strict=True)),
+        groups=tuple(structure.classes[index].name or None for index in structure.bar_class),
+        sections=unnamed,
+        utilisations=unknown,
+        governing_limits=unnamed,
+        governing_cases=unnamed,
+        limit_use=(),
+        equilibrium_residual=float(analysis.residuals.max()),
+        stability=Stability(analysis.model.mechanisms.count, mechanism_nodes(analysis), ()),
+        crossings=crossings(structure),
+        warnings=(*problem.warnings, *near_mechanisms(problem, analysis)),
+    )
+
+
+def with_sizes(result: Result, analysis: Analysis) -> Result:
+    """The result with its areas and sections, and the use of each limit."""
+    structure = analysis.structure
+    used, limits, cases = _governing(analysis)
+    return replace(
+        result,
+        areas=analysis.areas,
         sections=tuple(
-            own.sections[index].name if index >= 0 else None
-            for own, index in zip(classes, structure.section, strict=True)
+            structure.classes[own].sections[index].name if index >= 0 else None
+            for own, index in zip(structure.bar_class, structure.section, strict=True)
         ),
         utilisations=np.array(used),
         governing_limits=tuple(limits),
         governing_cases=tuple(cases),
         limit_use=(*_response_uses(analysis), *_area_uses(analysis)),
-        equilibrium_residual=float(analysis.residuals.max()),
-        stability=Stability(*stability(analysis)),
-        crossings=crossings(structure),
-        warnings=(*problem.warnings, *_unlimited_stresses(analysis)),
+        warnings=(*result.warnings, *_unlimited_stresses(analysis)),
     )
 
 

@@ -32,11 +32,15 @@ class Stability:
 
     @property
     def load_factor(self) -> float:
-        return min(self.load_factors)
+        """NaN without areas or moduli: there are then no load factors."""
+        return min(self.load_factors, default=np.nan)
 
     @property
-    def stable(self) -> bool:
-        return self.mechanisms == 0 and self.load_factor >= 1
+    def stable(self) -> bool | None:
+        """None if there is no mechanism, and global buckling is not known."""
+        if self.mechanisms:
+            return False
+        return self.load_factor >= 1 if self.load_factors else None
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,10 @@ class Progress:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A re-analysed truss. Array axes are load case, then bar or node, then dimension. Tension is positive."""
+    """A re-analysed truss. Array axes are load case, then bar or node, then dimension. Tension is positive.
+
+    If a truss was analysed without areas or moduli, they and all that follows from them are NaN.
+    """
 
     problem: Problem
     status: str  # optimal, locally_optimal or feasible; for given areas, analysed or exceeds_limits
@@ -101,6 +108,14 @@ class Result:
     warnings: tuple[str, ...] = ()
 
     @property
+    def has_areas(self) -> bool:
+        return not np.isnan(self.areas).any()
+
+    @property
+    def has_displacements(self) -> bool:
+        return not np.isnan(self.displacements).any()
+
+    @property
     def lengths(self) -> Floats:
         return np.linalg.norm(self.nodes[self.bars[:, 1]] - self.nodes[self.bars[:, 0]], axis=1)
 
@@ -114,4 +129,6 @@ class Result:
 
     @property
     def mass(self) -> float | None:
-        return None if self.densities is None else float(self.lengths * self.areas @ self.densities)
+        if self.densities is None or not self.has_areas:
+            return None
+        return float(self.lengths * self.areas @ self.densities)

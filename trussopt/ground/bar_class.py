@@ -23,6 +23,7 @@ class BarClass:
 
     name: str
     young_modulus: float
+    """NaN when none is given, as only a truss that is analysed may have it."""
     density: float
     """Zero when none is given."""
     cost: float
@@ -37,5 +38,5 @@ class BarClass:
     min_if_present: float = 0.0
     """With stock sections, at least the smallest of them."""
     sections: tuple[Section, ...] = ()
-    """By rising area, and all within the area limits. Empty when areas are continuous."""
+    """By rising area, and within the area limits unless a given truss has them. Empty when areas are continuous."""
     shares_area: bool = False

@@ -1,23 +1,30 @@
 """Resolve a problem into a ground structure."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from trussopt._arrays import Ints, Mask
+from trussopt.ground.bar_class import BarClass
 from trussopt.ground.candidates import Candidates, GridCandidates, ListedCandidates
-from trussopt.ground.classes import bar_classes
+from trussopt.ground.classes import bar_classes, class_of
 from trussopt.ground.grid import grid_layout
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.groups import assign_groups, grouped_candidates
 from trussopt.ground.layout import Layout
 from trussopt.ground.loading import compliance_limits, displacement_limits, fixed_freedoms, gravities, nodal_loads
+from trussopt.ground.own_sections import own_sections
 from trussopt.ground.structure import Structure
 from trussopt.ground.symmetry import mirror_maps
 from trussopt.problem import Problem
+from trussopt.problem.schema.limits import SectionSpec
 
 
 def build_ground(problem: Problem) -> GroundStructure:
     """The problem as arrays, in its consistent units. A grid's candidates are never listed."""
     ground = problem.spec.ground_structure
+    if problem.spec.material.young_modulus is None:
+        raise problem.error(("material",), "give a young_modulus, or name a material such as S355")
     layout = grid_layout(problem, ground.grid) if ground.grid else Layout(problem, np.array(ground.nodes))
     fixed, max_length = fixed_freedoms(layout), ground.max_length or np.inf
     fully_fixed = np.asarray(fixed.all(axis=1))
@@ -28,16 +35,39 @@ def build_ground(problem: Problem) -> GroundStructure:
     else:
         bars = grouped_candidates(layout, fully_fixed, max_length)
         candidates = GridCandidates(layout.nodes, layout.lattice, fully_fixed, layout.domain, max_length)
-    frame = _frame(layout, fixed, bars)
-    _check_loaded(problem, frame)
+    bar_class, bundle = assign_groups(layout, bars)
+    classes = bar_classes(problem, all_grouped=layout.lattice is None and bool(bar_class.all()))
+    frame = _frame(layout, fixed, bars, classes, bar_class, bundle)
     areas = None if ground.areas is None else np.broadcast_to(ground.areas, len(bars)).copy()
     return GroundStructure(frame, candidates, layout.domain, mirror_maps(layout, frame), max_length, areas)
 
 
-def _frame(layout: Layout, fixed: Mask, bars: Ints) -> Structure:
+def build_given(problem: Problem) -> GroundStructure:
+    """Explicit bars as they stand: none shares an area, and each has its own section where that is known.
+
+    There is a class for each group and section in use. The areas and the moduli may be missing.
+    """
+    ground = problem.spec.ground_structure
+    if ground.bars is None:
+        raise problem.error(("ground_structure",), "an analysis needs explicit nodes and bars, with their areas")
+    layout, bars = Layout(problem, np.array(ground.nodes)), np.array(ground.bars, np.intp)
+    group_of = assign_groups(layout, bars)[0]
+    sections = own_sections(problem, group_of)
+    kinds: dict[tuple[int, SectionSpec | None], int] = {}
+    bar_class = np.array([kinds.setdefault(kind, len(kinds)) for kind in zip(group_of.tolist(), sections, strict=True)])
+    classes = tuple(class_of(problem, *kind) for kind in kinds)
+    frame = _frame(layout, fixed_freedoms(layout), bars, classes, bar_class, np.arange(len(bars)))
+    frame = replace(frame, section=np.array([0 if section else -1 for section in sections]))
+    stated = np.broadcast_to(ground.areas or np.nan, len(bars))
+    areas = np.array([section.area if section else area for section, area in zip(sections, stated, strict=True)])
+    return GroundStructure(frame, ListedCandidates(bars), given_areas=None if np.isnan(areas).any() else areas)
+
+
+def _frame(
+    layout: Layout, fixed: Mask, bars: Ints, classes: tuple[BarClass, ...], bar_class: Ints, bundle: Ints
+) -> Structure:
     spec = layout.problem.spec
-    bar_class, bundle = assign_groups(layout, bars)
-    return Structure(
+    frame = Structure(
         nodes=layout.nodes,
         fixed=fixed,
         loads=nodal_loads(layout),
@@ -45,7 +75,7 @@ def _frame(layout: Layout, fixed: Mask, bars: Ints) -> Structure:
         max_compliance=compliance_limits(spec),
         max_displacement=displacement_limits(layout),
         case_names=spec.case_names,
-        classes=bar_classes(layout.problem, all_grouped=layout.lattice is None and bool(bar_class.all())),
+        classes=classes,
         node_ids=np.arange(len(layout.nodes)),
         bars=bars,
         bar_class=bar_class,
@@ -53,6 +83,8 @@ def _frame(layout: Layout, fixed: Mask, bars: Ints) -> Structure:
         bar_ids=np.arange(len(bars)) if layout.lattice is None else np.full(len(bars), -1),
         section=np.full(len(bars), -1),
     )
+    _check_loaded(layout.problem, frame)
+    return frame
 
 
 def _check_loaded(problem: Problem, frame: Structure) -> None:

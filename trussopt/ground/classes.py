@@ -9,8 +9,8 @@ from trussopt._arrays import Floats, Mask
 from trussopt._errors import InputError
 from trussopt.ground.bar_class import BarClass, Section
 from trussopt.problem import Problem
-from trussopt.problem.schema.limits import AreaLimit, BarLimits, BucklingLimit, CaseLimit, Material
-from trussopt.problem.schema.spec import Group, Spec
+from trussopt.problem.schema.limits import AreaLimit, BarLimits, BucklingLimit, CaseLimit, Material, SectionSpec
+from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import KeyPath
 
 _ROUNDING = 1e-12  # a stock area at a limit is within it, whatever unit each was written in
@@ -28,10 +28,9 @@ def bound_cases(spec: Spec, limit: CaseLimit) -> Mask:
 def bar_classes(problem: Problem, all_grouped: bool) -> tuple[BarClass, ...]:
     """The ungrouped bars' class, then one for each group."""
     spec = problem.spec
-    heaviest = max(spec.material_of(group).density or 0.0 for group in (None, *spec.groups))
-    groups = [_bar_class(problem, group, index, heaviest) for index, group in enumerate(spec.groups)]
+    groups = [class_of(problem, number) for number in range(1, len(spec.groups) + 1)]
     try:
-        return _bar_class(problem, None, 0, heaviest), *groups
+        return class_of(problem, 0), *groups
     except InputError:
         if not all_grouped:
             raise
@@ -39,27 +38,23 @@ def bar_classes(problem: Problem, all_grouped: bool) -> tuple[BarClass, ...]:
     return replace(groups[0], name="", shares_area=False), *groups
 
 
-def _bar_class(problem: Problem, group: Group | None, index: int, heaviest: float) -> BarClass:
-    spec = problem.spec
+def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> BarClass:
+    """The class of the ungrouped bars (0) or of a group (from 1). Bars with their ``own`` section have no other."""
+    spec, index = problem.spec, number - 1
+    group = spec.groups[index] if number else None
     material, area = spec.material_of(group), spec.area_limit_of(group)
     levels: dict[KeyPath, BarLimits] = {("limits",): spec.limits}
     path: KeyPath = ("groups", index, "limits") if group else ("limits",)
     if group:
         levels[path] = group.limits
     tension, compression = _stress_limits(problem, levels, material)
-    stock_coefficient, sections = _sections(problem, area, (*path, "area"))
-    smallest, largest = area.min_if_present or 0.0, area.max or np.inf
-    for key in ("min", "min_if_present"):
-        if (getattr(area, key) or 0) > largest:
-            raise problem.error((*path, "area"), f"{key} ({getattr(area, key):g}) is above max ({largest:g})")
-    if sections:
-        smallest, largest = sections[0].area, sections[-1].area
-    assert material.young_modulus is not None
+    stock, smallest, largest = _sizes(problem, area, (*path, "area"), own)
+    stock_coefficient, sections = _sections(stock)
     return BarClass(
         name=(group.name or f"group {index}") if group else "",
-        young_modulus=material.young_modulus,
+        young_modulus=material.young_modulus or np.nan,
         density=material.density or 0.0,
-        cost=material.density / heaviest if material.density else 1.0,
+        cost=material.density / _heaviest(spec) if material.density else 1.0,
         tension=tension,
         compression=compression,
         buckling=_buckling(problem, levels, stock_coefficient),
@@ -69,6 +64,10 @@ def _bar_class(problem: Problem, group: Group | None, index: int, heaviest: floa
         sections=sections,
         shares_area=bool(group and group.share_area),
     )
+
+
+def _heaviest(spec: Spec) -> float:
+    return max(spec.material_of(group).density or 0.0 for group in (None, *spec.groups))
 
 
 def _stress_limits(problem: Problem, levels: dict[KeyPath, BarLimits], material: Material) -> Floats:
@@ -94,24 +93,43 @@ def _stress_limits(problem: Problem, levels: dict[KeyPath, BarLimits], material:
     return allowed
 
 
-def _sections(problem: Problem, area: AreaLimit, path: KeyPath) -> tuple[float | None, tuple[Section, ...]]:
-    """The stock within the area limits, and the Euler coefficient of its median shape if it has second moments."""
+def stock_of(problem: Problem, area: AreaLimit) -> list[SectionSpec]:
+    """The table's sections, or one for each of the choices, whatever the limits on area."""
     factor, unit = problem.display("area")
-    stock = [(entry.area, entry.second_moment or 0.0, entry.name) for entry in area.sections or ()]
-    stock += [(choice, 0.0, f"{choice * factor:.10g} {unit}".strip()) for choice in set(area.choices or ())]
-    if not stock:
-        return None, ()
-    low, high = max(area.min or 0, area.min_if_present or 0), area.max or np.inf
-    stock = [entry for entry in stock if low * (1 - _ROUNDING) <= entry[0] <= high * (1 + _ROUNDING)]
-    if not stock:
+    choices = {f"{choice * factor:.10g} {unit}".strip(): choice for choice in area.choices or ()}
+    return [*(area.sections or ()), *(SectionSpec.model_construct(name=n, area=size) for n, size in choices.items())]
+
+
+def _sizes(
+    problem: Problem, area: AreaLimit, path: KeyPath, own: SectionSpec | None
+) -> tuple[list[SectionSpec], float, float]:
+    """The sections that a bar may have, and the smallest and the largest area of a bar that exists."""
+    high = area.max or np.inf
+    for key in ("min", "min_if_present"):
+        if (getattr(area, key) or 0) > high:
+            raise problem.error(path, f"{key} ({getattr(area, key):g}) is above max ({high:g})")
+    low, offered = max(area.min or 0, area.min_if_present or 0), stock_of(problem, area)
+    stock = [entry for entry in offered if low * (1 - _ROUNDING) <= entry.area <= high * (1 + _ROUNDING)]
+    areas = [entry.area for entry in stock]
+    if stock and (own is None or min(areas) <= own.area <= max(areas)):
+        return [own] if own else stock, min(areas), max(areas)
+    if offered and own is None:
+        factor, unit = problem.display("area")
         raise problem.error(
             path, f"no stock section has an area from {low * factor:g} to {high * factor:g} {unit}".strip()
         )
-    stock.sort(key=lambda entry: (entry[0], -entry[1]))
-    coefficients = [pi**2 * moment / size**2 for size, moment, _ in stock]
+    return [own] if own else [], low if own else area.min_if_present or 0.0, high
+
+
+def _sections(stock: list[SectionSpec]) -> tuple[float | None, tuple[Section, ...]]:
+    """The Euler coefficient of the stock's median shape if it has second moments, and the stock by rising area."""
+    if not stock:
+        return None, ()
+    stock = sorted(stock, key=lambda entry: (entry.area, -(entry.second_moment or 0.0)))
+    coefficients = [pi**2 * (entry.second_moment or 0.0) / entry.area**2 for entry in stock]
     median = sorted(coefficients)[len(stock) // 2]
     ratios = [coefficient / median if median else 1.0 for coefficient in coefficients]
-    return median or None, tuple(Section(name, size, r) for (size, _, name), r in zip(stock, ratios, strict=True))
+    return median or None, tuple(Section(e.name, e.area, ratio) for e, ratio in zip(stock, ratios, strict=True))
 
 
 def _shape_coefficient(limit: BucklingLimit) -> float | None:

@@ -1,19 +1,30 @@
 """Tables with a row for each bar, in the units shown to the user."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt.design.result import Result
+from trussopt.output.findings import is_analysis
+from trussopt.output.forces import bar_forces
 from trussopt.output.quantities import heading
 from trussopt.output.text import csv_bytes
 
 Columns = list[tuple[str, list[Any]]]
 
 
-def _measured(result: Result, kind: str, values: Floats, title: str | None = None) -> tuple[str, list[float]]:
-    return heading(result.problem, kind, title), (values * result.problem.display(kind)[0]).tolist()
+def _measured(result: Result, kind: str, values: Floats, title: str | None = None) -> tuple[str, list[Any]]:
+    return heading(result.problem, kind, title), _known(values * result.problem.display(kind)[0])
+
+
+def _known(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _by_case(result: Result, kind: str, values: Floats) -> Columns:
+    return [_measured(result, kind, own, f"{kind} {name}") for name, own in zip(result.case_names, values, strict=True)]
 
 
 def bill_of_materials(result: Result) -> Columns:
@@ -35,7 +46,7 @@ def bill_of_materials(result: Result) -> Columns:
         (heading(result.problem, "mass"), masses),
         ("governing limit", list(result.governing_limits)),
         ("governing case", list(result.governing_cases)),
-        ("utilisation", result.utilisations.tolist()),
+        ("utilisation", _known(result.utilisations)),
     ]
 
 
@@ -44,7 +55,9 @@ def _csv(columns: Columns) -> bytes:
 
 
 def bill_csv(result: Result) -> bytes:
-    return _csv(bill_of_materials(result))
+    """The forces are what an analysis is made for, so its bill ends with them."""
+    forces = _by_case(result, "force", bar_forces(result)) if is_analysis(result) else []
+    return _csv(bill_of_materials(result) + forces)
 
 
 def bars_csv(result: Result) -> bytes:
@@ -53,7 +66,4 @@ def bars_csv(result: Result) -> bytes:
     for end, nodes in zip(("start", "end"), result.bars.T, strict=True):
         coordinates = zip("xyz", result.nodes[nodes].T, strict=False)
         columns += [_measured(result, "length", values, f"{end} {axis}") for axis, values in coordinates]
-    for kind, by_case in ("force", result.forces), ("stress", result.stresses):
-        cases = zip(result.case_names, by_case, strict=True)
-        columns += [_measured(result, kind, values, f"{kind} {name}") for name, values in cases]
-    return _csv(columns)
+    return _csv(columns + _by_case(result, "force", result.forces) + _by_case(result, "stress", result.stresses))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
+from trussopt._errors import InputError
 from trussopt.design.result import LimitUse, Result
 from trussopt.mechanics.verification import LIMIT_TOLERANCE
 from trussopt.output.quantities import number, percent, quantity
@@ -33,15 +34,29 @@ def holds(result: Result) -> bool:
     return result.status != "exceeds_limits"
 
 
+def is_analysis(result: Result) -> bool:
+    return result.status in ("analysed", "exceeds_limits")
+
+
+def require_known(result: Result, wanted: str, *, displacements: bool) -> None:
+    """Refuse what cannot be made of a truss that was analysed by statics alone."""
+    if not (result.has_displacements if displacements else result.has_areas):
+        lacking = ["areas"] * (not result.has_areas)
+        lacking += ["a modulus"] * (displacements and any(map(math.isnan, result.young_moduli)))
+        raise InputError(f"{wanted} needs {' and '.join(lacking)}, which this truss was analysed without")
+
+
 def status_words(result: Result) -> tuple[str, str]:
     """The status and what it means."""
+    if not result.has_areas:
+        return "analysed", "forces only: the bars have no areas, so no limit was checked"
     if result.status == "analysed" and not result.limit_use:
         return "analysed", "no limits were given, so none was checked"
     return _STATUSES[result.status]
 
 
 def headline(result: Result) -> str:
-    parts = [f"volume {quantity(result.problem, 'volume', result.volume)}"]
+    parts = [f"volume {quantity(result.problem, 'volume', result.volume)}" if result.has_areas else "forces only"]
     if result.mass is not None:
         parts.append(f"mass {quantity(result.problem, 'mass', result.mass)}")
     parts += [counted(len(result.bars), "bar"), status_words(result)[0]]
@@ -53,7 +68,7 @@ def headline(result: Result) -> str:
 def totals(result: Result) -> list[tuple[str, str]]:
     """Volume, mass, bounds and gap, as far as the result has them."""
     amounts = (
-        ("volume", "volume", result.volume),
+        ("volume", "volume", result.volume if result.has_areas else None),
         ("mass", "mass", result.mass),
         ("lower bound", "volume", result.lower_bound),
         ("mass bound", "mass", result.mass_lower_bound if result.objective == "mass" else None),
@@ -67,6 +82,8 @@ def _stability(result: Result) -> str:
     stability = result.stability
     if stability.mechanisms:
         return f"unstable: {counted(stability.mechanisms, 'mechanism')}"
+    if not stability.load_factors:
+        return f"no mechanism; global buckling is not checked without {'a modulus' if result.has_areas else 'areas'}"
     factor = stability.load_factor
     buckling = "it cannot buckle as a whole" if math.isinf(factor) else f"global buckling factor {number(factor, 4)}"
     return f"{'stable' if stability.stable else 'unstable'}: no mechanism, {buckling}"
@@ -160,13 +177,13 @@ def cautions(result: Result) -> list[str]:
         over = [f"{use.limit} is at {_use_words(use)}" for use in worst_uses(result) if _exceeded(use)]
         found.append(f"This truss exceeds its limits{': ' if over else ''}{', '.join(over)}.")
     remedy = "Brace it before building"
-    remedy += "." if result.status in ("analysed", "exceeds_limits") else ", or solve with --stable."
+    remedy += "." if is_analysis(result) else ", or solve with --stable."
     if stability.mechanisms:
-        moving = listed([place(result, node) for node in stability.mechanism_nodes], 4)
+        moving = listed([f"node {node} at {place(result, node)}" for node in stability.mechanism_nodes], 4)
         found.append(
             f"This truss is a mechanism: it balances the stated loads, but can move in "
             f"{counted(stability.mechanisms, 'way')} without stretching a bar, so another load may collapse it. "
-            f"The joints that move are at {moving}. {remedy}"
+            f"What moves is {moving}. {remedy}"
         )
     elif stability.load_factor < 1:
         case = result.case_names[stability.load_factors.index(stability.load_factor)]

@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, NonNegative
 from trussopt._errors import InputError
 from trussopt.design.result import LimitUse, Progress, Result, Stability, Step
 from trussopt.output.files import PathLike
+from trussopt.output.findings import is_analysis
 from trussopt.output.result_writer import FORMAT, RESULT_FILE
 from trussopt.problem import Problem
 
@@ -32,11 +33,11 @@ _LimitUse, _Step, _Progress = _stored(LimitUse), _stored(Step), _stored(Progress
 
 class _Bar(BaseModel):
     nodes: tuple[_Index, _Index]
-    area: _Positive
+    area: _Positive | None
     force: list[FiniteFloat]
-    stress: list[FiniteFloat]
+    stress: list[FiniteFloat | None]
     id: _Index
-    young_modulus: _Positive
+    young_modulus: _Positive | None
     density: FiniteFloat | None
     group: str | None
     section: str | None
@@ -48,7 +49,7 @@ class _Bar(BaseModel):
 class _Stability(BaseModel):
     mechanisms: NonNegativeInt
     mechanism_nodes: tuple[_Index, ...]
-    load_factors: tuple[_Unbounded, ...] = Field(min_length=1)
+    load_factors: tuple[_Unbounded, ...]
 
 
 class _Scalars(BaseModel):
@@ -68,7 +69,7 @@ class _Scalars(BaseModel):
 
 
 class _Document(_Scalars):
-    volume: FiniteFloat
+    volume: FiniteFloat | None
     load_cases: tuple[str, ...] = Field(min_length=1)
     nodes: list[Annotated[list[FiniteFloat], Field(min_length=2, max_length=3)]] = Field(min_length=1)
     node_ids: list[_Index]
@@ -76,7 +77,7 @@ class _Document(_Scalars):
     bars: list[_Bar] = Field(min_length=1)
     crossings: list[tuple[_Index, _Index]]
     loads: _Nodal
-    displacements: _Nodal
+    displacements: _Nodal | None
     reactions: _Nodal
     limit_use: list[_LimitUse]  # type: ignore[valid-type]
     stability: _Stability
@@ -85,7 +86,7 @@ class _Document(_Scalars):
     problem: dict[str, Any]
 
 
-def _array(name: str, values: list[Any], shape: tuple[int, ...], dtype: type = float) -> Any:
+def _array(name: str, values: Any, shape: tuple[int, ...], dtype: type = float) -> Any:
     try:
         array: Any = np.array(values, dtype)
     except ValueError:
@@ -103,20 +104,22 @@ def _result(stored: _Document) -> Result:
         problem=Problem(**stored.problem),
         nodes=_array("nodes", stored.nodes, shape),
         bars=np.array([bar.nodes for bar in bars], np.intp),
-        areas=np.array([bar.area for bar in bars]),
+        areas=np.array([bar.area for bar in bars], float),
         forces=_array("the bars' forces", [bar.force for bar in bars], (len(bars), cases)).T,
-        displacements=_array("displacements", stored.displacements, (cases, *shape)),
+        displacements=_array(
+            "displacements", stored.displacements or np.full((cases, *shape), np.nan), (cases, *shape)
+        ),
         reactions=_array("reactions", stored.reactions, (cases, *shape)),
         loads=_array("loads", stored.loads, (cases, *shape)),
         fixed=_array("fixed", stored.fixed, shape, bool),
         case_names=stored.load_cases,
         node_ids=_array("node_ids", stored.node_ids, shape[:1], np.intp),
         bar_ids=np.array([bar.id for bar in bars], np.intp),
-        young_moduli=np.array([bar.young_modulus for bar in bars]),
+        young_moduli=np.array([bar.young_modulus for bar in bars], float),
         densities=None if None in densities else np.array(densities),
         groups=tuple(bar.group for bar in bars),
         sections=tuple(bar.section for bar in bars),
-        utilisations=np.array([bar.utilisation for bar in bars]),
+        utilisations=np.array([bar.utilisation if bar.area else np.nan for bar in bars]),
         governing_limits=tuple(bar.governing_limit for bar in bars),
         governing_cases=tuple(bar.governing_case for bar in bars),
         limit_use=tuple(LimitUse(**dict(use)) for use in stored.limit_use),
@@ -136,11 +139,25 @@ def _check_consistent(result: Result, stored: _Document) -> None:
     for name, indices, count in ("node", nodes, len(result.nodes)), ("bar", bars, len(result.bars)):
         if wrong := [index for index in indices if not 0 <= index < count]:
             raise ValueError(f"it names {name} {wrong[0]} but has only {count} {name}s")
-    if not math.isclose(result.volume, stored.volume, rel_tol=1e-9):
-        raise ValueError(f"its volume is {stored.volume:.9g} but its bars add up to {result.volume:.9g}")
+    _check_complete(result)
+    volume = math.nan if stored.volume is None else stored.volume
+    if not np.isclose(result.volume, volume, rtol=1e-9, atol=0, equal_nan=True):
+        raise ValueError(f"its volume is {volume:.9g} but its bars add up to {result.volume:.9g}")
     stresses = _array("the bars' stresses", [bar.stress for bar in stored.bars], result.forces.T.shape).T
-    if not np.allclose(stresses, result.stresses, rtol=1e-9, atol=0):
+    if not np.allclose(stresses, result.stresses, rtol=1e-9, atol=0, equal_nan=True):
         raise ValueError("its stresses are not its forces over its areas")
+
+
+def _check_complete(result: Result) -> None:
+    """Values may be missing only where the problem gave no areas or no modulus."""
+    ground = result.problem.spec.ground_structure
+    if not result.has_areas and (ground.areas or ground.sections or result.status != "analysed"):
+        raise ValueError("a bar has no area")
+    elastic = result.has_areas and not np.isnan(result.young_moduli).any()
+    if not elastic and not is_analysis(result):
+        raise ValueError("a bar has no young_modulus")
+    if {result.has_displacements, bool(result.stability.load_factors)} != {elastic}:
+        raise ValueError("it should have displacements and load_factors just if every bar has an area and a modulus")
 
 
 def result_path(path: PathLike) -> Path:

@@ -78,7 +78,7 @@ def _document(result: Result) -> dict[str, Any]:
         "bars": _bars(result),
         "crossings": result.crossings,
         "loads": result.loads,
-        "displacements": result.displacements,
+        "displacements": result.displacements if result.has_displacements else None,
         "reactions": result.reactions,
         "solver": result.solver,
         "history": result.history,

@@ -18,7 +18,14 @@ STRESS_COLOURS = "#004f80", "#4ba3d6", "#d5d8dc", "#f0995a", "#b84a00"
 MOVEMENT_COLOURS = "#440154", "#3b528b", "#21918c", "#5ec962", "#d8c81c"
 VIEW = 22.0, -58.0  # elevation and azimuth in degrees
 _MOST_INK = 0.2  # of a square of the scene's size
+_WITHOUT_AREA = 0.6  # of the widest bar that could be drawn
 _NO_FORCE = 1e-6  # of the largest stress
+
+
+def roles_in(result: Result, case: int | None = None) -> Ints:
+    """The bars' roles in one case or over all. Without areas, the forces tell them."""
+    stresses = result.stresses if result.has_areas else result.forces
+    return roles(stresses if case is None else stresses[[case]])
 
 
 def roles(stresses: Floats) -> Ints:
@@ -29,7 +36,7 @@ def roles(stresses: Floats) -> Ints:
 
 def thickness(areas: Floats) -> Floats:
     """Drawn width from 0 to 1, in proportion to the diameter of a round bar of that area."""
-    return np.sqrt(areas / areas.max(initial=0))
+    return np.nan_to_num(np.sqrt(areas / areas.max(initial=0)), nan=_WITHOUT_AREA)
 
 
 def _rectangle(low: Any, high: Any) -> Floats:
@@ -132,7 +139,7 @@ class Scene:
     def magnification(self, displacements: Floats) -> float:
         """A round factor at which the largest displacement shows clearly."""
         largest = np.linalg.norm(displacements, axis=-1).max()
-        if not largest:
+        if not largest > 0:
             return 1.0
         wanted = 0.08 * self.size / largest
         power = np.floor(np.log10(wanted))

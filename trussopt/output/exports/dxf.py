@@ -33,7 +33,7 @@ def dxf_bytes(result: Result) -> bytes:
     problem = result.problem
     factor, unit = problem.display("length")
     labels = [
-        section or f"area {quantity(problem, 'area', area).replace('²', '2')}"
+        section or (f"area {quantity(problem, 'area', area).replace('²', '2')}" if result.has_areas else "bars")
         for section, area in zip(result.sections, result.areas, strict=True)
     ]
     layers = _layer_names(list(dict.fromkeys(labels[bar] for bar in result.areas.argsort(kind="stable"))))

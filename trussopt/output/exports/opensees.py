@@ -7,7 +7,8 @@ from string import Template
 import numpy as np
 
 from trussopt.design.result import Result
-from trussopt.ground.build import build_ground
+from trussopt.ground.loading import gravities
+from trussopt.output.findings import require_known
 from trussopt.output.quantities import stored_units
 
 
@@ -17,10 +18,8 @@ def _rows(rows: Iterable[object]) -> str:
 
 
 def opensees_script(result: Result) -> bytes:
-    problem = result.problem
-    gravity = np.zeros_like(result.loads[:, 0])
-    if problem.spec.gravity:
-        gravity = build_ground(problem).frame.gravity  # combinations factor it
+    require_known(result, "an OpenSees script", displacements=True)
+    problem, gravity = result.problem, gravities(result.problem.spec)
     densities = np.zeros_like(result.areas) if result.densities is None else result.densities
     bars = (*result.bars.T, result.areas, result.young_moduli, densities)
     cases = (

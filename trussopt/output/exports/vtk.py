@@ -15,6 +15,10 @@ def _in_space(vectors: Floats) -> Floats:
     return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
 
 
+def _known(fields: dict[str, Floats]) -> dict[str, Floats]:
+    return {name: values for name, values in fields.items() if not np.isnan(values).any()}
+
+
 def vtk_bytes(result: Result, suffix: str) -> bytes:
     meshio = require("meshio", "export", "VTK export")
     at_bars = {"area": result.areas, "utilisation": result.utilisations}
@@ -24,8 +28,8 @@ def vtk_bytes(result: Result, suffix: str) -> bytes:
         tag = f"{case}_{file_name(name.encode('ascii', 'ignore').decode())}".rstrip("_")
         at_bars |= {f"force_{tag}": result.forces[case], f"stress_{tag}": result.stresses[case]}
         at_nodes |= {f"{kind}_{tag}": _in_space(values[case]) for kind, values in vectors.items()}
-    cell_data = {name: [np.ascontiguousarray(values)] for name, values in at_bars.items()}
-    mesh = meshio.Mesh(_in_space(result.nodes), [("line", result.bars)], at_nodes, cell_data)
+    cell_data = {name: [np.ascontiguousarray(values)] for name, values in _known(at_bars).items()}
+    mesh = meshio.Mesh(_in_space(result.nodes), [("line", result.bars)], _known(at_nodes), cell_data)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"design{suffix}")
         mesh.write(path)

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from trussopt._arrays import Floats
 from trussopt._errors import InputError
 from trussopt.design.result import Result
-from trussopt.ground.build import build_ground
+from trussopt.ground.build import build_given, build_ground
 from trussopt.ground.ground_structure import GroundStructure
+from trussopt.output.findings import is_analysis, require_known
 from trussopt.output.plots.canvas import Canvas, Projection, SpaceCanvas
 from trussopt.output.plots.convergence import draw_convergence, has_violations
 from trussopt.output.plots.ground import draw_ground
@@ -103,10 +104,12 @@ def draw(
     if kind == "convergence":
         return _convergence(result, ax, new_figure)
     if kind == "ground":
-        return _ground(result.problem, build_ground(result.problem), ax, view, new_figure)
+        build = build_given if is_analysis(result) else build_ground
+        return _ground(result.problem, build(result.problem), ax, view, new_figure)
     scene = Scene.of(result)
     if kind == "design":
         return _paint(scene, [lambda canvas: draw_design(canvas, result, chosen)], ax, view, new_figure)
+    require_known(result, f"the {kind} picture", displacements=kind == "deformed")
     cases = range(len(result.case_names)) if chosen is None else [chosen]
     if len(cases) > (_MOST_PANELS if ax is None else 1):
         raise InputError(f"{len(cases)} load cases do not fit in this picture; choose one")

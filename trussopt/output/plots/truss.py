@@ -13,7 +13,7 @@ from trussopt.output.findings import headline
 from trussopt.output.plots.canvas import Canvas
 from trussopt.output.plots.style import FAINT, INK, MUTED, add_legend, add_title, line_key, literal
 from trussopt.output.quantities import heading, number, quantity, typeset
-from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, roles, thickness
+from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, roles_in, thickness
 
 _MOST_JOINTS = 120  # more dots than this would hide the bars
 _THINNEST = 0.35  # points
@@ -51,7 +51,7 @@ def _colour_scale(canvas: Canvas, colours: tuple[str, ...], low: float, high: fl
 
 
 def draw_design(canvas: Canvas, result: Result, case: int | None) -> None:
-    role = roles(result.stresses if case is None else result.stresses[[case]])
+    role = roles_in(result, case)
     _draw_bars(canvas, result, result.nodes, to_rgba_array(list(ROLES.values()))[role])
     names = list(ROLES)
     keys = [line_key(names[index], ROLES[names[index]]) for index in (1, 2, 3, 0) if index in role]

@@ -10,13 +10,15 @@ from trussopt._version import __version__
 from trussopt.design.result import Result
 from trussopt.output import findings
 from trussopt.output.findings import Table
+from trussopt.output.forces import force_table
 from trussopt.output.quantities import stored_units, typeset
 from trussopt.output.report import tables
 from trussopt.output.report.view import view_data
 from trussopt.output.result_writer import plain
 from trussopt.output.text import printable
 
-_MOST_ROWS = 2000
+_MOST_ROWS, _MOST_CASES = 2000, 12
+_EACH_ROW = "Each row is the worst use of one limit in one case; 100% is at the limit."
 
 
 def _text(text: str) -> str:
@@ -74,6 +76,9 @@ def report_html(result: Result) -> bytes:
         totals=_pairs([*findings.totals(result), ("bars", f"{len(result.bars):,}")]),
         cautions="\n".join(f'<p class="caution">{_text(caution)}</p>' for caution in findings.cautions(result)),
         particulars=_pairs(findings.particulars(result)),
+        method="a linear elastic analysis" if result.has_displacements else "an analysis by statics alone",
+        checked=_EACH_ROW if result.limit_use else "No limit was checked.",
+        forces=_table(force_table(result, _MOST_CASES), "forces"),
         residual=f"{result.equilibrium_residual:.0e}",
         limits=_table(findings.limit_table(result, list(result.limit_use)), "verification"),
         bound=_text(tables.bound_words(result)),

@@ -8,10 +8,9 @@ from trussopt._arrays import Floats
 from trussopt.design.result import Result
 from trussopt.output.bill import bill_of_materials
 from trussopt.output.findings import Table, place
+from trussopt.output.forces import load_table, without_noise
 from trussopt.output.quantities import heading, number, percent, quantity, typeset
 from trussopt.output.text import counted
-
-_NOISE = 1e-9  # of the largest value in a table
 
 
 def bound_words(result: Result) -> str:
@@ -44,28 +43,24 @@ def problem_facts(result: Result) -> list[tuple[str, str]]:
     ]
 
 
-def _cleaned(values: Floats) -> Floats:
-    return np.where(np.abs(values) > _NOISE * np.abs(values).max(initial=0), values, 0)
-
-
 def case_table(result: Result) -> Table:
-    problem, rows = result.problem, list[tuple[str, ...]]()
-    resultants = _cleaned(result.loads.sum(axis=1)) * problem.display("force")[0]
+    problem = result.problem
+    loads = load_table(problem, result.loads, result.mass)
+    if not result.has_displacements:
+        return loads
     moved = np.linalg.norm(result.displacements, axis=2).max(axis=1) * problem.display("displacement")[0]
-    for name, total, most, factor in zip(
-        result.case_names, resultants, moved, result.stability.load_factors, strict=False
-    ):
+    rows: list[tuple[str, ...]] = []
+    for row, most, factor in zip(loads.rows, moved, result.stability.load_factors, strict=False):
         buckling = "none" if math.isinf(factor) else number(factor, 4)
-        vector = f"({', '.join(number(part, 5) for part in total)})"
-        rows.append((name, vector, number(most, 5), "mechanism" if result.stability.mechanisms else buckling))
-    titles = heading(problem, "force", "sum of loads"), heading(problem, "displacement", "largest displacement")
-    return Table(("case", *titles, "global buckling factor"), rows, (1, 2, 3))
+        rows.append((*row, number(most, 5), "mechanism" if result.stability.mechanisms else buckling))
+    titles = heading(problem, "displacement", "largest displacement"), "global buckling factor"
+    return Table((*loads.header, *titles), rows, (1, 3, 4))
 
 
 def nodal_table(result: Result, forces: Floats) -> Table:
     """A row for each case and node that has a force."""
     problem, axes = result.problem, "xyz"[: forces.shape[2]]
-    shown = _cleaned(forces) * problem.display("force")[0]
+    shown = without_noise(forces) * problem.display("force")[0]
     rows = [
         (result.case_names[case], str(node), place(result, node), *(number(part, 5) for part in shown[case, node]))
         for case, node in np.argwhere(shown.any(axis=2))

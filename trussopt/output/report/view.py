@@ -6,7 +6,7 @@ import numpy as np
 
 from trussopt.design.result import Result
 from trussopt.output.quantities import typeset
-from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, VIEW, Scene, roles, thickness
+from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, VIEW, Scene, roles_in, thickness
 
 _KINDS = "length", "area", "force", "stress", "displacement"
 
@@ -20,7 +20,7 @@ def view_data(result: Result) -> dict[str, Any]:
             "name": name,
             "forces": force * result.forces[case],
             "stresses": stress * result.stresses[case],
-            "roles": roles(result.stresses[[case]]),
+            "roles": roles_in(result, case),
             "displacements": displacement * result.displacements[case],
             "loads": force * result.loads[case],
             "reactions": force * result.reactions[case],
@@ -31,6 +31,8 @@ def view_data(result: Result) -> dict[str, Any]:
     return {
         "units": {kind: typeset(result.problem.display(kind)[1]) for kind in _KINDS},
         "colours": {"roles": list(ROLES.items()), "stress": STRESS_COLOURS, "utilisation": MOVEMENT_COLOURS[::-1]},
+        "hasAreas": result.has_areas,
+        "hasDisplacements": result.has_displacements,
         "view": VIEW,
         "up": scene.up,
         "centre": length * scene.centre,
@@ -45,7 +47,7 @@ def view_data(result: Result) -> dict[str, Any]:
         "lengths": length * result.lengths,
         "widest": length * scene.size * scene.widest(result),
         "thickness": thickness(result.areas).round(3),
-        "roles": roles(result.stresses),
+        "roles": roles_in(result),
         "sections": result.sections,
         "groups": result.groups,
         "utilisations": result.utilisations,

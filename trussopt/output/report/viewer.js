@@ -19,7 +19,7 @@ const vector = (kind, values) => {
 };
 const chosenCase = () => data.cases[element("case").value];  // undefined for all cases
 const shownCases = () => (chosenCase() ? [chosenCase()] : data.cases);
-const magnification = () => (chosenCase() ? element("deform").value * data.magnification : 0);
+const magnification = () => (chosenCase() && data.hasDisplacements ? element("deform").value * data.magnification : 0);
 const worstStress = (bar) =>
   shownCases().map((c) => c.stresses[bar]).reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
 
@@ -156,7 +156,7 @@ function updateControls() {
   element("legend").replaceChildren(...(mode === "roles"
     ? [1, 2, 3, 0].filter((role) => (chosenCase() ?? data).roles.includes(role)).map((role) => key("", colours[role][1], colours[role][0]))
     : [key(ends[0], `linear-gradient(to right, ${colours})`, ends[1])]));
-  element("deform").disabled = !chosenCase();
+  element("deform").disabled = !chosenCase() || !data.hasDisplacements;
   element("factor").value = magnification() ? `× ${number(magnification())}` : "";
 }
 
@@ -183,10 +183,10 @@ function describeBar(bar) {
   const governing = [data.governingLimits[bar], data.cases.length > 1 && data.governingCases[bar]].filter(Boolean);
   return [
     [`bar ${bar}`, data.groups[bar], data.sections[bar]].filter(Boolean).join(" · "),
-    `area ${quantity("area", data.areas[bar])}`,
+    data.hasAreas && `area ${quantity("area", data.areas[bar])}`,
     `length ${quantity("length", data.lengths[bar])}`,
     `force ${forces.length > 1 ? `${number(low)} to ` : ""}${quantity("force", high)}`,
-    `${forces.length > 1 ? "worst " : ""}stress ${quantity("stress", worstStress(bar))}`,
+    data.hasAreas && `${forces.length > 1 ? "worst " : ""}stress ${quantity("stress", worstStress(bar))}`,
     governing.length && `utilisation ${(100 * data.utilisations[bar]).toFixed(1)}% (${governing.join(", ")})`,
   ];
 }
@@ -196,7 +196,7 @@ function describeNode(node) {
   return [
     `node ${node} at ${vector("length", data.nodes[node])}`,
     held.length && `fixed in ${held.join(", ")}`,
-    current && `displacement ${vector("displacement", current.displacements[node])}`,
+    current && data.hasDisplacements && `displacement ${vector("displacement", current.displacements[node])}`,
     current?.loads[node].some(Boolean) && `load ${vector("force", current.loads[node])}`,
     current && held.length && `reaction ${vector("force", current.reactions[node])}`,
   ];
@@ -251,6 +251,7 @@ if (data.cases.length > 1) element("case").add(new Option("all cases", "all"));
 data.cases.forEach((c, index) => element("case").add(new Option(c.name, index)));
 for (const id of ["case", "colour", "deform"]) element(id).oninput = () => { updateControls(); draw(); };
 element("hint").textContent = `Point for values · drag to ${solid ? "turn · Shift-drag to " : ""}move · Ctrl-wheel to zoom`;
+element("colour").disabled = !data.hasAreas;
 element("reset").onclick = window.onresize = resetView;
 updateControls();
 resetView();

@@ -1,0 +1,63 @@
+"""The section that each bar of a given truss has: the one that it names, or the one that has its area."""
+
+from functools import cache
+
+import numpy as np
+
+from trussopt._arrays import Floats, Ints, Mask
+from trussopt.ground.classes import stock_of
+from trussopt.problem import Problem
+from trussopt.problem.named_sections import SECTIONS_KEY, SectionFinder
+from trussopt.problem.schema.limits import SectionSpec
+
+_EXACT_DIGITS, _FEWEST_DIGITS = 10, 3  # tables print at least three digits of an area
+
+
+def own_sections(problem: Problem, group_of: Ints) -> list[SectionSpec | None]:
+    """Per bar, and None where it is not known. ``group_of`` counts groups from 1, and is 0 for an ungrouped bar."""
+    spec, ground = problem.spec, problem.spec.ground_structure
+    groups = None, *spec.groups
+    if ground.sections is not None:
+        finders = [SectionFinder(spec, group) for group in groups]
+        return [
+            _named(problem, finders[group], ground.sections, bar % len(ground.sections))
+            for bar, group in enumerate(group_of.tolist())
+        ]
+    if ground.areas is None:
+        return [None] * len(group_of)
+    stocks = [stock_of(problem, spec.area_limit_of(group)) for group in groups]
+
+    @cache
+    def only_fit(group: int, area: float) -> SectionSpec | None:
+        fits = sections_with_area(problem, stocks[group], area)
+        return fits[0] if len(fits) == 1 else None
+
+    return [only_fit(group, ground.areas[bar % len(ground.areas)]) for bar, group in enumerate(group_of.tolist())]
+
+
+def _named(problem: Problem, finder: SectionFinder, names: tuple[str, ...], entry: int) -> SectionSpec:
+    section = finder.find(names[entry])
+    if section is None:
+        raise problem.error((*SECTIONS_KEY, entry), finder.fault(names[entry]))
+    return section
+
+
+def sections_with_area(problem: Problem, stock: list[SectionSpec], area: float) -> list[SectionSpec]:
+    """Those that have just this area, or else those that round to it. Of sections that are alike, the first.
+
+    Only a second moment is worth a rounded match: without one, the area as given is all that there is to know.
+    """
+    factor = problem.display("area")[0]
+    shown, offered = area * factor, np.array([section.area for section in stock]) * factor
+    mantissa = f"{shown:.{_EXACT_DIGITS - 1}e}".partition("e")[0]
+    printed = max(len(mantissa.replace(".", "").rstrip("0")), _FEWEST_DIGITS)
+    rounded = (printed, _FEWEST_DIGITS) if any(section.second_moment for section in stock) else ()
+    for digits in (_EXACT_DIGITS, *rounded):
+        if len(fits := np.flatnonzero(_agree(offered, shown, digits))):
+            return list({(stock[i].area, stock[i].second_moment): stock[i] for i in fits[::-1]}.values())[::-1]
+    return []
+
+
+def _agree(values: Floats, target: float, digits: int) -> Mask:
+    last_digit = 10.0 ** (np.floor(np.log10(target)) + 1 - digits)
+    return np.asarray(np.abs(values - target) <= 0.5 * last_digit * (1 + 1e-6))

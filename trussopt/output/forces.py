@@ -1,0 +1,51 @@
+"""Tables of forces, for the terminal and the report alike: each case's total load, and the force in each bar."""
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.design.result import Result
+from trussopt.ground.loading import gravities
+from trussopt.output.findings import Table
+from trussopt.output.quantities import heading, number, quantity
+from trussopt.problem import Problem
+
+_NOISE = 1e-9  # of the forces that were added up, or of the largest one
+
+
+def without_noise(values: Floats, scale: Floats | float | None = None) -> Floats:
+    scale = np.abs(values).max(initial=0) if scale is None else scale
+    return np.where(np.abs(values) > _NOISE * scale, values, 0.0)
+
+
+def load_table(problem: Problem, loads: Floats, mass: float | None) -> Table:
+    """The sum of each case's loads, those on supports included. So is the self-weight, if the mass is known."""
+    gravity = gravities(problem.spec)
+    weights = gravity * (mass or 0.0)
+    totals = without_noise(loads.sum(axis=1) + weights, np.abs(loads).sum(axis=(1, 2))[:, None])
+    factor, rows = problem.display("force")[0], list[tuple[str, ...]]()
+    for name, total, pull, weight in zip(problem.spec.case_names, totals, gravity, weights, strict=True):
+        included = f"{quantity(problem, 'force', float(np.linalg.norm(weight)), 5)}, included"
+        self_weight = "none" if not pull.any() else "not included yet" if mass is None else included
+        rows.append((name, f"({', '.join(number(factor * part) for part in total)})", self_weight))
+    return Table(("load case", heading(problem, "force", "total load"), "self-weight"), rows, (1,))
+
+
+def bar_forces(result: Result) -> Floats:
+    """(cases, bars), in which a bar without force has exactly none."""
+    return without_noise(result.forces, np.abs(result.forces).max(axis=1, keepdims=True))
+
+
+def force_table(result: Result, most_cases: int, most_bars: int | None = None) -> Table:
+    """Too many cases give way to the least and the greatest force, and too many bars to the most loaded."""
+    problem = result.problem
+    forces = bar_forces(result) * problem.display("force")[0]
+    titles = [f"force {name}" for name in result.case_names] if len(forces) > 1 else ["force"]
+    if len(forces) > most_cases:
+        titles, forces = ["least force", "greatest force"], np.array([forces.min(axis=0), forces.max(axis=0)])
+    shown = np.sort(np.argsort(-np.abs(forces).max(axis=0), kind="stable")[:most_bars])
+    rows = [
+        (str(bar), "{} to {}".format(*result.bars[bar]), *(number(force, 5) for force in forces[:, bar]))
+        for bar in shown
+    ]
+    header = "bar", "nodes", *(heading(problem, "force", title) for title in titles)
+    return Table(header, rows, (0, *range(2, len(header))))
