@@ -1,13 +1,15 @@
 """The functions and the result type that ``import trussopt`` offers."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from trussopt._errors import InputError
-from trussopt.design import given_truss, pipeline
+from trussopt._errors import InputError, reporting_memory
+from trussopt._timed import solve_in_time
+from trussopt.design import given_truss
 from trussopt.design.result import Progress, Result
 from trussopt.output.files import IMAGE_FORMATS, PathLike, write_files
 from trussopt.output.result_reader import read_result, result_path
@@ -115,13 +117,22 @@ def solve(
     ``options`` override those of the problem. ``progress`` is called at each iteration, and ``executor`` runs the
     restarts. Raises InputError for a wrong problem, and NoDesignError if no design passes verification.
     """
-    problem = _problem(problem)
-    return _design(pipeline.solve(problem.with_options(**options) if options else problem, progress, executor))
+    started, problem = time.time(), _problem(problem)
+    return solve_since(started, problem.with_options(**options) if options else problem, progress, executor)
+
+
+def solve_since(
+    started: float, problem: Problem, progress: Callable[[Progress], None] | None, executor: Executor | None
+) -> Design:
+    """For a caller that has read the problem itself, which counts towards the time limit."""
+    with reporting_memory():
+        return _design(solve_in_time(problem, started, progress, executor))
 
 
 def analyze(problem: Problem | PathLike) -> Design:
     """The linear analysis of a truss with given areas. Its status is ``analysed`` or ``exceeds_limits``."""
-    return _design(given_truss.analyze(_problem(problem)))
+    with reporting_memory():
+        return _design(given_truss.analyze(_problem(problem)))
 
 
 def load_result(path: PathLike) -> Design:

@@ -1,5 +1,10 @@
 """The errors that trussopt raises on purpose. Each takes one message, so that it survives pickling."""
 
+import errno
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class TrussoptError(Exception):
     """Base of every error below."""
@@ -15,3 +20,36 @@ class NoDesignError(TrussoptError):
 
 class InfeasibleError(NoDesignError):
     """It is proven that no design meets the limits. The message names the limit. The command exits 1."""
+
+
+class OutOfMemory(TrussoptError, MemoryError):
+    """It says nothing of whether a design exists. The command exits 1."""
+
+
+OUT_OF_MEMORY = (
+    "out of memory. Use a coarser grid, a shorter ground_structure.max_length or fewer load cases, "
+    "or run with more memory."
+)
+FAILED_ALLOCATION = re.compile(
+    "malloc fail|memory allocation|(cannot|failed to|unable to) allocate|(out of|not enough|insufficient) memory"
+    "|bad_alloc|MemoryError|failed to map segment|can't start new thread",
+    re.IGNORECASE,
+)
+"""The words of SuperLU, OpenBLAS, METIS, Rust, C++, the dynamic loader and Python."""
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Native libraries report it under many types, some of which also stand for a singular matrix."""
+    if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+        return True
+    return not isinstance(error, TrussoptError) and FAILED_ALLOCATION.search(str(error)) is not None
+
+
+@contextmanager
+def reporting_memory() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if is_out_of_memory(error):
+            raise OutOfMemory(OUT_OF_MEMORY) from error
+        raise

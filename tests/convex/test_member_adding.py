@@ -5,6 +5,7 @@ import pytest
 
 from tests.convex.grounds import cantilever, random_ground
 from tests.convex.reference import assert_within_limits, optimum
+from trussopt._budget import Budget
 from trussopt._errors import InfeasibleError, NoDesignError
 from trussopt.formulations.convex import entry, infeasibility, member_adding, relax, solvers, support
 from trussopt.formulations.convex.duality import gains
@@ -92,7 +93,7 @@ def test_superlu_gives_the_same(monkeypatch):
 
 
 def test_stopping_at_once_leaves_a_clean_truss_and_a_true_bound():
-    found = relax(michell(), on_round=lambda *_: True)
+    found = relax(michell(), budget=Budget(0))
     assert 0 < found.lower_bound < MICHELL_20 < found.objective
     assert found.exact and np.count_nonzero(found.areas) < 200
     assert_within_limits(found)
@@ -115,7 +116,7 @@ def test_a_wide_gap_is_met_in_fewer_rounds():
 def test_recovers_when_the_short_bars_cannot_carry_the_load(ground, factorisation):
     assert optimum(ground.structure(ground.candidates.shortest())) == np.inf
     assert relax(ground).objective == pytest.approx(optimum(ground.whole()), rel=1e-6)
-    assert_within_limits(relax(ground, on_round=lambda *_: True))
+    assert_within_limits(relax(ground, budget=Budget(0)))
 
 
 @pytest.mark.parametrize("limits", [{}, {"compliance": 25.0}, {"gravity": [0, -0.02]}])

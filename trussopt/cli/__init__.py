@@ -10,6 +10,7 @@ from trussopt._version import __version__
 from trussopt.cli.designing import analyze, solve
 from trussopt.cli.preparing import check, init, schema
 from trussopt.cli.presenting import export, plot
+from trussopt.cli.supervisor import supervise
 from trussopt.cli.sweeping import sweep
 
 app = typer.Typer(
@@ -44,4 +45,5 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name must not crash a terminal that lacks its letters
+    supervise()
     app(prog_name="trussopt")

@@ -1,5 +1,6 @@
 """The commands that make a result: solve and analyze."""
 
+import time
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -101,7 +102,10 @@ def solve(
         "joint_cost": joint_cost,
     }
     with exit_codes(verbose):
-        problem = trussopt.load(file).with_options(**{key: v for key, v in options.items() if v is not None})
+        from trussopt._api import solve_since
+
+        started, problem = time.time(), trussopt.load(file)
+        problem = problem.with_options(**{key: v for key, v in options.items() if v is not None})
         folder = _ready_folder(file, out, problem)
         from trussopt.cli.progress import live_progress
         from trussopt.studies.workers import open_executor
@@ -110,7 +114,7 @@ def solve(
             parallel = workers > 1 or scheduler is not None
             executor = stack.enter_context(open_executor(workers, scheduler, warn)) if parallel else None
             progress = None if quiet else stack.enter_context(live_progress(problem, verbose))
-            design = trussopt.solve(problem, progress=progress, executor=executor)
+            design = solve_since(started, problem, progress, executor)
         _deliver(design, folder, as_json, quiet, verbose)
 
 

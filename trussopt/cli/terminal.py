@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from trussopt._errors import InputError, TrussoptError
+from trussopt._errors import OUT_OF_MEMORY, InputError, TrussoptError, is_out_of_memory
 from trussopt.output.text import printable
 
 if TYPE_CHECKING:
@@ -76,9 +76,16 @@ def _explain(error: BaseException) -> tuple[int, str]:
         return BAD_INPUT if isinstance(error, InputError) else NO_DESIGN, str(error)
     if isinstance(error, KeyboardInterrupt):
         return INTERRUPTED, "interrupted; earlier results are untouched"
-    if isinstance(error, MemoryError):
-        return NO_DESIGN, "out of memory; try a coarser grid or a max_length"
+    if is_out_of_memory(error):
+        return NO_DESIGN, OUT_OF_MEMORY
     return NO_DESIGN, f"unexpected {type(error).__name__}: {error}\nRun again with --verbose to see where."
+
+
+def report_failure(error: BaseException) -> int:
+    """Print the message, and return the exit code."""
+    code, message = _explain(error)
+    _tell("error", "bold red", message)
+    return code
 
 
 @contextmanager
@@ -94,6 +101,4 @@ def exit_codes(verbose: bool) -> Iterator[None]:
     except (Exception, KeyboardInterrupt) as error:
         if verbose:
             traceback.print_exc()
-        code, message = _explain(error)
-        _tell("error", "bold red", message)
-        raise typer.Exit(code) from None
+        raise typer.Exit(report_failure(error)) from None

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -24,22 +25,33 @@ from trussopt.mechanics.limits import limits_of
 from trussopt.mechanics.verification import faults
 from trussopt.problem import Problem
 
+CONVEX_SHARE = 0.5  # of a time limit
 SEARCH_SHARE = 0.5  # of a time limit, when the design is to be reworked afterwards
 
 
 def solve(
-    problem: Problem, progress: Callable[[Progress], None] | None = None, executor: Executor | None = None
+    problem: Problem,
+    progress: Callable[[Progress], None] | None = None,
+    executor: Executor | None = None,
+    budget: Budget | None = None,
+    keep: Callable[[Result], None] | None = None,
 ) -> Result:
-    """The lightest design found. Raises a TrussoptError unless it passes re-analysis in the problem's own units."""
+    """The lightest design found. Raises a TrussoptError unless it passes re-analysis in the problem's own units.
+
+    ``keep`` is given a result to fall back on, should this process be ended for overrunning its time.
+    """
     started = time.time()
+    budget = budget or Budget(started + (problem.options.time_limit or np.inf))
     ground = build_ground(problem)
     _require_a_limit(problem, ground)
     scale = Scale.of(ground)
-    run = Run(problem, scale.apply(ground), scale, Budget(started + (problem.options.time_limit or np.inf)), progress)
+    run = Run(problem, scale.apply(ground), scale, budget, progress)
     # The matrices are too small for threads to pay, and one thread keeps two runs identical.
     with threadpool_limits(1), run.budget.interruptible():
         with run.timed("convex"):
             relaxation = _relax(run, ground)
+        if keep is not None:
+            run.on_first_design = partial(_keep_in_reserve, run, ground, keep)
         reworked = problem.options.joint_cost or problem.options.move_joints
         with run.timed("search"), run.within(SEARCH_SHARE if reworked else 1.0):
             search(run, relaxation, executor)
@@ -53,6 +65,13 @@ def solve(
     return replace(result, solver=result.solver | {"seconds": run.seconds | {"total": time.time() - started}})
 
 
+def _keep_in_reserve(run: Run, ground: GroundStructure, keep: Callable[[Result], None]) -> None:
+    options = run.problem.options
+    unfinished = options.stable or options.join_crossings or any(own.sections for own in ground.frame.classes)
+    if run.best is not None and not unfinished and not run.done:
+        keep(conclude(run, ground, run.best, ()))
+
+
 def _require_a_limit(problem: Problem, ground: GroundStructure) -> None:
     frame = ground.frame
     classes = np.unique(frame.bar_class) if not ground.generated else np.arange(len(frame.classes))
@@ -62,17 +81,17 @@ def _require_a_limit(problem: Problem, ground: GroundStructure) -> None:
 
 
 def _relax(run: Run, ground: GroundStructure) -> Relaxation:
-    def on_round(number: int, value: float, bound: float) -> bool:
-        run.bound = bound
-        return run.report("convex", number, value)
+    def on_round(number: int, value: float, bound: float) -> None:
+        run.bound = bound or None
+        run.report("convex", number, value)
 
     # Half of the user's gap is left for what the elastic design adds.
     gap = max((run.problem.options.gap or 0.0) / 2, CLOSED_GAP / 2)
     try:
-        relaxation = relax(run.ground, gap=gap, on_round=on_round)
+        relaxation = relax(run.ground, gap=gap, on_round=on_round, budget=run.budget.share(CONVEX_SHARE))
     except UnbalancedLoad as failure:
         raise unbalanced_load(run.problem, ground.frame, failure.case, failure.motion) from None
-    run.bound = relaxation.lower_bound
+    run.bound = relaxation.lower_bound if relaxation.finished else relaxation.lower_bound or None
     run.warnings += relaxation.notes
     return relaxation
 

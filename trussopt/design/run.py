@@ -42,6 +42,7 @@ class Run:
     scale: Scale
     budget: Budget
     on_progress: Callable[[Progress], None] | None = None
+    on_first_design: Callable[[], None] | None = None
     bound: float | None = None
     best: Analysis | None = None
     stationarity: str | None = None  # of the best design, if an SQP ended there
@@ -104,6 +105,9 @@ class Run:
         better_known = stationarity is not None and self.stationarity is None  # which wins a tie
         if gain > (-1 if better_known else 1) * CLOSED_GAP / 10:
             self.best, self.stationarity = design, stationarity
+            notify, self.on_first_design = self.on_first_design, None
+            if notify is not None:
+                notify()
         return gain > 10 * CLOSED_GAP
 
     def note_miss(self, attempt: Analysis) -> None:

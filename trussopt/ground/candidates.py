@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import product
+from itertools import accumulate, product
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -80,13 +80,30 @@ class GridCandidates:
         self._usable = usable.reshape(2 * shape - 1)
         self._offsets = offsets[usable]
         self._reach = np.abs(self._offsets).max(axis=0, initial=0)
+        self._side = np.minimum(TILE_SIDE[len(shape)], shape)
+        self._corners = list(product(*(range(0, size, step) for size, step in zip(shape, self._side, strict=True))))
+        self._packed: dict[tuple[int, ...], list[tuple[Ints, Ints, np.ndarray]]] = {}
 
     @cached_property
     def count(self) -> int:
-        if not self._domain.is_convex:
-            return sum(int(np.count_nonzero(tile.is_candidate)) for tile in self.tiles())
+        """In a domain that is not convex this checks every pair, which can take minutes. It may be set instead."""
+        return self.unchecked_count if self._domain.is_convex else sum(self._tile_counts())
+
+    @cached_property
+    def unchecked_count(self) -> int:
+        """With the pairs that leave the domain between their ends."""
         present = self.lattice >= 0
         return self._pair_count(present) - self._pair_count(present & self._fully_fixed[self.lattice])
+
+    @property
+    def quick_to_count(self) -> bool:
+        return self._domain.is_convex or len(self._packed) == len(self._corners)
+
+    def more_than(self, count: int) -> bool:
+        """Checks no more pairs than it takes to tell."""
+        if self._domain.is_convex:
+            return self.count > count
+        return any(so_far > count for so_far in accumulate(self._tile_counts()))
 
     def blocks(self) -> Iterator[Ints]:
         for first, second, is_candidate in self.tiles():
@@ -95,13 +112,16 @@ class GridCandidates:
 
     def tiles(self) -> Iterator[Tile]:
         """Every candidate once, laid out so that matrix products can price them."""
-        for first, second, bits in self._packed_tiles:
+        for first, second, bits in self._packed_tiles():
             yield Tile(first, second, np.unpackbits(bits, axis=1, count=len(second)).view(bool))
 
     def shortest(self) -> Ints:
         """The edges and diagonals of each cell."""
         within_cell = self._offsets[np.abs(self._offsets).max(axis=1, initial=0) == 1]
         return np.concatenate([np.empty((0, 2), np.intp), *(self._pairs_at(offset) for offset in within_cell)])
+
+    def _tile_counts(self) -> Iterator[int]:
+        return (int(np.count_nonzero(tile.is_candidate)) for tile in self.tiles())
 
     def _pair_count(self, chosen: Mask) -> int:
         """Pairs of chosen lattice points at the usable offsets: the mask's autocorrelation counts all at once."""
@@ -118,13 +138,12 @@ class GridCandidates:
         pairs = np.column_stack([first[kept], second[kept]])
         return pairs[~self._domain.obstructs(*self._nodes[pairs.T])]
 
-    @cached_property
-    def _packed_tiles(self) -> list[tuple[Ints, Ints, np.ndarray]]:
-        """One bit a pair spares the geometry on later passes."""
-        shape = np.array(self.lattice.shape)
-        side = np.minimum(TILE_SIDE[len(shape)], shape)
-        corners = product(*(range(0, size, step) for size, step in zip(shape, side, strict=True)))
-        return [tile for corner in corners for tile in self._tiles_from(np.array(corner), side)]
+    def _packed_tiles(self) -> Iterator[tuple[Ints, Ints, np.ndarray]]:
+        """One bit a pair spares the geometry on later passes. The first pass may be left at any point."""
+        for corner in self._corners:
+            if corner not in self._packed:
+                self._packed[corner] = list(self._tiles_from(np.array(corner), self._side))
+            yield from self._packed[corner]
 
     def _tiles_from(self, corner: Ints, side: Ints) -> Iterator[tuple[Ints, Ints, np.ndarray]]:
         """The candidates that start in one box of the lattice."""

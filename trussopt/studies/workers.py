@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
 
+from trussopt._children import end_with_parent
 from trussopt._errors import InputError, TrussoptError
 from trussopt.output.extras import require
 
@@ -24,6 +25,7 @@ def available_cores() -> int:
 
 def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # what Ctrl-C means is for the parent to decide
+    end_with_parent()
     with suppress(EOFError, OSError):
         while True:
             function, arguments, keywords = connection.recv()

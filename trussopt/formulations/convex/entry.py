@@ -1,56 +1,187 @@
-"""The two ways in: over all candidates, or on a definite list of bars."""
+"""The two ways in: over all candidates, or on a definite list of bars.
 
-from dataclasses import replace
+No more bars are added once the budget has expired, or the overtime would not suffice to finish with them. The solve on
+those at hand may use the overtime. If that runs out too, the last iterate is handed on.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from trussopt._apart import Tell, run_apart
 from trussopt._arrays import Floats
+from trussopt._budget import UNLIMITED, Budget, OutOfTime
 from trussopt.formulations.convex.duality import gains
-from trussopt.formulations.convex.infeasibility import explain
+from trussopt.formulations.convex.effort import has_long_steps
+from trussopt.formulations.convex.infeasibility import explain, unexplained
 from trussopt.formulations.convex.interior.cholesky import cholmod
-from trussopt.formulations.convex.member_adding import OnRound, Outcome, solve_all, solve_whole
-from trussopt.formulations.convex.program import Program
+from trussopt.formulations.convex.member_adding import Outcome, adds_bars, solve_all, solve_whole
+from trussopt.formulations.convex.program import Program, Solution
 from trussopt.formulations.convex.relaxation import Relaxation
-from trussopt.formulations.convex.support import clean_truss, with_margin
+from trussopt.formulations.convex.support import HAZE, clean_truss, with_margin
 from trussopt.formulations.convex.vertex import is_fully_stressed
+from trussopt.ground.candidates import GridCandidates, ListedCandidates
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
+
+Listener = Callable[[int, float, float], object]
 
 DEFAULT_GAP = 1e-6
 NO_SLACK = 1e-6
 LONG_RUN = 1e5
 """Equations times factorisations: a few seconds without CHOLMOD."""
+FINISHING_STEPS = 60
+"""A clean truss takes some twenty steps, and one more round of bars can make each three times as dear."""
+LEAST_OVERTIME, OVERTIME_AFTER_INTERRUPT = 1.0, 30.0
+"""Seconds. A small problem ends with a clean truss however early it is stopped."""
+UNCOUNTED = "The run stopped before all candidates were checked against the domain, so their count is too high."
 
 
-def relax(ground: GroundStructure, *, gap: float = DEFAULT_GAP, on_round: OnRound | None = None) -> Relaxation:
+def relax(
+    ground: GroundStructure, *, gap: float = DEFAULT_GAP, on_round: Listener | None = None, budget: Budget = UNLIMITED
+) -> Relaxation:
     """The relaxation over all candidates, to a relative gap. Loads, stresses and short bars must be about 1.
 
-    ``on_round(round, objective, bound)`` may return True to stop early. Raises UnbalancedLoad or InfeasibleError if
-    no choice of candidates will do, and NoDesignError if the solvers break down.
+    Calls ``on_round(round, objective, bound)``. May overrun the budget by its length over the number of load cases.
+    Raises UnbalancedLoad or InfeasibleError if no choice of candidates will do, and NoDesignError if the solvers
+    break down.
     """
-    outcome = solve_all(ground, gap, on_round or (lambda *_: False))
-    if not outcome.solution.feasible:
-        raise explain(
-            ground.frame, outcome, lambda frame: solve_all(replace(ground, frame=frame), gap, lambda *_: True)
-        )
-    relaxation = _conclude(outcome, gap)
-    return relaxation if outcome.rounds == 1 else _in_ground_order(ground, relaxation)
+    found, count = _in_time(ground, None, gap, budget, on_round)
+    if isinstance(ground.candidates, GridCandidates):  # later stages ask for the count, and have no time to find it
+        ground.candidates.count = ground.candidates.unchecked_count if count is None else count
+        found = replace(found, notes=(*found.notes, UNCOUNTED)) if count is None else found
+    return _in_ground_order(ground, found) if found.rounds > 1 else found
 
 
-def relax_on(structure: Structure, cost: Floats | None = None) -> Relaxation:
+def relax_on(structure: Structure, cost: Floats | None = None, *, budget: Budget = UNLIMITED) -> Relaxation:
     """The relaxation on the given bars alone, with their own cost per unit area or another positive one."""
-    outcome = solve_whole(Program(structure, structure.cost if cost is None else cost))
+    ground = GroundStructure(structure, ListedCandidates(structure.bars))
+    return _in_time(ground, structure.cost if cost is None else cost, DEFAULT_GAP, budget, None)[0]
+
+
+@dataclass
+class _Latest:
+    """What is known so far, should the solve have to be abandoned."""
+
+    on_round: Listener | None
+    outcome: Outcome | None = None
+    count: int | None = None
+
+    def hear(self, news: tuple[Outcome, int | None]) -> None:
+        outcome, self.count = news
+        solution = outcome.solution
+        if not solution.cut_short or self.outcome is None or solution.error < self.outcome.solution.error:
+            self.outcome = outcome
+        if self.on_round is not None and solution.feasible and not solution.cut_short:
+            self.on_round(outcome.rounds, max(outcome.objective, outcome.bound), outcome.bound)
+
+
+def _in_time(
+    ground: GroundStructure, cost: Floats | None, gap: float, budget: Budget, on_round: Listener | None
+) -> tuple[Relaxation, int | None]:
+    """With the number of candidates, if known. Given a ``cost``, the program is on the frame's bars as they stand."""
+    # With one load case, finishing is far quicker than making a design of an iterate. Each further case turns that.
+    overtime, after_interrupt = (
+        time / ground.frame.case_count for time in (budget.remaining, OVERTIME_AFTER_INTERRUPT)
+    )
+    aim = budget.with_overtime(overtime, after_interrupt=0.0)
+    cutoff = budget.with_overtime(max(overtime, LEAST_OVERTIME), max(after_interrupt, LEAST_OVERTIME))
+    latest, work = _Latest(on_round, count=_count(ground)), partial(_solve, ground, cost, gap, aim, cutoff)
+    try:
+        if has_long_steps(ground):
+            return run_apart(partial(_on_one_thread, work), budget, cutoff, latest.hear), latest.count
+        return work(budget, latest.hear), latest.count
+    except OutOfTime:
+        outcome = latest.outcome
+    if outcome is not None and not outcome.solution.feasible:
+        raise unexplained(outcome)
+    if outcome is None or not 0 < np.abs(outcome.solution.areas).sum() < np.inf:
+        outcome = _equal_areas(Program(ground.frame, cost) if cost is not None else Program.of(_first_bars(ground)))
+    return _unfinished(outcome), latest.count
+
+
+def _on_one_thread(work: Callable[[Budget, Tell], Relaxation], budget: Budget, tell: Tell) -> Relaxation:
+    with threadpool_limits(1):
+        return work(budget, tell)
+
+
+def _solve(
+    ground: GroundStructure, cost: Floats | None, gap: float, aim: Budget, cutoff: Budget, budget: Budget, tell: Tell
+) -> Relaxation:
+    def on_round(outcome: Outcome) -> bool:
+        tell((outcome, _count(ground)))
+        if not aim.allows(FINISHING_STEPS * outcome.step_seconds):
+            return True
+        # Where this stage gives the answer itself, later ones have no use for the time.
+        return not _holds_elastically(outcome.program, outcome.program.lower, is_vertex=True) and budget.expired
+
+    def attempt(frame: Structure) -> Outcome:
+        if cost is None:
+            return solve_all(replace(ground, frame=frame), gap, cutoff, lambda _: True)
+        return solve_whole(Program.of(frame), cutoff, lambda _: True)
+
+    if cost is None:
+        outcome = solve_all(ground, gap, cutoff, on_round)
+    else:
+        outcome = solve_whole(Program(ground.frame, cost), cutoff, on_round)
     if not outcome.solution.feasible:
-        raise explain(structure, outcome, lambda eased: solve_whole(Program.of(eased)))
-    return _conclude(outcome, DEFAULT_GAP)
+        tell((outcome, None))
+        raise explain(ground.frame, outcome, attempt)
+    return _conclude(outcome, gap, cutoff)
 
 
-def _conclude(outcome: Outcome, gap: float) -> Relaxation:
+def _count(ground: GroundStructure) -> int | None:
+    candidates = ground.candidates
+    return None if isinstance(candidates, GridCandidates) and not candidates.quick_to_count else candidates.count
+
+
+def _first_bars(ground: GroundStructure) -> Structure:
+    if adds_bars(ground):
+        return ground.structure(np.concatenate([ground.frame.bars, ground.candidates.shortest()]))
+    return ground.whole()
+
+
+def _equal_areas(program: Program) -> Outcome:
+    """In place of an iterate, where the solvers gave none."""
+    areas = np.full(len(program.cost), program.ordinary_volume / (program.cost.sum() or 1.0))
+    forces = np.zeros((program.structure.case_count, program.structure.bar_count))
+    dual = program.dual(np.zeros(program.loads.size), np.zeros(len(program.capped)))
+    return Outcome(program, Solution(areas, forces, dual, True, 0, np.inf, True), 0.0, 0, 0)
+
+
+def _slack(outcome: Outcome) -> Floats:
+    return np.clip(1 - gains(outcome.program, outcome.solution.dual) / outcome.program.cost, 0.0, 1.0)
+
+
+def _unfinished(outcome: Outcome) -> Relaxation:
+    program, iterate = outcome.program, outcome.solution
+    sizes, bundle = np.abs(iterate.areas), program.structure.bundle
+    areas = np.clip(np.maximum(sizes, HAZE * sizes.max(initial=0.0)), program.lower, program.upper)
+    return Relaxation(
+        structure=program.structure,
+        areas=areas[bundle],
+        forces=iterate.forces,
+        objective=max(float(program.cost @ areas), outcome.bound),
+        lower_bound=outcome.bound,
+        virtual_displacements=iterate.dual.displacements,
+        slack=_slack(outcome)[bundle] if outcome.rounds else np.zeros(len(bundle)),
+        exact=False,
+        rounds=outcome.rounds,
+        factorisations=outcome.factorisations,
+        notes=_notes(outcome),
+        finished=False,
+    )
+
+
+def _conclude(outcome: Outcome, gap: float, budget: Budget) -> Relaxation:
     program, central = outcome.program, outcome.solution
     bundle = program.structure.bundle
-    slack = np.clip(1 - gains(program, central.dual) / program.cost, 0.0, 1.0)
+    slack = _slack(outcome)
     allowed = max(float(program.cost @ central.areas) * (1 + gap / 100), outcome.bound * (1 + gap))
-    areas, forces, is_vertex = clean_truss(program, central, slack, allowed)
+    areas, forces, is_vertex = clean_truss(program, central, slack, allowed, budget)
     exact = _holds_elastically(program, areas, is_vertex)
     if exact and is_vertex:
         areas = with_margin(program, areas)

@@ -1,10 +1,12 @@
 """Saying why a program has no solution, by easing its limits in turn."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from trussopt._budget import OutOfTime
 from trussopt._errors import InfeasibleError, NoDesignError
 from trussopt.formulations.convex.member_adding import Outcome
 from trussopt.formulations.convex.program import compliance_caps
@@ -49,6 +51,14 @@ def explain(frame: Structure, failed: Outcome, attempt: Attempt) -> Exception:
     return InfeasibleError(f"{limit} within area.max{weight}.{needed} Raise area.max, ease the limit, or add bars.")
 
 
+def unexplained(failed: Outcome) -> Exception:
+    """The error to raise when there was no time to ``explain``."""
+    advice = "The run was stopped before the cause was found: check the supports, or give it more time."
+    if failed.proven_infeasible:
+        return InfeasibleError(f"No design can carry the loads within the limits. {advice}")
+    return NoDesignError(f"No bar forces within the limits were found, though none are ruled out. {advice}")
+
+
 def _limit_at_fault(frame: Structure, impossible: Callable[[Structure], bool]) -> str:
     caps = compliance_caps(frame)
     if np.isinf(caps).all() or impossible(_without_stiffness_limits(frame)):
@@ -63,11 +73,12 @@ def _limit_at_fault(frame: Structure, impossible: Callable[[Structure], bool]) -
 def _largest_impossible(impossible: Callable[[float], bool]) -> float:
     """A factor that is proven too small, cut down to three digits."""
     low, high = 1.0, 2.0
-    while high < 1e6 and impossible(high):
-        low, high = high, high * high
-    for _ in range(BISECTIONS):
-        middle = (low * high) ** 0.5
-        low, high = (middle, high) if impossible(middle) else (low, middle)
+    with suppress(OutOfTime):
+        while high < 1e6 and impossible(high):
+            low, high = high, high * high
+        for _ in range(BISECTIONS):
+            middle = (low * high) ** 0.5
+            low, high = (middle, high) if impossible(middle) else (low, middle)
     unit = 10 ** (np.floor(np.log10(low)) - 2)
     return float(np.floor(low / unit) * unit)
 

@@ -4,11 +4,13 @@ Bars join along the central path, not after each full solve: a rough, central du
 as an exact one does, calls for far fewer that are not, and is a good start for the next round.
 """
 
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from trussopt._budget import Budget, OutOfTime
 from trussopt.formulations.convex.duality import lagrangian_bound, long_ray, without_stand_ins
 from trussopt.formulations.convex.program import Program, Solution
 from trussopt.formulations.convex.solvers import FULL_ACCURACY, GrowingSolver, solve
@@ -16,10 +18,10 @@ from trussopt.formulations.convex.working_set import WorkingSet
 from trussopt.ground.candidates import GridCandidates
 from trussopt.ground.ground_structure import GroundStructure
 
-OnRound = Callable[[int, float, float], bool]
-
 WHOLE_CANDIDATES = 1500
 """Up to this many candidates are solved all at once."""
+MOST_ROUNDS = 500
+"""The finest grids take a tenth of this."""
 IMPOSSIBLE = 1e4
 """A bound of this many ordinary volumes confirms a solver's verdict of infeasible."""
 FIRST_TOLERANCE = 0.5
@@ -37,59 +39,91 @@ class Outcome(NamedTuple):
     bound: float
     rounds: int
     factorisations: int
+    step_seconds: float = 0.0
+
+    @property
+    def objective(self) -> float:
+        return float(self.program.cost @ self.solution.areas)
 
     @property
     def proven_infeasible(self) -> bool:
         return not self.solution.feasible and self.bound > IMPOSSIBLE * self.program.ordinary_volume
 
 
-def solve_whole(program: Program) -> Outcome:
-    solution = solve(program)
+OnRound = Callable[[Outcome], bool]
+"""Hears of each point that is feasible or cut short, and says whether to stop adding bars."""
+
+
+def solve_whole(program: Program, budget: Budget, on_round: OnRound) -> Outcome:
+    """Raises OutOfTime when the budget expires, like ``solve_all``."""
+    solution = solve(program, budget)
     dual = solution.dual if solution.feasible else long_ray(program, solution.dual)
     bound = lagrangian_bound(program, without_stand_ins(program, dual))
-    return Outcome(program, solution, bound, 1, solution.factorisations)
-
-
-def solve_all(ground: GroundStructure, gap: float, on_round: OnRound) -> Outcome:
-    """When ``on_round`` asks to stop, no more bars are added unless those at hand cannot meet the limits."""
-    candidates, frame = ground.candidates, ground.frame
-    if isinstance(candidates, GridCandidates) and candidates.count > WHOLE_CANDIDATES and not frame.classes[0].area_min:
-        return _add_bundles(WorkingSet(ground), gap, on_round)
-    outcome = solve_whole(Program.of(ground.whole()))
-    if outcome.solution.feasible:
-        on_round(1, float(outcome.program.cost @ outcome.solution.areas), outcome.bound)
+    outcome = Outcome(program, solution, bound, 1, solution.factorisations)
+    if solution.feasible:
+        on_round(outcome)
+    if solution.cut_short:
+        raise OutOfTime
     return outcome
 
 
-def _add_bundles(bars: WorkingSet, gap: float, on_round: OnRound) -> Outcome:
-    solver, kept, tolerance, stopping = GrowingSolver(), None, FIRST_TOLERANCE, False
+def solve_all(ground: GroundStructure, gap: float, budget: Budget, on_round: OnRound) -> Outcome:
+    """When ``on_round`` asks to stop, no more bars are added unless those at hand cannot meet the limits."""
+    if adds_bars(ground):
+        return _add_bundles(WorkingSet(ground), gap, budget, on_round)
+    return solve_whole(Program.of(ground.whole()), budget, on_round)
+
+
+def adds_bars(ground: GroundStructure) -> bool:
+    candidates, optional = ground.candidates, not ground.frame.classes[0].area_min
+    return isinstance(candidates, GridCandidates) and optional and candidates.more_than(WHOLE_CANDIDATES)
+
+
+def _add_bundles(bars: WorkingSet, gap: float, budget: Budget, on_round: OnRound) -> Outcome:
+    solver, kept, tolerance, stopping, pricing = GrowingSolver(), None, FIRST_TOLERANCE, False, True
     bound = target = 0.0  # the target is the bound as the solvers see it, with stand-ins for missing stress limits
-    rounds = factorisations = 0
-    while True:
-        program = bars.program
-        solution = solver.solve(program, tolerance, kept)
+    factorisations = 0
+    for rounds in range(1, MOST_ROUNDS + 1):
+        program, started = bars.program, time.perf_counter()
+        solution = solver.solve(program, tolerance, kept, budget)
+        factorisations += solution.factorisations
+        step_seconds = (time.perf_counter() - started) / max(solution.factorisations, 1)
+        outcome = Outcome(program, solution, bound, rounds, factorisations, step_seconds)
+        if solution.cut_short:
+            on_round(outcome)
+            raise OutOfTime
         dual = solution.dual if solution.feasible else long_ray(program, solution.dual)
-        prices = bars.priced(dual, 1 - min(solution.error, WIDEST_MARGIN) if solution.feasible else 1.0)
-        seen, proven = bars.bounds(dual, prices)
-        bound, rounds, factorisations = max(bound, proven), rounds + 1, factorisations + solution.factorisations
-        outcome, violation = Outcome(program, solution, bound, rounds, factorisations), prices.highest - 1
+        if pricing:
+            try:
+                # The first pass also checks the candidates against the domain, and must leave time to do without it.
+                pass_budget = budget.share(0.5) if rounds == 1 and solution.feasible else budget
+                floor = 1 - min(solution.error, WIDEST_MARGIN) if solution.feasible else 1.0
+                prices = bars.priced(dual, floor, pass_budget)
+                seen, proven = bars.bounds(dual, prices, pass_budget)
+                bound, target = max(bound, proven), max(target, seen if solution.feasible else 0.0)
+            except OutOfTime:
+                pricing = False
+        if not pricing and not solution.feasible:
+            raise OutOfTime
+        outcome, violation = outcome._replace(bound=bound), prices.highest - 1 if pricing else np.inf
         if solution.feasible:
-            objective, target = float(program.cost @ solution.areas), max(target, seen)
-            stopping = on_round(rounds, max(objective, bound), bound) or stopping
+            objective = outcome.objective
+            stopping = on_round(outcome) or stopping or not pricing or rounds >= MOST_ROUNDS - 1
             enough = stopping or (objective - target <= gap * objective and solution.error <= max(gap, FULL_ACCURACY))
             if (tolerance <= FULL_ACCURACY or not solution.error) and (enough or violation <= FULL_ACCURACY):
-                return outcome
+                break
             if enough:  # only an accurate point shows which bars are present
                 tolerance = FULL_ACCURACY
                 continue
             tolerance = _tightened(tolerance, violation, gap)
         elif outcome.proven_infeasible or violation <= 0:
-            return outcome
+            break
         else:
             tolerance = FIRST_TOLERANCE
         if violation > 0:
             may_drop = solution.feasible and DROPPING_ERRORS[0] < solution.error < DROPPING_ERRORS[1]
             kept = bars.revise(dual, prices, may_drop)
+    return outcome
 
 
 def _tightened(tolerance: float, violation: float, gap: float) -> float:

@@ -4,11 +4,13 @@ The virtual strain of a pair is (uⱼ − uᵢ)·(xⱼ − xᵢ) / |xⱼ − x�
 product of two thin matrices, so a tile of pairs costs a few passes over memory that is in cache.
 """
 
+import time
 from typing import NamedTuple
 
 import numpy as np
 
 from trussopt._arrays import Floats, Ints
+from trussopt._budget import Budget, OutOfTime
 from trussopt.formulations.convex.duality import virtual_work
 from trussopt.formulations.convex.program import Dual, compliance_caps, stand_in_stress
 from trussopt.ground.candidates import GridCandidates
@@ -29,13 +31,16 @@ class Prices(NamedTuple):
         return float(self.ratios.max(initial=self.ceiling))
 
 
-def price(ground: GroundStructure, dual: Dual, known: Ints, floor: float, most: int) -> Prices:
-    """Candidates other than ``known`` whose ratio is above ``floor``; if there are too many, the ``most`` highest."""
+def price(ground: GroundStructure, dual: Dual, known: Ints, floor: float, most: int, budget: Budget) -> Prices:
+    """Candidates other than ``known`` whose ratio is above ``floor``; if there are too many, the ``most`` highest.
+
+    Raises OutOfTime as soon as it is plain that the pass would overrun the budget.
+    """
     assert isinstance(ground.candidates, GridCandidates)
     ratios_of = _Ratios(ground, dual)
     known_keys = np.append(np.sort(ground.keys(known)), -1)
     found: list[tuple[Ints, Floats]] = [(np.empty((0, 2), np.intp), np.empty(0))]
-    count, threshold = 0, floor
+    count, threshold, started = 0, floor, time.perf_counter()
 
     def gathered() -> Prices:
         pairs, ratios = (np.concatenate(part) for part in zip(*found, strict=True))
@@ -47,6 +52,10 @@ def price(ground: GroundStructure, dual: Dual, known: Ints, floor: float, most: 
         return Prices(pairs[kept], ratios[kept], floor, ceiling)
 
     for first, second, is_candidate in ground.candidates.tiles():
+        # Each node is paired with the later ones, so the work that is left falls with the square of their number.
+        left = (1 - (first[-1] + 1) / len(ground.frame.nodes)) ** 2
+        if not budget.allows((time.perf_counter() - started) * left / (1 - left)):
+            raise OutOfTime
         ratios = ratios_of(first, second)
         places = np.flatnonzero((ratios > threshold) & is_candidate)
         rows, columns = np.divmod(places, len(second))

@@ -44,6 +44,8 @@ class Solution(NamedTuple):
     factorisations: int
     error: float = 0.0
     """The largest of the relative gap and residuals, where the solver was asked to stop short."""
+    cut_short: bool = False
+    """The time ran out. This is the last iterate, and ``feasible`` says only that nothing has shown otherwise."""
 
 
 class Breakdown(Exception):

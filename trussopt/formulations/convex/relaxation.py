@@ -24,6 +24,9 @@ class Relaxation:
     rounds: int
     factorisations: int
     notes: tuple[str, ...] = ()
+    finished: bool = True
+    """If not, the time ran out. The areas are then only a start: all are positive, and the forces need not balance
+    the loads. The bound is true all the same, but may be 0."""
 
 
 class UnbalancedLoad(Exception):

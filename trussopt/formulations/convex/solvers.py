@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from trussopt._arrays import Mask
+from trussopt._budget import UNLIMITED, Budget, OutOfTime
 from trussopt._errors import NoDesignError
 from trussopt.formulations.convex.general_solver import solve_generally
 from trussopt.formulations.convex.interior.path import CentralPath
@@ -15,14 +16,14 @@ GENERAL_SOLVER_SIZE = 1200
 """Up to this many bars times load cases, Clarabel is the faster."""
 
 
-def solve(program: Program) -> Solution:
+def solve(program: Program, budget: Budget = UNLIMITED) -> Solution:
     """A central solution, or a ray that shows there is none."""
     structure = program.structure
     if structure.bar_count == 0 or not program.loads.size:
         dual = program.dual(program.loads, np.zeros(len(program.capped)))
         return Solution(program.lower, np.zeros(structure.tension.shape), dual, not program.loads.any(), 0)
-    attempts = [lambda: solve_generally(program), lambda: CentralPath(program).follow(FULL_ACCURACY)]
-    return _first_success(*(attempts if structure.tension.size <= GENERAL_SOLVER_SIZE else attempts[::-1]))
+    attempts = [lambda: solve_generally(program, budget), lambda: CentralPath(program).follow(FULL_ACCURACY, budget)]
+    return _first_success(budget, *(attempts if structure.tension.size <= GENERAL_SOLVER_SIZE else attempts[::-1]))
 
 
 class GrowingSolver:
@@ -31,25 +32,27 @@ class GrowingSolver:
     def __init__(self) -> None:
         self._path: CentralPath | None = None
 
-    def solve(self, program: Program, tolerance: float, kept: Mask | None) -> Solution:
+    def solve(self, program: Program, tolerance: float, kept: Mask | None, budget: Budget) -> Solution:
         """The program is the last one again, or starts with the ``kept`` bundles of it."""
         earlier, self._path = self._path, None
         if program.structure.bar_count == 0 or not program.loads.any():
-            return solve(program)
+            return solve(program, budget)
 
         def follow(start: CentralPath | None) -> Solution:
             path = start if start is not None and start.program is program else CentralPath(program, start, kept)
-            solution = path.follow(tolerance)
+            solution = path.follow(tolerance, budget)
             self._path = path if solution.feasible else None
             return solution
 
         warm = [] if earlier is None else [lambda: follow(earlier)]
-        return _first_success(*warm, lambda: follow(None), lambda: solve_generally(program))
+        return _first_success(budget, *warm, lambda: follow(None), lambda: solve_generally(program, budget))
 
 
-def _first_success(*attempts: Callable[[], Solution]) -> Solution:
+def _first_success(budget: Budget, *attempts: Callable[[], Solution]) -> Solution:
     failures = []
     for attempt in attempts:
+        if budget.expired:
+            raise OutOfTime
         try:
             return attempt()
         except Breakdown as failure:

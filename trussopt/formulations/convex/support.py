@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from trussopt._arrays import Floats, Mask
+from trussopt._budget import Budget, OutOfTime
 from trussopt._errors import NoDesignError
 from trussopt.formulations.convex import vertex
 from trussopt.formulations.convex.program import Program, Solution
@@ -33,13 +34,19 @@ class CleanTruss(NamedTuple):
     """Of the linear program."""
 
 
-def clean_truss(program: Program, central: Solution, slack: Floats, allowed: float) -> CleanTruss:
+def clean_truss(program: Program, central: Solution, slack: Floats, allowed: float, budget: Budget) -> CleanTruss:
     """A truss on the central solution's support, which is widened until the objective is at most ``allowed``."""
     sizes = np.maximum(central.areas, 0.0) / (central.areas.max(initial=0.0) or 1.0)
-    found, tried = [], -1
+    found: list[CleanTruss] = []
+    tried = -1
     for threshold in THRESHOLDS:
         kept = (sizes >= threshold * np.maximum(slack, HAZE)) | (program.lower > 0)
-        truss = None if kept.sum() == tried else _on_support(*_part(program, central, kept))
+        try:
+            truss = None if kept.sum() == tried else _on_support(*_part(program, central, kept), budget)
+        except OutOfTime:
+            if not found:
+                raise
+            break
         tried = kept.sum()
         if truss is not None:
             found.append(_padded(program, kept, truss))
@@ -72,17 +79,21 @@ def _padded(program: Program, kept: Mask, truss: CleanTruss) -> CleanTruss:
     return CleanTruss(areas, forces, truss.is_vertex)
 
 
-def _on_support(program: Program, central: Solution) -> CleanTruss | None:
+def _on_support(program: Program, central: Solution, budget: Budget) -> CleanTruss | None:
+    if budget.expired:
+        raise OutOfTime
     structure, linear = program.structure, not program.capped.size
     if structure.bar_count == 0:
         return _balanced(program, central)
     fixed = vertex.is_fully_stressed(program) and not vertex.has_ballast(program, central)
     if linear and (fixed or structure.tension.size <= SIMPLEX_FORCES):
-        simplex = vertex.at_fixed_stresses(program, central) if fixed else vertex.in_areas_and_forces(program)
+        simplex = (
+            vertex.at_fixed_stresses(program, central, budget) if fixed else vertex.in_areas_and_forces(program, budget)
+        )
         corner = vertex.sparse_vertex(program, simplex, central.areas)
         return None if corner is None else CleanTruss(*corner, is_vertex=True)
     if structure.tension.size <= SOLVED_AGAIN_FORCES:
-        truss = _solved_again(program, central)
+        truss = _solved_again(program, central, budget)
     else:
         truss = _balanced(program, central)
     if truss is None or linear or structure.case_count > 1 or not truss.areas.any():
@@ -90,22 +101,24 @@ def _on_support(program: Program, central: Solution) -> CleanTruss | None:
     # One load under a compliance cap often has many optima, and the central one uses the bars of them all.
     present = truss.areas > 0
     part, near = _part(program, central._replace(areas=truss.areas, forces=truss.forces), present)
-    corner = vertex.sparse_vertex(part, vertex.at_fixed_stresses(part, near), near.areas)
+    corner = vertex.sparse_vertex(part, vertex.at_fixed_stresses(part, near, budget), near.areas)
     if corner is None or part.cost @ corner[0] > part.cost @ near.areas * (1 + vertex.TIE):
         return truss
     return _padded(program, present, CleanTruss(*corner))
 
 
-def _solved_again(program: Program, central: Solution) -> CleanTruss | None:
+def _solved_again(program: Program, central: Solution, budget: Budget) -> CleanTruss | None:
     """Solve, and drop what vanishes, for as long as the rest can carry the loads at no more cost."""
     try:
-        solution = solve(program)
+        solution = solve(program, budget)
     except NoDesignError:
         return _balanced(program, central)
+    if solution.cut_short:
+        raise OutOfTime
     if not solution.feasible:
         return None
     kept = (solution.areas > HAZE * solution.areas.max(initial=0.0)) | (program.lower > 0)
-    thinned = None if kept.all() else _solved_again(*_part(program, solution, kept))
+    thinned = None if kept.all() else _solved_again(*_part(program, solution, kept), budget)
     if thinned is not None and program.cost[kept] @ thinned.areas <= program.cost @ solution.areas * (1 + HAZE):
         return _padded(program, kept, thinned)
     return _balanced(program, solution)

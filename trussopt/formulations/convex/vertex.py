@@ -1,12 +1,14 @@
 """Corners of the optimal face, by the simplex method. For one load they are statically determinate."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import linprog
 
 from trussopt._arrays import Floats
+from trussopt._budget import Budget, OutOfTime
 from trussopt.formulations.convex.program import Program, Solution
 from trussopt.formulations.convex.standard_form import equilibrium_rows, stress_rows
 
@@ -16,6 +18,8 @@ Simplex = Callable[[Floats], Truss | None]
 """Solves a linear program for the given cost per bundle."""
 
 OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
+PIVOTS_PER_UNKNOWN = 100
+"""The simplex method takes a few. Far more means that it has stalled."""
 ROUND_OFF = 1e-11
 TIE_BREAK = 1e-4
 """The largest relative surcharge on a thin bundle, when looking for an equal optimum with fewer of them."""
@@ -55,23 +59,23 @@ def sparse_vertex(program: Program, simplex: Simplex, central_areas: Floats) -> 
     return best
 
 
-def in_areas_and_forces(program: Program) -> Simplex:
+def in_areas_and_forces(program: Program, budget: Budget) -> Simplex:
     """The linear program itself."""
     equalities, inequalities, shape = equilibrium_rows(program), stress_rows(program), program.structure.tension.shape
     free = np.tile([-np.inf, np.inf], (shape[0] * shape[1], 1))
     bounds = np.vstack([np.column_stack([program.lower, program.upper]), free])
 
     def simplex(cost: Floats) -> Truss | None:
-        answer = linprog(np.pad(cost, (0, len(free))), *inequalities, *equalities, bounds, "highs-ds", options=OPTIONS)
-        if not answer.success:
+        corner = _corner(budget, np.pad(cost, (0, len(free))), *inequalities, *equalities, bounds)
+        if corner is None:
             return None
-        areas = _without_round_off(program, answer.x[: len(cost)])
-        return areas, answer.x[len(cost) :].reshape(shape) * program.per_bar(areas > 0)
+        areas = _without_round_off(program, corner[: len(cost)])
+        return areas, corner[len(cost) :].reshape(shape) * program.per_bar(areas > 0)
 
     return simplex
 
 
-def at_fixed_stresses(program: Program, near: Solution) -> Simplex:
+def at_fixed_stresses(program: Program, near: Solution, budget: Budget) -> Simplex:
     """For one load. With the stresses held as they are near the optimum, all is linear in the areas."""
     structure, bar_areas = program.structure, program.per_bar(near.areas)
     tension, compression = program.stress_limits[:, 0]
@@ -87,13 +91,25 @@ def at_fixed_stresses(program: Program, near: Solution) -> Simplex:
     work = balance.T @ near.dual.displacements[0, program.rows]
 
     def simplex(cost: Floats) -> Truss | None:
-        answer = linprog(cost - work, method="highs-ds", options=OPTIONS, **rows)
-        if not answer.success:
+        corner = _corner(budget, cost - work, **rows)
+        if corner is None:
             return None
-        areas = _without_round_off(program, answer.x)
+        areas = _without_round_off(program, corner)
         return areas, (stresses * program.per_bar(areas))[None]
 
     return simplex
+
+
+def _corner(budget: Budget, cost: Floats, *rows: Any, **named_rows: Any) -> Floats | None:
+    limits = {"maxiter": PIVOTS_PER_UNKNOWN * len(cost), "time_limit": budget.remaining}
+    answer = linprog(cost, *rows, **named_rows, method="highs-ds", options=OPTIONS | limits)
+    if answer.success:
+        return answer.x
+    if "memory" in answer.message.lower():
+        raise MemoryError(answer.message)
+    if budget.expired:
+        raise OutOfTime
+    return None
 
 
 def _without_round_off(program: Program, areas: Floats) -> Floats:

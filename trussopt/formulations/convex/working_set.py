@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from trussopt._arrays import Ints, Mask
+from trussopt._budget import UNLIMITED, Budget
 from trussopt.formulations.convex.duality import gains, lagrangian_bound, without_stand_ins
 from trussopt.formulations.convex.pricing import Prices, price
 from trussopt.formulations.convex.program import Dual, Program
@@ -31,15 +32,15 @@ class WorkingSet:
         self._long = LONG * ground.frame.with_bars(shortest).lengths.max(initial=0.0)
         self._dropped = np.empty(0, np.intp)
 
-    def priced(self, dual: Dual, floor: float) -> Prices:
+    def priced(self, dual: Dual, floor: float, budget: Budget = UNLIMITED) -> Prices:
         most = PRICED_PER_NODE * len(self._ground.frame.nodes)
-        return price(self._ground, dual, self.program.structure.bars, floor, most)
+        return price(self._ground, dual, self.program.structure.bars, floor, most, budget)
 
-    def bounds(self, dual: Dual, prices: Prices) -> tuple[float, float]:
+    def bounds(self, dual: Dual, prices: Prices, budget: Budget = UNLIMITED) -> tuple[float, float]:
         """Over all candidates: under the limits that the solvers use, and under the given ones."""
         seen = self._bound(dual, prices)
         provable = without_stand_ins(self.program, dual, self._ground.frame.classes[0])
-        return seen, seen if provable is dual else self._bound(provable, self.priced(provable, 1.0))
+        return seen, seen if provable is dual else self._bound(provable, self.priced(provable, 1.0, budget))
 
     def revise(self, dual: Dual, prices: Prices, may_drop: bool) -> Mask:
         """Add each node's best few candidates, after the earlier bundles that stay. Returns which those are."""

@@ -3,17 +3,18 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.linalg.lapack import dpbtrf, dpbtrs
+from scipy.linalg.lapack import dpbtrf, dpbtrs, dpotrf
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from trussopt._arrays import Floats, Ints
-from trussopt._errors import NoDesignError
+from trussopt._errors import is_out_of_memory
 from trussopt.formulations.convex.interior.threads import cholmod_threads
 
 Solve = Callable[[Floats], Floats]
@@ -26,6 +27,8 @@ BAND_ADVANTAGE = 12
 """LAPACK's banded factorisation does about this many operations in the time that SuperLU needs for one."""
 SMALL_BAND_WORK = 1e8
 LARGEST_BAND = 5e7
+WHEEL_WORKSPACE, SYSTEM_WORKSPACE = 40 * 2**20, 140 * 2**20
+"""Bytes that OpenBLAS takes, as built for NumPy and SciPy, and as built for CHOLMOD."""
 
 
 class Ordering(NamedTuple):
@@ -56,6 +59,7 @@ def analysed(pattern: sp.csc_array, row_nodes: Ints, earlier: Ordering | None) -
     if earlier is not None and (len(earlier.rows) != pattern.shape[0] or pattern.nnz > STALE_GROWTH * earlier.entries):
         earlier = None
     module = cholmod()
+    _claim_workspaces(module)
     if module is not None:
         with _within_memory(module):
             return _Cholmod(module, pattern, earlier or _dissection(module, pattern, row_nodes))
@@ -63,12 +67,24 @@ def analysed(pattern: sp.csc_array, row_nodes: Ints, earlier: Ordering | None) -
     return (_Banded if ordering.banded else _SuperLU)(pattern, ordering)
 
 
+@cache
+def _claim_workspaces(module: ModuleType | None) -> None:
+    """OpenBLAS takes its workspace on first use. If it cannot, it exits the process or retries for ever."""
+    matrix = np.eye(2) + 1
+    for factorise in np.linalg.cholesky, dpotrf:
+        np.empty(WHEEL_WORKSPACE, np.uint8)  # raises MemoryError instead
+        factorise(matrix)
+    if module is not None:
+        np.empty(SYSTEM_WORKSPACE, np.uint8)
+        module.cholesky(sp.csc_array(matrix), mode="supernodal", ordering_method="natural")
+
+
 @contextmanager
 def _within_memory(module: ModuleType) -> Iterator[None]:
     try:
         yield
-    except (module.CholmodOutOfMemoryError, module.CholmodTooLargeError):
-        raise NoDesignError("The problem is too large for memory. Use a coarser grid or fewer load cases.") from None
+    except (module.CholmodOutOfMemoryError, module.CholmodTooLargeError) as error:
+        raise MemoryError(str(error)) from error
 
 
 class Cholesky:
@@ -112,7 +128,9 @@ class _SuperLU(Cholesky):
     def _factorised(self, shift: float) -> Solve | None:
         try:
             return _symmetric_lu(self._root @ self._root.T, shift, "NATURAL").solve
-        except RuntimeError:
+        except RuntimeError as error:
+            if is_out_of_memory(error):
+                raise MemoryError(str(error)) from error
             return None
 
 
@@ -152,7 +170,10 @@ def _dissection(module: ModuleType, pattern: sp.csc_array, row_nodes: Ints) -> O
 
 def _symmetric_lu(matrix: sp.csc_array, shift: float, order: str) -> sp.linalg.SuperLU:
     matrix = sp.csc_array(matrix + shift * sp.eye_array(matrix.shape[0]))
-    return splu(matrix, permc_spec=order, diag_pivot_thresh=0.0, options={"SymmetricMode": True, "Equil": False})
+    try:
+        return splu(matrix, permc_spec=order, diag_pivot_thresh=0.0, options={"SymmetricMode": True, "Equil": False})
+    except SystemError as error:  # "invalid arguments": the count of bytes that it failed to get has overflowed
+        raise MemoryError(str(error)) from error
 
 
 def _scipy_ordering(pattern: sp.csc_array) -> Ordering:

@@ -1,8 +1,11 @@
 """Following the central path by Mehrotra's predictor-corrector method, with Gondzio's centrality correctors."""
 
+import time
+
 import numpy as np
 
 from trussopt._arrays import Mask
+from trussopt._budget import UNLIMITED, Budget
 from trussopt.formulations.convex import standard_form as form
 from trussopt.formulations.convex.duality import lagrangian_bound, long_ray
 from trussopt.formulations.convex.interior.newton import Newton
@@ -39,18 +42,25 @@ class CentralPath:
         ordering = earlier._normal.ordering if earlier is not None and kept is not None and kept.all() else None
         self._normal: NormalMatrix = NormalMatrix(program, ordering)
 
-    def follow(self, tolerance: float) -> Solution:
-        """Take at least one step, and go on until the relative gap and residuals are within the tolerance."""
+    def follow(self, tolerance: float, budget: Budget = UNLIMITED) -> Solution:
+        """Take at least one step, and go on until the relative gap and residuals are within the tolerance.
+
+        No step is begun that would overrun the budget, if it took as long as the one before.
+        """
         with np.errstate(all="ignore"):  # a breakdown shows as an error that is not finite
             residuals = self._system.residuals(self._point)
             best, least_error, highest_claim, best_count = self._point, np.inf, 0.0, 0
+            step_seconds = 0.0
             for count in range(1, MOST_ITERATIONS + 1):
+                if not budget.allows(step_seconds):
+                    return self._solution(True, count - 1, self._error(residuals))._replace(cut_short=True)
+                started = time.perf_counter()
                 try:
                     self._point = self._advanced(residuals, tolerance)
                 except (Breakdown, ArithmeticError, np.linalg.LinAlgError):
                     break
                 residuals = self._system.residuals(self._point)
-                error = self._error(residuals)
+                error, step_seconds = self._error(residuals), time.perf_counter() - started
                 if error < least_error:
                     best, least_error, best_count = self._point, error, count
                 claim = float(self._system.loads @ self._point.u - self._system.bound @ self._point.z)

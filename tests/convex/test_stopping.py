@@ -1,0 +1,96 @@
+"""Stopping early, and running out of memory."""
+
+from itertools import count
+
+import numpy as np
+import pytest
+
+from tests.convex.grounds import cantilever
+from tests.convex.reference import optimum
+from trussopt._budget import Budget, OutOfTime
+from trussopt._errors import NoDesignError
+from trussopt.formulations.convex import effort, general_solver, relax, relax_on, solvers, vertex
+from trussopt.formulations.convex.interior import cholesky
+from trussopt.formulations.convex.program import Program
+from trussopt.ground.domain import Domain
+
+LOADS = [([10, 0], [0, -1]), ([10, 6], [1, 0])]
+
+
+def allow_only(monkeypatch, steps):
+    """A clock that runs out after it has been asked this many times."""
+    asked = count()
+    monkeypatch.setattr(Budget, "allows", lambda self, _: next(asked) < steps)
+
+
+@pytest.fixture(scope="module")
+def least_volume():
+    return optimum(cantilever((10, 6), LOADS).whole())
+
+
+@pytest.mark.parametrize("steps", [0, 1, 3, 6, 12, 25, 40])
+def test_wherever_the_time_runs_out_there_is_a_start_and_a_true_bound(steps, least_volume, monkeypatch):
+    allow_only(monkeypatch, steps)
+    found = relax(cantilever((10, 6), LOADS))
+    assert not found.finished and not found.exact
+    assert (found.areas > 0).all() and np.isfinite(found.areas).all()
+    assert 0 <= found.lower_bound <= least_volume * (1 + 1e-9)
+    assert steps < 25 or found.lower_bound > least_volume / 2
+
+
+def test_the_iterate_of_a_listed_structure_is_handed_on(least_volume, monkeypatch):
+    allow_only(monkeypatch, 12)
+    found = relax_on(cantilever((10, 6), LOADS).whole())
+    assert not found.finished
+    assert 0.9 * least_volume < found.lower_bound <= least_volume < found.objective < 1.1 * least_volume
+
+
+def test_clarabel_and_highs_are_given_the_time_limit():
+    program = Program.of(cantilever((10, 6), LOADS).whole())
+    assert general_solver.solve_generally(program, Budget(0)).cut_short
+    with pytest.raises(OutOfTime):
+        vertex.in_areas_and_forces(program, Budget(0))(program.cost)
+
+
+def test_candidates_are_not_checked_once_the_time_has_run_out(monkeypatch):
+    def holed():
+        return cantilever((30, 18), [([30, 9], [0, -1])], Domain((30, 18), holes=[[[9, 6], [20, 6], [15, 12]]]))
+
+    allow_only(monkeypatch, 0)
+    ground = holed()
+    assert "count is too high" in relax(ground).notes[-1]
+    assert not ground.candidates.quick_to_count and ground.candidates.count > holed().candidates.count
+
+
+@pytest.mark.parametrize(("steps", "words"), [(1, "stopped before the cause"), (10**6, "area.max")])
+def test_the_diagnosis_of_infeasibility_stops_too(steps, words, monkeypatch):
+    allow_only(monkeypatch, steps)
+    with pytest.raises(NoDesignError, match=words):
+        relax(cantilever((3, 2), [([3, 0], [0, -1])], area_max=0.01))
+
+
+def test_another_process_gives_the_same_answer(monkeypatch):
+    ground, rounds = cantilever((10, 6), LOADS), []
+    here = relax(ground)
+    monkeypatch.setattr(effort, "LONG_STEP", 0)
+    apart = relax(ground, on_round=lambda *state: rounds.append(state))
+    assert np.array_equal(apart.areas, here.areas) and len(rounds) == here.rounds
+
+
+def test_long_steps_are_foreseen():
+    load = [([6, 0], [0, -1])]
+    assert effort.has_long_steps(cantilever((6, 3), 200 * load))
+    assert effort.has_long_steps(cantilever((160, 80), load))
+    assert not effort.has_long_steps(cantilever((80, 40), load))
+
+
+@pytest.mark.parametrize("failure", [RuntimeError("SUPERLU_MALLOC fails for buf in intCalloc()"), SystemError()])
+def test_superlu_without_memory_is_not_a_breakdown(failure, monkeypatch):
+    def fail(*_, **__):
+        raise failure
+
+    monkeypatch.setenv("TRUSSOPT_NO_CHOLMOD", "1")
+    monkeypatch.setattr(cholesky, "_scipy_ordering", lambda root: cholesky.Ordering(np.arange(root.shape[0]), root.nnz))
+    monkeypatch.setattr(cholesky, "splu", fail)
+    with pytest.raises(MemoryError):
+        solvers.solve(Program.of(cantilever((10, 6), LOADS).whole()))

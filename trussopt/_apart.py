@@ -1,0 +1,123 @@
+"""Running work in a process of its own, where it can be abandoned.
+
+A factorisation cannot be stopped from within, and a native solver may abort its process when memory runs out. The child
+is a fresh interpreter: forking is unsafe beside threads, and multiprocessing would run the user's script again. Pickles
+go both ways over its standard streams. Starting it takes most of a second, so small work is better done in place.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import IO, Any, TypeVar
+
+from trussopt._budget import Budget, OutOfTime
+from trussopt._children import end_with_parent, sudden_end
+from trussopt._errors import is_out_of_memory
+
+Answer = TypeVar("Answer")
+Tell = Callable[[Any], None]
+
+POLL_SECONDS = 0.05
+
+
+def run_apart(work: Callable[[Budget, Tell], Answer], budget: Budget, cutoff: Budget, listen: Tell) -> Answer:
+    """As ``work(budget, listen)``, but raises OutOfTime as soon as ``cutoff`` expires. The work must pickle."""
+    if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
+        return work(budget, listen)  # a program that embeds Python has no interpreter to start
+    with tempfile.TemporaryFile() as errors, _child(errors) as (process, orders, news):
+        orders.put(pickle.dumps((work, budget)))  # as one, so that budgets within the work stay shares of it
+        told_to_stop = False
+        while not cutoff.expired:
+            if budget.interrupted and not told_to_stop:
+                orders.put(b"!")
+                told_to_stop = True
+            try:
+                kind, content, gave_up = news.get(timeout=POLL_SECONDS)
+            except Empty:
+                continue
+            if gave_up:
+                budget.give_up()
+            if kind == "answer":
+                return content
+            if kind == "error":
+                raise content
+            if kind == "end":
+                exit_code = process.wait()
+                errors.seek(0)
+                raise sudden_end(exit_code, errors.read().decode(errors="replace"))
+            listen(content)
+    raise OutOfTime
+
+
+@contextmanager
+def _child(errors: IO[bytes]) -> Iterator[tuple[subprocess.Popen[bytes], SimpleQueue[Any], SimpleQueue[Any]]]:
+    """Threads serve the pipes, so that the caller never blocks. The child is in a group that Ctrl-C does not reach."""
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=errors,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)},
+        process_group=0,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+    orders: SimpleQueue[Any] = SimpleQueue()
+    news: SimpleQueue[Any] = SimpleQueue()
+    try:
+        threading.Thread(target=_write, args=(orders, process.stdin), daemon=True).start()
+        threading.Thread(target=_read, args=(process.stdout, news), daemon=True).start()
+        yield process, orders, news
+    finally:
+        process.kill()
+        orders.put(None)
+        process.wait()
+
+
+def _write(orders: SimpleQueue[Any], pipe: IO[bytes]) -> None:
+    with suppress(OSError), pipe:
+        for order in iter(orders.get, None):
+            pipe.write(order)
+            pipe.flush()
+
+
+def _read(pipe: IO[bytes], news: SimpleQueue[Any]) -> None:
+    with pipe:
+        try:
+            while True:
+                news.put(pickle.load(pipe))
+        except (EOFError, pickle.UnpicklingError):
+            news.put(("end", None, False))
+        except Exception as error:
+            news.put(("error", error, False))
+
+
+def _serve() -> None:
+    end_with_parent()
+    orders, news = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a library prints must not get among the pickles
+    work, budget = pickle.load(orders)
+
+    def send(kind: str, content: Any) -> None:
+        news.write(pickle.dumps((kind, content, budget.stop_reason is not None)))
+        news.flush()
+
+    def heed_parent() -> None:
+        while orders.read(1):
+            budget.interrupt()
+        os._exit(1)
+
+    try:
+        threading.Thread(target=heed_parent, daemon=True).start()
+        send("answer", work(budget, lambda content: send("message", content)))
+    except Exception as error:
+        error.add_note(f"In the solver's process:\n{''.join(traceback.format_tb(error.__traceback__))}")
+        send("error", MemoryError() if is_out_of_memory(error) else error)
+    os._exit(0)  # an ordinary exit would wait for the thread's hold on standard input

@@ -1,0 +1,70 @@
+"""Holding a solve to its time limit, whatever its stages do.
+
+The stages watch the clock themselves, but a large problem has single steps that outlast any limit. So it is solved in a
+process of its own, which is abandoned when it overruns. The last result that it sent then stands.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+from trussopt._apart import Tell, run_apart
+from trussopt._budget import Budget, OutOfTime
+from trussopt._errors import NoDesignError
+from trussopt.design import pipeline
+from trussopt.design.result import Progress, Result
+from trussopt.problem import Problem
+
+OVERRUN, LEAST_OVERRUN = 0.3, 1.5  # of the time limit; seconds
+LARGE_EQUATIONS, LARGE_FORCES = 5000, 50_000
+"""Over all load cases. Below these no step takes long, and another process would only cost time."""
+
+
+def solve_in_time(
+    problem: Problem, started: float, progress: Callable[[Progress], None] | None, executor: Executor | None
+) -> Result:
+    """The time limit counts from ``started``, on the clock of time.time."""
+    limit = problem.options.time_limit or math.inf
+    budget = Budget(started + limit)
+    if math.isinf(limit) or executor is not None or not _is_large(problem):  # an executor stays in its own process
+        return pipeline.solve(problem, progress, executor, budget)
+    reserve: Result | None = None
+
+    def listen(news: Progress | Result) -> None:
+        nonlocal reserve
+        if isinstance(news, Result):
+            reserve = news
+        elif progress is not None:
+            try:
+                progress(news)
+            except KeyboardInterrupt:
+                budget.interrupt()
+
+    cutoff = budget.with_overtime(max(OVERRUN * limit, LEAST_OVERRUN), after_interrupt=math.inf)
+    try:
+        with budget.interruptible():
+            return run_apart(partial(_solve, problem), budget, cutoff, listen)
+    except OutOfTime:
+        if reserve is None:
+            raise NoDesignError(
+                f"No design was verified within the time limit of {limit:g} s. "
+                "Allow more time, or use fewer nodes, bars or load cases."
+            ) from None
+    solver = reserve.solver | {"seconds": {"total": time.time() - started}}
+    return replace(reserve, stop_reason=budget.stop_reason, solver=solver)
+
+
+def _solve(problem: Problem, budget: Budget, tell: Tell) -> Result:
+    return pipeline.solve(problem, tell, None, budget, keep=tell)
+
+
+def _is_large(problem: Problem) -> bool:
+    ground, cases = problem.spec.ground_structure, len(problem.spec.case_names)
+    if ground.grid is not None:
+        divisions = ground.grid.divisions
+        return cases * len(divisions) * math.prod(count + 1 for count in divisions) > LARGE_EQUATIONS
+    nodes, bars = ground.nodes or (), ground.bars or ()
+    return cases * len(nodes) * len(nodes[0]) > LARGE_EQUATIONS or cases * len(bars) > LARGE_FORCES
