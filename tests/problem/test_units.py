@@ -106,8 +106,8 @@ IN_SI = {  # from NIST Special Publication 811, appendix B, or by the prefixes
     "per_area": {"psf": 47.88026, "ksf": 47880.26, "Kpa": 1e3, "KPa": 1e3, "kpa": 1e3},
     "stress": {"msi": 6.894757e9, "KSI": 6.894757e6, "Mpa": 1e6, "Gpa": 1e9, "lbf/sq in": 6894.757},
     "density": {"pcf": 16.01846, "kcf": 16018.46, "pci": 27679.90, "lb/cu ft": 16.01846},
-    "length": {"mil": 2.54e-5, "survey_inch": 1 / 39.37, "survey_yard": 36 / 39.37, "in.": 0.0254},
-    "area": {"sq. ft.": 0.09290304, "in.2": 6.4516e-4},
+    "length": {"mil": 2.54e-5, "survey_inch": 1 / 39.37, "survey_yard": 36 / 39.37, "in.": 0.0254, "M": 1},
+    "area": {"sq. ft.": 0.09290304, "in.2": 6.4516e-4, "CM2": 1e-4, "MM2": 1e-6},
     "second_moment": {"in.⁴": 4.162314e-7, "cm⁴": 1e-8},
     "acceleration": {"g": 9.80665},
 }

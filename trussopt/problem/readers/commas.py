@@ -7,6 +7,7 @@ from trussopt.problem.source import GROUND, KeyPath, Source, quote
 from trussopt.problem.units.numerals import read_numeral, split_quantity
 
 _TIGHT = re.compile(r"\d,\d")
+_ODD = re.compile(r", |,0\d")  # beside a tight comma
 _OF_ANY_LENGTH = ("choices", "areas")  # in other lists a split number shows as an entry too many
 _OF_WHOLE_NUMBERS_OR_NAMES = ("bars", "divisions", "cases", "sections", "layers")
 
@@ -22,7 +23,8 @@ class CommaCheck:
 
     def add(self, path: KeyPath, text: str) -> None:
         self.has_spaced_lists |= ", " in text
-        if not _TIGHT.search(text) or _holds_indices(path):
+        any_length = bool(path) and path[-1] in _OF_ANY_LENGTH
+        if not (_TIGHT.search(text) and (any_length or _ODD.search(text))) or _holds_indices(path):
             return
         text = re.sub(r"(?m)\s#.*$", "", text)
         groups = [group.strip(" ,") for line in text.splitlines() for group in line.split(", ") if group.strip(" ,")]
@@ -30,7 +32,7 @@ class CommaCheck:
         entries = [entry.strip() for group in groups for entry in group.split(",")]
         numbers = [group for group in groups if _TIGHT.search(group) and _is_one_number(group)]
         padded = [number for number in numbers if re.search(r",0\d", number)]  # nobody starts an entry like that
-        if path and path[-1] in _OF_ANY_LENGTH:
+        if any_length:
             if padded or (path[-1] == "choices" and spaced and numbers and _is_surely_split(groups, entries)):
                 raise self.source.error(path, _message((padded or numbers)[0], "would be"))
             if doubted := numbers if spaced else _split_without_spaces(entries, distinct=path[-1] == "choices"):

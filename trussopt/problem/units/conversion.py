@@ -30,6 +30,7 @@ STANDARD_GRAVITY = 9.80665
 _TYPOGRAPHY = str.maketrans("¹²³⁴⁻·⋅×", "1234-***")
 _TERM = re.compile(r"([*/.-]?) *([^\W\d]+)(?:\^?(-?\d)(?!\d))? *")
 _SPELLINGS = {"KN": "kN", "Kg": "kg", "Kpa": "kPa", "KPa": "kPa", "kpa": "kPa", "Mpa": "MPa", "Gpa": "GPa"}
+_SPELLINGS |= {"M": "m", "CM": "cm", "MM": "mm"}  # from headers in capitals
 OWN_UNITS: dict[str, tuple[float, str]] = {  # those that pint lacks, or takes for something else
     "Nm": (1, "N*m"),
     "kNm": (1, "kN*m"),

@@ -32,6 +32,8 @@ _FEET_AND_INCHES = re.compile(
 
 def split_quantity(text: str) -> tuple[str, str] | None:
     """The numeral and the unit after it, or None if the text does not start with a number."""
+    if _PLAIN.fullmatch(text):
+        return text, ""
     if length := feet_and_inches(text):
         return repr(length[0]), length[1]
     text = _TIMES_TEN.sub(lambda ten: f"e{ten[1].translate(SUPERSCRIPTS)}", text.translate(_TYPOGRAPHY).strip())
@@ -41,6 +43,8 @@ def split_quantity(text: str) -> tuple[str, str] | None:
 
 def feet_and_inches(text: str) -> tuple[float, str] | None:
     """The number and unit of a length like 12'-6 1/2" or 12 ft 6 in. None for others, and for a simple 6 in."""
+    if _PLAIN.fullmatch(text):
+        return None
     parts = _FEET_AND_INCHES.fullmatch(text.translate(_TYPOGRAPHY).translate(_PRIMES).strip())
     if not parts or not (re.search("['\"/]", parts[0]) or (parts["feet"] and parts["mark"])):
         return None
