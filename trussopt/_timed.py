@@ -20,7 +20,9 @@ from trussopt.problem import Problem
 
 OVERRUN, LEAST_OVERRUN = 0.3, 1.5  # of the time limit; seconds
 LARGE_EQUATIONS, LARGE_FORCES = 5000, 50_000
-"""Over all load cases. Below these no step takes long, and another process would only cost time."""
+"""Below these no step takes long, and another process would only cost time."""
+FURTHER_CASE = 0.25
+"""What each load case after the first adds. An analysis factorises once for them all."""
 
 
 def solve_in_time(
@@ -62,7 +64,7 @@ def _solve(problem: Problem, budget: Budget, tell: Tell) -> Result:
 
 
 def _is_large(problem: Problem) -> bool:
-    ground, cases = problem.spec.ground_structure, len(problem.spec.case_names)
+    ground, cases = problem.spec.ground_structure, 1 + FURTHER_CASE * (len(problem.spec.case_names) - 1)
     if ground.grid is not None:
         divisions = ground.grid.divisions
         return cases * len(divisions) * math.prod(count + 1 for count in divisions) > LARGE_EQUATIONS
