@@ -36,7 +36,11 @@ def _fork() -> None:
     """Ctrl-C may reach both processes or only the parent. So the child ignores it, and gets SIGUSR1 in its place."""
     held = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGUSR1})  # until the handlers are set
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    child = os.fork()
+    try:
+        child = os.fork()
+    except OSError:  # no more processes are allowed, and the command may well need none
+        signal.pthread_sigmask(signal.SIG_SETMASK, held)
+        return
     if child == 0:
         end_with_parent()
         signal.signal(signal.SIGUSR1, signal.signal(signal.SIGINT, signal.SIG_IGN))
