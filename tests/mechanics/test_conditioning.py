@@ -24,6 +24,13 @@ def test_a_determinate_truss_has_the_same_forces_with_any_link(link):
     assert design.stability.mechanisms == 0
 
 
+def test_a_loaded_rigid_body_on_soft_links():
+    nodes, bars, pins, loads = LINKED
+    assert analysed(nodes, bars, pins, loads, areas=[1e18, 1e18, 1e18, 1]).forces[0] == pytest.approx(
+        [17.5, -50, -50, -37.5], rel=1e-8
+    )
+
+
 def test_a_stiffer_link_leaves_displacements_and_global_buckling_as_they_are():
     stiff, stiffer = (analysed(*LINKED, areas=[1, 1, 1, link]) for link in (1e5, 1e20))
     assert stiffer.displacements == pytest.approx(stiff.displacements, rel=1e-4, abs=1e-4 * stiff.displacements.max())

@@ -13,11 +13,11 @@ from trussopt.mechanics.drawing_tolerance import DrawingTolerance
 from trussopt.mechanics.limits import Limit, Response, limits_of
 from trussopt.mechanics.mechanisms import Mechanisms
 from trussopt.mechanics.mixed_solver import MixedSolver
-from trussopt.mechanics.stiffness_solver import ShiftedSolver, StiffnessSolver
+from trussopt.mechanics.stiffness_solver import SHIFT, ShiftedSolver, StiffnessSolver
 from trussopt.mechanics.struts import strut_lengths
 
 DENSE_ENTRIES = 40_000  # below this size of B, dense algebra is quicker than sparse
-BALANCED, STILL = 1e-9, 1e-7  # of a case's largest load, and of its largest elongation
+BALANCED, STILL, ROUND_OFF = 1e-9, 1e-7, 1e-14  # of a case's largest load, elongation and displacement
 # The mixed solver's shifts, in bar stiffnesses. A shift that is smaller than need be makes stiffness of round-off.
 FIRST_SHIFT, BELOW_SOFTEST, SHIFT_STEP, LAST_SHIFT = 1e-16, 1e-4, 1e-3, 1e-26
 
@@ -71,7 +71,7 @@ class ElasticModel:
         if not (len(axial) and (axial > 0).all() and np.isfinite(axial).all()):
             return first
         latest, shift = first, min(FIRST_SHIFT * axial.max(), BELOW_SOFTEST * axial.min())
-        while len(doubted := self._doubted_cases(latest)):
+        while len(doubted := self._doubted_cases(latest, axial)):
             if shift < LAST_SHIFT * axial.min() or self._gives_way(latest, axial, doubted):
                 return first if latest is first else min(latest, first, key=lambda a: (a.residuals > BALANCED).sum())
             solver = MixedSolver(self.equilibrium, axial, shift)
@@ -80,19 +80,26 @@ class ElasticModel:
             shift *= SHIFT_STEP
         return latest
 
-    def _doubted_cases(self, analysis: "Analysis") -> Ints:
-        """Those that are out of balance, or in which one more step of refinement would still strain the bars."""
-        unbalanced = analysis.loads - analysis.forces @ self._operator.T
-        further = analysis.solver.sprung(unbalanced.T).T
-        doubted = _largest(unbalanced) > BALANCED * _largest(analysis.loads)
-        doubted |= _largest(further @ self._operator) > STILL * _largest(analysis.displacements @ self._operator)
-        return np.flatnonzero(doubted)
+    def _doubted_cases(self, analysis: "Analysis", axial: Floats) -> Ints:
+        """Those that are out of balance, or whose elongations do not fit the forces or would still change."""
+        forces, elongations = analysis.forces, analysis.displacements @ self._operator
+        unbalanced = analysis.loads - forces @ self._operator.T
+        further = analysis.solver.sprung(unbalanced.T).T @ self._operator
+        error = _largest(np.abs(further) + np.abs(elongations - forces / axial))
+        doubted = error > STILL * _largest(elongations) + ROUND_OFF * _largest(analysis.displacements)
+        return np.flatnonzero(doubted | (_largest(unbalanced) > BALANCED * _largest(analysis.loads)))
 
     def _gives_way(self, analysis: "Analysis", axial: Floats, cases: Ints) -> bool:
         """Whether the loads of all these cases drive mechanisms, in which case more precision is of no use."""
-        motions = analysis.solver.sprung(analysis.loads[cases].T).T
-        elongations = motions @ self._operator
-        return bool(self._tolerance.frees(motions, elongations, axial * elongations).all())
+        solver, loads = analysis.solver, analysis.loads[cases].T
+        if isinstance(solver, MixedSolver):  # a very stiff bar's force cannot be had from the displacements
+            forces, motions = (part.T for part in solver.step(loads))
+        elif BELOW_SOFTEST * axial.min() < SHIFT * axial.max():
+            return False  # the shift hides the softest bars, so what they hold only seems to be free
+        else:
+            motions = solver.sprung(loads).T
+            forces = axial * (motions @ self._operator)
+        return bool(self._tolerance.frees(motions, forces / axial, forces).all())
 
 
 def _largest(by_case: Floats) -> Floats:

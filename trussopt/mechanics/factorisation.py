@@ -32,13 +32,10 @@ class SparseFactor:
     """
 
     def __init__(self, matrix: sp.sparray, *, symmetric: bool = True) -> None:
-        in_order: dict[str, Any] = {
-            "permc_spec": "MMD_AT_PLUS_A",
-            "diag_pivot_thresh": 0.0,
-            "options": {"SymmetricMode": True},
-        }
+        in_order: dict[str, Any] = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+        # The ordering that SuperLU offers for symmetric matrices fills a space frame's factors six times as much.
         with _plain_failures():
-            self._factor = splu(sp.csc_array(matrix), **(in_order if symmetric else {}))
+            self._factor = splu(sp.csc_array(matrix), permc_spec="COLAMD", **(in_order if symmetric else {}))
 
     def solve(self, right_sides: Floats) -> Floats:
         with _plain_failures():

@@ -28,20 +28,21 @@ class MixedSolver(ShiftedSolver):
 
     def respond(self, loads: Floats) -> tuple[Floats, Floats]:
         """The forces for each column of loads, and displacements that may hold any part of a mechanism."""
-        forces, displacements = self._step(loads)
+        forces, displacements = self.step(loads)
         previous = np.inf
         for _ in range(REFINEMENTS):
             misfit = self._equilibrium.T @ displacements - forces / self._axial[:, None]
-            more, further = self._step(loads - self._equilibrium @ forces, misfit)
+            more, further = self.step(loads - self._equilibrium @ forces, misfit)
             if (size := np.abs(self._equilibrium.T @ further).max()) >= previous / 2:
                 break
             forces, displacements, previous = forces + more, displacements + further, size
         return forces, displacements
 
     def sprung(self, loads: Floats) -> Floats:
-        return self._step(loads)[1]
+        return self.step(loads)[1]
 
-    def _step(self, loads: Floats, misfit: Floats | None = None) -> tuple[Floats, Floats]:
+    def step(self, loads: Floats, misfit: Floats | None = None) -> tuple[Floats, Floats]:
+        """Forces and displacements with the springs on, where the bars' ends are already ``misfit`` too far apart."""
         bars = len(self._axial)
         gaps = np.zeros((bars, loads.shape[1])) if misfit is None else self._unit * misfit
         solution = self._factor.solve(np.concatenate([gaps, loads]))
