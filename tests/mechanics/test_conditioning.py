@@ -97,6 +97,16 @@ def test_redundant_trusses_with_a_mechanism_and_any_areas_agree_with_exact_arith
     assert design.stability.mechanism_nodes == (7,)
 
 
+def test_a_braced_block_is_refused_where_round_off_would_decide_its_forces():
+    nodes = [[0, 0], [2, 0.1], [2.1, 1.3], [0.2, 1], [-1, -1], [1, -1.2], [3, -1]]
+    truss = nodes, [*combinations(range(4), 2), (0, 4), (0, 5), (1, 6)], [4, 5, 6], {2: [1, -2]}
+    design = analysed(*truss, areas=[1e10] * 6 + [1] * 3)
+    assert design.forces[0] == pytest.approx(in_many_digits(design)[0], abs=1e-5)
+    for area in 1e15, 1e20:
+        with pytest.raises(trussopt.InputError, match="round-off decides their forces"):
+            analysed(*truss, areas=[area] * 6 + [1] * 3)
+
+
 def test_a_straight_chain_shares_its_load_beside_a_stiff_link():
     nodes, bars, pins, loads = LINKED
     chain = turned([[20, 0], [21, 0], [24, 0]], 0.7)

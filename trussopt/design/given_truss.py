@@ -11,11 +11,12 @@ from trussopt.design.result import Result
 from trussopt.design.statics import by_statics, with_unit_modulus
 from trussopt.ground.build import build_given, build_ground
 from trussopt.ground.ground_structure import GroundStructure
-from trussopt.mechanics.analysis import analyse
+from trussopt.mechanics.analysis import Analysis, analyse
 from trussopt.mechanics.verification import carries_loads, faults
 from trussopt.problem import Problem
 
 CHECKED_CANDIDATES = 200_000
+FORCE_PRECISION = 1e-3  # of the largest force in the case
 
 
 def analyze(problem: Problem) -> Result:
@@ -25,9 +26,20 @@ def analyze(problem: Problem) -> Result:
         return by_statics(problem, ground.frame, ground.given_areas)
     analysis = analyse(ground.frame, ground.given_areas)
     require_equilibrium(problem, analysis)
+    _require_precision(problem, analysis)
     strays = require_sections(problem, analysis)
     result = describe(problem, analysis, "exceeds_limits" if faults(analysis) else "analysed")
     return replace(result, warnings=(*result.warnings, *strays))
+
+
+def _require_precision(problem: Problem, analysis: Analysis) -> None:
+    noise = analysis.force_noise
+    if (noise.max(axis=1) > FORCE_PRECISION * np.abs(analysis.forces).max(axis=1)).any():
+        raise problem.error(
+            ("ground_structure",),
+            f"bar {noise.max(axis=0).argmax()} and the bars that brace it are so much stiffer than those that carry "
+            "them that round-off decides their forces. A million times as stiff is as good as rigid",
+        )
 
 
 def check(problem: Problem) -> GroundStructure:

@@ -140,6 +140,17 @@ class Analysis:
         return np.asarray(_largest(self.unbalanced) / np.where(largest > 0, largest, 1.0))
 
     @property
+    def force_noise(self) -> Floats:
+        """(cases, bars): how far round-off may have moved each force, beyond what ``residuals`` show.
+
+        Very stiff bars that brace each other share their load by elongations that are lost in the displacements.
+        """
+        if not isinstance(self.solver, MixedSolver):
+            return np.zeros_like(self.stresses)
+        misfit = np.outer(np.random.default_rng(0).standard_normal(len(self.areas)), _largest(self.displacements))
+        return np.abs(self.solver.step(np.zeros_like(self.loads.T), np.finfo(float).eps * misfit)[0].T)
+
+    @property
     def reactions(self) -> Floats:
         """(cases, nodes, dim): the forces of the supports on the truss."""
         structure = self.structure
