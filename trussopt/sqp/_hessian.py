@@ -8,7 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from trussopt._arrays import Floats
-from trussopt.sqp._matrices import Matrix, all_finite, diagonal, is_dense, largest, to_csc, to_dense
+from trussopt.sqp._matrices import (
+    Matrix,
+    all_finite,
+    diagonal,
+    is_dense,
+    largest,
+    scaled_columns,
+    scaled_rows,
+    to_csc,
+    to_dense,
+)
 from trussopt.sqp._problem import ALWAYS_DENSE_VARIABLES, Duals, Point, Problem
 
 POWELL_DAMPING = 0.2
@@ -79,13 +89,15 @@ class CallerHessian:
         self._shift = 0.0
 
     def matrix(self, point: Point, duals: Duals) -> Matrix:
-        size = self._problem.size
-        matrix = self._hess(point.x.copy(), self._problem.multipliers(duals))
+        size, units = self._problem.size, self._problem.units
+        matrix = self._hess(point.x * units.x, self._problem.multipliers(duals))
         matrix = to_csc(matrix) if sparse.issparse(matrix) else np.atleast_2d(np.asarray(matrix, dtype=float))
         if matrix.shape != (size, size):
             raise ValueError(f"hess returned shape {matrix.shape}, expected {(size, size)}")
         if size <= ALWAYS_DENSE_VARIABLES:
             matrix = to_dense(matrix)
+        if units.f != 1 or (units.x != 1).any():
+            matrix = scaled_rows(scaled_columns(matrix.copy(), units.x), units.x / units.f)
         if not all_finite(matrix):
             return diagonal(np.ones(size), is_dense(matrix))
         if self._shift:

@@ -34,8 +34,8 @@ def largest(values: Floats) -> float:
 
 
 def all_finite(matrix: Matrix) -> bool:
-    entries = matrix if is_dense(matrix) else matrix.data
-    return bool(np.count_nonzero(np.isfinite(entries)) == entries.size)
+    values = matrix if is_dense(matrix) else matrix.data
+    return bool(np.count_nonzero(np.isfinite(values)) == values.size)
 
 
 def diagonal(entries: Floats, dense: bool) -> Matrix:
@@ -48,6 +48,15 @@ def diagonal(entries: Floats, dense: bool) -> Matrix:
 def entry_columns(matrix: sparse.csc_array) -> Ints:
     """The column of each stored entry."""
     return np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr))
+
+
+def entries(matrix: Matrix) -> tuple[Ints, Ints, Floats]:
+    """The row, the column and the value of each entry that is not zero."""
+    if is_dense(matrix):
+        row, column = np.nonzero(matrix)
+        return row, column, matrix[row, column]
+    stored = matrix.data != 0
+    return matrix.indices[stored], entry_columns(matrix)[stored], matrix.data[stored]
 
 
 def row_sizes(matrix: Matrix) -> Floats:
@@ -65,6 +74,15 @@ def scaled_rows(matrix: Matrix, factors: Floats) -> Matrix:
         matrix *= factors[:, None]
     else:
         matrix.data *= factors[matrix.indices]
+    return matrix
+
+
+def scaled_columns(matrix: Matrix, factors: Floats) -> Matrix:
+    """The matrix, changed in place, with each column times its factor."""
+    if is_dense(matrix):
+        matrix *= factors
+    else:
+        matrix.data *= factors[entry_columns(matrix)]
     return matrix
 
 

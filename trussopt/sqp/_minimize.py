@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -72,7 +73,7 @@ def minimize(
         problem = Problem(fun, x0, args, jac, bounds, constraints, vanishing)
         qp = QPSolver(settings.qp)
         methods = [chosen(problem, settings, qp) for chosen in _choose(method, problem)]
-        hessian = DampedBFGS(problem) if hess is None else CallerHessian(hess, problem)
+        hessian = DampedBFGS if hess is None else partial(CallerHessian, hess)
         return Run(methods, hessian, _reporter(callback)).solve()
 
 

@@ -14,7 +14,7 @@ from trussopt.sqp._qp import QP_SOLVERS
 @dataclass(frozen=True)
 class Options:
     maxiter: int = 1000
-    tol: float = 1e-6  # on the KKT residual, which is relative to max(1, |grad f|)
+    tol: float = 1e-6  # on the KKT residual, each part of which is relative to its own size
     feasibility_tol: float = 1e-8
     qp: str | None = None  # None: by the size and form of each QP
     sigma: float | None = None  # the first penalty of the merit function; None: the method's own

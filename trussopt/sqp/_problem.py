@@ -1,7 +1,8 @@
 """The problem as every method sees it: min f(x) within bounds, with the rows (h, g, -H, G).
 
 The rows must satisfy h = 0, g <= 0, and for each pair either H = 0, or H >= 0 and G <= 0. With one
-multiplier a row, the Lagrangian is f + rows . multipliers + x . bound multipliers.
+multiplier a row, the Lagrangian is f + rows . multipliers + x . bound multipliers. All is in
+working units, which are the caller's until `change_units`.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trussopt._arrays import Floats
-from trussopt.sqp._constraints import read_bounds, read_constraints, read_derivative, read_vanishing
+from trussopt.sqp._constraints import Block, read_bounds, read_constraints, read_derivative, read_vanishing
 from trussopt.sqp._differences import difference_jacobian
 from trussopt.sqp._matrices import (
     Matrix,
@@ -20,6 +21,7 @@ from trussopt.sqp._matrices import (
     is_dense,
     largest,
     row_sizes,
+    scaled_columns,
     scaled_rows,
     stack_rows,
     to_csc,
@@ -28,6 +30,7 @@ from trussopt.sqp._matrices import (
 
 ALWAYS_DENSE_VARIABLES = 30  # below this, sparse bookkeeping costs more than it saves
 FLATTEST_ROW = 1e-2
+ROUNDING_GAUGE = 1e-5  # of a large row's unit: it cannot be met more closely than this times the tolerance
 
 
 class Duals(NamedTuple):
@@ -35,6 +38,14 @@ class Duals(NamedTuple):
 
     rows: Floats
     bounds: Floats
+
+
+class Units(NamedTuple):
+    """The working units, measured in the caller's."""
+
+    x: Floats
+    f: float
+    rows: Floats
 
 
 @dataclass(frozen=True)
@@ -87,15 +98,19 @@ class Problem:
         self._ordinary = read_constraints(constraints, self.size)
         self._switches, self._limits = read_vanishing(vanishing)
         self._blocks = self._ordinary + self._switches + self._limits
+        self.objective_differenced = self._jac is None and not self._returns_gradient
+        self.differenced = self.objective_differenced or any(not block.derivative for block in self._blocks)
         self._dense: bool | None = True if self.size <= ALWAYS_DENSE_VARIABLES else None
 
         x = np.clip(x, self.lower, self.upper)
+        self.units = Units(np.ones(self.size), 1.0, np.empty(0))
         objective, block_values = self._objective(x), [block.values(x) for block in self._blocks]
         self._lay_out_rows([len(values) for values in block_values])
+        self.units = self.units._replace(rows=np.ones(self.row_count))
         self.start = self._point(x, *objective, block_values)
 
     def _lay_out_rows(self, sizes: list[int]) -> None:
-        """Row i is scale[i] * sign[i] * (the caller's value source[i] - offset[i])."""
+        """Row i is weight[i] * sign[i] * (the caller's value source[i] - offset[i]) / unit[i]."""
         for switch, limit in zip(self._switches, self._limits, strict=True):
             if switch.size != limit.size:
                 raise ValueError(f"{switch.name} has {switch.size} values, but {limit.name} has {limit.size}")
@@ -108,7 +123,7 @@ class Problem:
         self._source = np.concatenate([equal, sided])
         self._sign = np.concatenate([np.ones(len(equal)), 2.0 * is_upper - 1])
         self._offset = np.where(self._sign > 0, upper[self._source], lower[self._source])
-        self._scale = np.ones(len(self._source))
+        self.row_weights, self._gauges = np.ones(len(self._source)), np.ones(len(self._source))
         self._in_order = np.array_equal(self._source, np.arange(len(lower)))
         self.row_count, self.pair_count, self.equality_count = len(self._source), int(pairs), len(equal)
         first_pair = self.row_count - 2 * self.pair_count
@@ -122,11 +137,35 @@ class Problem:
     def evaluate(self, x: Floats) -> Point:
         """The functions at x, moved into the bounds."""
         x = np.minimum(np.maximum(x, self.lower), self.upper)
-        return self._point(x, *self._objective(x), [block.values(x) for block in self._blocks])
+        given = x * self.units.x
+        return self._point(x, *self._objective(x), [block.values(given) for block in self._blocks])
+
+    def neighbour(self, point: Point, distances: Floats) -> Point | None:
+        """A point with derivatives, about `distances` away along every axis. None if it is undefined."""
+        pattern = np.sin(np.arange(1, self.size + 1) ** 2.0)  # irregular, so that the moves' effects do not cancel
+        move = distances * (pattern + np.sign(pattern)) / 2
+        above, below = self.upper - point.x, point.x - self.lower
+        move = np.where(np.minimum(above, below) >= distances, move, np.copysign(move, above - below))
+        near = self.evaluate(point.x + move)
+        return near if near.defined and self.differentiate(near) else None
+
+    def change_units(self, units: Units, point: Point) -> Point:
+        """From now on, work in `units`. Returns `point` in them, without derivatives."""
+        stretch, factor = units.x / self.units.x, units.f / self.units.f
+        self.lower, self.upper = self.lower / stretch, self.upper / stretch
+        self.units, self.row_weights = units, np.ones(self.row_count)
+        self._gauges = np.minimum(units.rows, np.maximum(1.0, ROUNDING_GAUGE * units.rows))
+
+        def converted(old: Point) -> Point:
+            gradient = old.gradient * stretch / factor if self._returns_gradient else None
+            return self._point(old.x / stretch, old.f / factor, gradient, old.block_values)
+
+        self.start = converted(self.start)
+        return converted(point)
 
     def _objective(self, x: Floats) -> tuple[float, Floats | None]:
         self.nfev += 1
-        value, gradient = self._fun(x.copy(), *self._args), None
+        value, gradient = self._fun(x * self.units.x, *self._args), None
         if self._returns_gradient:
             if not isinstance(value, tuple | list) or len(value) != 2:
                 raise ValueError("with jac=True, fun must return the value and the gradient")
@@ -134,28 +173,35 @@ class Problem:
         value = np.asarray(value)
         if value.size != 1:
             raise ValueError(f"fun must return a scalar, not an array of shape {value.shape}")
-        return float(value.item()), gradient
+        return float(value.item()) / self.units.f, gradient
 
     def _as_gradient(self, returned: Any) -> Floats:
         gradient = np.array(returned.toarray() if hasattr(returned, "toarray") else returned, dtype=float).ravel()
         if len(gradient) != self.size:
             raise ValueError(f"the gradient of fun has {len(gradient)} entries, but x0 has {self.size}")
-        return gradient
+        return gradient * (self.units.x / self.units.f)
 
     def _point(self, x: Floats, f: float, gradient: Floats | None, block_values: list[Floats]) -> Point:
-        values = self._sign * (np.concatenate([np.empty(0), *block_values])[self._source] - self._offset)
+        values = self._rows(block_values)
         defined = math.isfinite(f) and all_finite(values)
-        violation = largest(self.violations(values)) if defined else np.inf
-        return Point(x, f, values * self._scale, violation, block_values, gradient)
+        violation = largest(self.violations(values / self._gauges)) if defined else np.inf
+        return Point(x, f, values * (self.row_weights / self.units.rows), violation, block_values, gradient)
+
+    def _rows(self, block_values: list[Floats]) -> Floats:
+        return self._sign * (np.concatenate([np.empty(0), *block_values])[self._source] - self._offset)
+
+    def given_violation(self, point: Point) -> float:
+        """The largest violation in the caller's units."""
+        return largest(self.violations(self._rows(point.block_values))) if point.defined else np.inf
 
     def scale_rows(self, point: Point) -> None:
         """From now on, and at `point`, give the rows unit slope there. `Point.violation` stays unscaled."""
-        old = self._scale
+        old = self.row_weights
         # A row that happens to be flat at this point must not be blown up.
         sizes = np.maximum(row_sizes(point.jacobian), np.abs(point.values) / max(1.0, largest(point.x))) / old
-        self._scale = 1 / np.where(sizes > 0, np.maximum(sizes, FLATTEST_ROW), 1.0)
-        point.values = point.values * (self._scale / old)
-        point.jacobian = scaled_rows(point.jacobian, self._scale / old)
+        self.row_weights = 1 / np.where(sizes > 0, np.maximum(sizes, FLATTEST_ROW), 1.0)
+        point.values = point.values * (self.row_weights / old)
+        point.jacobian = scaled_rows(point.jacobian, self.row_weights / old)
 
     def violations(self, values: Floats) -> Floats:
         """The l1 distance from feasibility of each equality, each inequality and each pair."""
@@ -170,21 +216,26 @@ class Problem:
         if point.jacobian is None:
             self.njev += 1
             # Analytic derivatives first, while a cache of the caller's still holds this x.
+            unit = self.units.x
             if self._jac is not None:
-                point.gradient = self._as_gradient(self._jac(point.x.copy(), *self._args))
-            given = [block.jacobian(point.x) if block.derivative else None for block in self._blocks]
+                point.gradient = self._as_gradient(self._jac(point.x * unit, *self._args))
+            given = [block.jacobian(point.x * unit) if block.derivative else None for block in self._blocks]
             if point.gradient is None:
                 point.gradient = self._differences(lambda x: np.array(self._objective(x)[:1]), point.x, [point.f])[0]
             blocks = [
-                self._differences(block.values, point.x, values) if matrix is None else matrix
+                self._block_differences(block, point.x, values) if matrix is None else matrix
                 for block, values, matrix in zip(self._blocks, point.block_values, given, strict=True)
             ]
-            point.jacobian = self._assemble(blocks)
+            point.jacobian = scaled_columns(self._assemble(blocks), unit)
             point.gradient_scale = max(1.0, largest(point.gradient))
         return all_finite(point.gradient) and all_finite(point.jacobian)
 
     def _differences(self, function: Callable[[Floats], Floats], x: Floats, value: Any) -> Floats:
         return difference_jacobian(function, x, np.asarray(value), self.lower, self.upper, self._second_order)
+
+    def _block_differences(self, block: Block, x: Floats, values: Floats) -> Floats:
+        """By the caller's variables, like a Jacobian that is given."""
+        return self._differences(lambda x: block.values(x * self.units.x), x, values) / self.units.x
 
     def _assemble(self, blocks: list[Matrix]) -> Matrix:
         if self._dense is None:
@@ -194,16 +245,17 @@ class Problem:
         else:
             stacked = stack_rows(blocks, self.size)
         rows = stacked if self._in_order else stacked[self._source]
-        return scaled_rows(rows if self._dense else to_csc(rows.tocsc()), self._sign * self._scale)
+        return scaled_rows(
+            rows if self._dense else to_csc(rows.tocsc()), self._sign * self.row_weights / self.units.rows
+        )
 
     def sharpen_differences(self, point: Point) -> bool:
         """Go over from forward to second-order differences, also at `point`. False if that changes nothing."""
-        objective_differenced = self._jac is None and not self._returns_gradient
-        if self._second_order or not (objective_differenced or any(not block.derivative for block in self._blocks)):
+        if self._second_order or not self.differenced:
             return False
         self._second_order = True
         forward = point.gradient, point.jacobian, point.gradient_scale
-        point.gradient, point.jacobian = None if objective_differenced else point.gradient, None
+        point.gradient, point.jacobian = None if self.objective_differenced else point.gradient, None
         if not self.differentiate(point):
             point.gradient, point.jacobian, point.gradient_scale = forward
         return True
@@ -213,14 +265,20 @@ class Problem:
 
     def multipliers(self, duals: Duals) -> Multipliers:
         """The multipliers of the constraints as the caller wrote them."""
-        flat = np.bincount(self._source, self._sign * self._scale * duals.rows, minlength=self._ends[-1]).astype(float)
+        rows = self._sign * self.row_weights * duals.rows * (self.units.f / self.units.rows)
+        flat = np.bincount(self._source, rows, minlength=self._ends[-1]).astype(float)
         parts = [flat[start:end] for start, end in zip(self._ends[:-1], self._ends[1:], strict=True)]
         first_switch, first_limit = len(self._ordinary), len(self._ordinary) + len(self._switches)
         switches = [-part for part in parts[first_switch:first_limit]]
-        return Multipliers(parts[:first_switch], duals.bounds.copy(), switches, parts[first_limit:])
+        return Multipliers(
+            parts[:first_switch], duals.bounds * (self.units.f / self.units.x), switches, parts[first_limit:]
+        )
 
-    def kkt_residual(self, point: Point, duals: Duals) -> float:
-        """The worst of stationarity, complementarity and wrong signs, relative to max(1, |grad f|)."""
+    def rough_residual(self, point: Point, duals: Duals) -> float:
+        """The worst of stationarity, complementarity and wrong signs, relative to max(1, |grad f|).
+
+        It is cheap, and says when the KKT test is worth making.
+        """
         stationarity = largest(point.lagrangian_gradient(duals.rows) + duals.bounds)
         rows = largest((duals.rows * point.values)[self.equality_count :])
         bound = np.where(duals.bounds > 0, self.upper, self.lower)

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from trussopt._arrays import Mask
+from trussopt._arrays import Floats, Mask
 from trussopt.sqp._benko_gfrerer.pieces import index_sets
-from trussopt.sqp._matrices import row_sizes, submatrix, to_csc
-from trussopt.sqp._options import Options
-from trussopt.sqp._problem import Duals, Point, Problem
+from trussopt.sqp._matrices import row_sizes, scaled_columns, scaled_rows, submatrix, to_csc
+from trussopt.sqp._optimality import Optimality
+from trussopt.sqp._problem import Duals
 
 MAX_BRANCHES = 16  # M-stationarity is combinatorial; past this many LPs the point is called weak
 LP_ITERATIONS = 20  # for each row and column; the simplex method seldom needs more than 2
@@ -27,19 +27,22 @@ class Classification(NamedTuple):
     residual: float
 
 
-def classify(problem: Problem, point: Point, guess: Duals, options: Options) -> Classification:
-    def verdict(name: str, duals: Duals) -> Classification:
-        return Classification(name, duals, problem.kkt_residual(point, duals))
+def classify(optimality: Optimality, guess: Duals, search: bool = True) -> Classification:
+    """Without `search`, only the guess is tried, and no linear program is solved."""
 
-    if point.violation > options.feasibility_tol:
-        return verdict("none", guess)
-    test = _MultiplierTest(problem, point, guess, options)
+    def verdict(name: str, duals: Duals) -> Classification:
+        return Classification(name, *optimality.judge(duals.rows))
+
+    problem = optimality.problem
+    if not optimality.feasible:
+        return Classification("none", guess, problem.rough_residual(optimality.point, guess))
+    test = _MultiplierTest(optimality, guess, search)
     every, no = test.biactive, np.zeros_like(test.biactive)
     if strong := test.find(free_H=no, zero_G=every):
         return verdict("S", strong)
     weak = test.find(free_H=every, zero_G=no) if every.any() else None
     if weak is None:
-        return verdict("none", test.closest)
+        return Classification("none", test.closest, test.least)
     mordukhovich = test.find_complementary()
     if mordukhovich is None:
         return verdict("weak", weak)
@@ -53,10 +56,11 @@ def classify(problem: Problem, point: Point, guess: Duals, options: Options) -> 
 
 
 class _MultiplierTest:
-    def __init__(self, problem: Problem, point: Point, guess: Duals, options: Options) -> None:
-        self.problem, self.point, self.tol = problem, point, options.tol
+    def __init__(self, optimality: Optimality, guess: Duals, search: bool) -> None:
+        self.optimality, self.problem, self.search = optimality, optimality.problem, search
         self.closest = self.guess = guess
-        self.vanished, self.biactive = index_sets(problem, point.values, max(options.tol, options.feasibility_tol))
+        self.least = np.inf
+        self.vanished, self.biactive = index_sets(self.problem, optimality.values, optimality.nearness)
 
     def find(self, free_H: Mask, zero_G: Mask, zero_H: Mask | None = None) -> Duals | None:
         """Multipliers that satisfy (3) and (4), with the given further rules on the biactive pairs."""
@@ -67,15 +71,14 @@ class _MultiplierTest:
         upper[problem.limits][self.vanished | zero_G] = 0.0
         if zero_H is not None:
             lower[problem.switches][zero_H] = upper[problem.switches][zero_H] = 0.0
-        duals = Duals(np.clip(self.guess.rows, lower, upper), self.guess.bounds)
-        if problem.kkt_residual(self.point, duals) > self.tol:
-            duals = self._least_residual(lower, upper)
-            residual = problem.kkt_residual(self.point, duals)
-            if residual < problem.kkt_residual(self.point, self.closest):
-                self.closest = duals
-            if residual > self.tol:
-                return None
-        return duals
+        duals = self._passing(np.clip(self.guess.rows, lower, upper))
+        return self._passing(self._least_residual(lower, upper)) if duals is None and self.search else duals
+
+    def _passing(self, rows: Floats) -> Duals | None:
+        duals, residual = self.optimality.judge(rows)
+        if residual < self.least:
+            self.closest, self.least = duals, residual
+        return duals if residual <= self.optimality.tol else None
 
     def find_complementary(self) -> Duals | None:
         """Multipliers that also satisfy (5): first with all of G's zero, then by branching on the worst pair."""
@@ -95,35 +98,33 @@ class _MultiplierTest:
             branches += [(zero_G, zero_H | worst), (zero_G | worst, zero_H)]
         return None
 
-    def _least_residual(self, row_lower: np.ndarray, row_upper: np.ndarray) -> Duals:
-        """Minimise the largest entry of grad L, in units of the gradient's scale."""
-        problem, point = self.problem, self.point
-        size, scale = problem.size, point.gradient_scale
-        # A constraint with slack may carry only what keeps complementarity within the tolerance.
-        slack = np.concatenate([np.abs(point.values), problem.upper - point.x, point.x - problem.lower])
-        slack[problem.equalities] = 0.0
-        sizes = np.concatenate([row_sizes(point.jacobian), np.ones(2 * size)])
-        near = (slack <= np.sqrt(self.tol) * np.maximum(sizes, 1.0)) & (sizes > 0)
-        cap = np.divide(0.99 * self.tol, slack, out=np.full(len(slack), np.inf), where=slack > 1e-20)
-        lower = np.maximum(np.concatenate([row_lower, np.zeros(2 * size)]), -cap)
-        upper = np.minimum(np.concatenate([row_upper, np.full(2 * size, np.inf)]), cap)
-        used = near & (lower < upper)
-
-        identity = sparse.eye_array(size, format="csc")
-        normals = submatrix(to_csc(sparse.vstack([to_csc(point.jacobian), identity, -identity])), used)
-        columns = normals.T @ sparse.diags_array(1 / sizes[used])
-        ones = np.ones((size, 1))
+    def _least_residual(self, row_lower: Floats, row_upper: Floats) -> Floats:
+        """The rows' multipliers that minimise the largest entry of grad L, each in units of its scale."""
+        optimality, point = self.optimality, self.optimality.point
+        found = np.zeros(len(row_lower))
+        used = optimality.active & (row_lower < row_upper)
+        scales = optimality.scales(used)
+        # Rows with a variable that has no scale are tied to no part of the objective, and need no multiplier.
+        weights = np.divide(1.0, scales, out=np.zeros(len(scales)), where=scales > 0)
+        normals = scaled_columns(to_csc(point.jacobian).copy(), weights)
+        sizes = row_sizes(normals)
+        used &= sizes > 0
+        if not used.any():
+            return found
+        columns = scaled_rows(submatrix(normals, used), 1 / sizes[used]).T
+        # A bound takes up any residual of one sign.
+        above, below = ~optimality.at_lower, ~optimality.at_upper
+        sides = sparse.vstack([columns[above], -columns[below]])
+        gradient = weights * point.gradient
         answer = linprog(
             np.append(np.zeros(columns.shape[1]), 1.0),
-            A_ub=sparse.block_array([[columns, sparse.csc_array(-ones)], [-columns, sparse.csc_array(-ones)]]),
-            b_ub=np.concatenate([-point.gradient, point.gradient]) / scale,
-            bounds=np.vstack([np.column_stack([lower[used], upper[used]]) * sizes[used, None], [0.0, np.inf]]),
-            options=LP_OPTIONS | {"maxiter": LP_ITERATIONS * (2 * size + columns.shape[1])},
+            A_ub=sparse.hstack([sides, sparse.csc_array(-np.ones((sides.shape[0], 1)))]),
+            b_ub=np.concatenate([-gradient[above], gradient[below]]),
+            bounds=np.vstack([np.column_stack([row_lower[used], row_upper[used]]), [0.0, np.inf]]),
+            options=LP_OPTIONS | {"maxiter": LP_ITERATIONS * (1 + sum(sides.shape))},
         )
         if "memory" in answer.message.lower():  # HiGHS reports this as a status
             raise MemoryError(answer.message)
-        found = np.zeros(len(used))
         if answer.x is not None:
-            found[used] = scale * np.clip(answer.x[:-1] / sizes[used], lower[used], upper[used])
-        rows, at_upper, at_lower = np.split(found, [problem.row_count, problem.row_count + size])
-        return Duals(rows, at_upper - at_lower)
+            found[used] = np.clip(answer.x[:-1] / sizes[used], row_lower[used], row_upper[used])
+        return found

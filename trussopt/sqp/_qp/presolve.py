@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trussopt._arrays import Floats, Ints, Mask
-from trussopt.sqp._matrices import Matrix, entry_columns, is_dense, submatrix
+from trussopt._arrays import Floats, Mask
+from trussopt.sqp._matrices import entries, submatrix
 from trussopt.sqp._qp.program import HUGE, QPSolution, QuadraticProgram
 
 SAME_BOUND = 1e-13  # relative
@@ -14,7 +14,7 @@ class Presolved:
 
     def __init__(self, program: QuadraticProgram) -> None:
         self._program = program
-        row, column, entry = _entries(program.rows)
+        row, column, entry = entries(program.rows)
         height = len(program.row_lower)
         limited = (program.row_lower > -HUGE) | (program.row_upper < HUGE)
         single = (limited & (np.bincount(row, minlength=height) == 1))[row]
@@ -58,11 +58,3 @@ class Presolved:
         column = self._column[setting]
         rows[self._row[setting]] = bounds[column] / (np.bincount(column)[column] * self._entry[setting])
         bounds[column] = 0.0
-
-
-def _entries(matrix: Matrix) -> tuple[Ints, Ints, Floats]:
-    if is_dense(matrix):
-        row, column = np.nonzero(matrix)
-        return row, column, matrix[row, column]
-    stored = matrix.data != 0
-    return matrix.indices[stored], entry_columns(matrix)[stored], matrix.data[stored]

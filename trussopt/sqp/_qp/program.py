@@ -39,9 +39,9 @@ class QuadraticProgram(NamedTuple):
     @property
     def in_range(self) -> bool:
         """Whether the solvers can take these numbers. Given others, some print, and some abort."""
-        entries = [matrix.ravel() if is_dense(matrix) else matrix.data for matrix in (self.hessian, self.rows)]
+        parts = [matrix.ravel() if is_dense(matrix) else matrix.data for matrix in (self.hessian, self.rows)]
         limits = np.concatenate([self.row_lower, self.lower, -self.row_upper, -self.upper])
-        return all(largest(part) < HUGE for part in (*entries, self.gradient)) and bool((limits < HUGE).all())
+        return all(largest(part) < HUGE for part in (*parts, self.gradient)) and bool((limits < HUGE).all())
 
     def objective(self, x: Floats) -> float:
         return float(x @ (self.gradient + self.hessian @ x / 2))
