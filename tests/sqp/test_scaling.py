@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, NonlinearConstraint
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from tests.sqp.problems import SMOOTH, VANISHING
 from trussopt.sqp import VanishingConstraint, minimize
@@ -167,6 +167,34 @@ def test_problems_without_a_solution_fail_in_any_units(factor):
     apart = NonlinearConstraint(lambda x: factor * np.array([3 - x[0], x[0] - 1]), -np.inf, 0)
     assert minimize(lambda x: x[0], [0], constraints=apart).status == Status.INFEASIBLE
     assert minimize(lambda x: -factor * x[0], [0]).status == Status.UNBOUNDED
+
+
+@pytest.mark.parametrize("method", (None, *SMOOTH))
+def test_a_smaller_working_objective_costs_no_accuracy(method):
+    # Hock-Schittkowski 268: a least-squares problem whose value is 0 at (1, 2, -1, 3, -4).
+    D = np.array(
+        [
+            [-74, 80, 18, -11, -4],
+            [14, -69, 21, 28, 0],
+            [66, -72, -5, 7, 1],
+            [-12, 66, -30, -23, 3],
+            [3, 8, -7, -4, 1],
+            [4, -12, 4, 4, 0],
+        ]
+    )
+    d = np.array([51, -61, -56, 69, 10, -12])
+    rows = [[-1, -1, -1, -1, -1], [10, 10, -3, 5, 4], [-8, 1, -2, -5, 3], [8, -1, 2, 5, -3], [-4, -2, 3, -5, 1]]
+    limits = [-5, 20, -40, 11, -30]
+    result = minimize(
+        lambda x: ((D @ x - d) ** 2).sum(),
+        np.ones(5),
+        jac=lambda x: 2 * (D @ x - d) @ D,
+        constraints=LinearConstraint(rows, limits),
+        method=method,
+    )
+    assert result.success
+    assert result.x == pytest.approx([1, 2, -1, 3, -4], abs=1e-3)
+    assert result.jac == pytest.approx(np.zeros(5), abs=1e-4)
 
 
 @pytest.mark.parametrize("start", [1e-14, 1e-7, 1e7])

@@ -49,14 +49,15 @@ class Optimality:
         point, size = self.point, self.problem.size
         rows = rows * self.active
         groups = self._groups(rows != 0)
-        worth = self._total(groups, self.lengths)[size:]
+        ties, worth = np.split(self._total(groups, self.lengths), [size])
         rows = rows * (worth > 0)  # the others have nothing to balance, and are noise
         gradient = point.lagrangian_gradient(rows)
         bounds = np.where(np.where(gradient > 0, self.at_lower, self.at_upper), -gradient, 0.0)
         # Multipliers are only as exact as the terms that they balance, but excuse no more than they add.
         stakes = self._total(groups, self._free_sizes)[:size] / self.lengths
         reactions = np.bincount(self._column, self._slopes * np.abs(rows[self._row]), size)
-        scales = self._scales + stakes.clip(ROUNDING * reactions / self.tol, 2 * reactions / self.tol)
+        rounding = np.minimum(ROUNDING * reactions / self.tol, ties / self.lengths)
+        scales = self._scales + stakes.clip(rounding, 2 * reactions / self.tol)
         stationarity = largest((gradient + bounds) / np.maximum(scales, TINY))
         complementarity = largest((rows * point.values / np.maximum(worth, TINY))[self.problem.equality_count :])
         return Duals(rows, bounds), max(stationarity, complementarity)

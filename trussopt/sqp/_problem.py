@@ -30,6 +30,7 @@ from trussopt.sqp._matrices import (
 
 ALWAYS_DENSE_VARIABLES = 30  # below this, sparse bookkeeping costs more than it saves
 FLATTEST_ROW = 1e-2
+OBJECTIVE_GAUGE = 1e-4  # of a large objective's unit
 ROUNDING_GAUGE = 1e-5  # of a large row's unit: it cannot be met more closely than this times the tolerance
 
 
@@ -284,4 +285,5 @@ class Problem:
         bound = np.where(duals.bounds > 0, self.upper, self.lower)
         bounds = largest(duals.bounds * np.where(np.isfinite(bound), bound - point.x, 1.0))
         sign = largest(np.minimum(duals.rows[self.inequalities], 0.0))
-        return max(stationarity, rows, bounds, sign) / point.gradient_scale
+        least = min(1.0, max(1 / self.units.f, OBJECTIVE_GAUGE))  # the caller's 1, if rounding lets that be reached
+        return max(stationarity, rows, bounds, sign) / max(least, largest(point.gradient))
