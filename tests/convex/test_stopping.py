@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.convex.grounds import cantilever
-from tests.convex.reference import optimum
+from tests.convex.reference import assert_within_limits, optimum
 from trussopt._budget import Budget, OutOfTime
 from trussopt._errors import NoDesignError
 from trussopt.formulations.convex import effort, general_solver, relax, relax_on, solvers, vertex
@@ -94,3 +94,15 @@ def test_superlu_without_memory_is_not_a_breakdown(failure, monkeypatch):
     monkeypatch.setattr(cholesky, "splu", fail)
     with pytest.raises(MemoryError):
         solvers.solve(Program.of(cantilever((10, 6), LOADS).whole()))
+
+
+def test_an_iterate_near_the_optimum_still_gives_a_clean_truss(monkeypatch):
+    ground = cantilever((10, 6), LOADS[:1])
+    follow = solvers.CentralPath.follow
+    monkeypatch.setattr(
+        solvers.CentralPath, "follow", lambda path, _, budget: follow(path, 1e-4, budget)._replace(cut_short=True)
+    )
+    found, least = relax_on(ground.whole()), optimum(ground.whole())
+    assert found.finished and found.exact and np.count_nonzero(found.areas) < 100
+    assert found.lower_bound <= least <= found.objective * (1 + 1e-9) < 1.001 * least
+    assert_within_limits(found)

@@ -37,6 +37,10 @@ FINISHING_STEPS = 60
 """A clean truss takes some twenty steps, and one more round of bars can make each three times as dear."""
 LEAST_OVERTIME, OVERTIME_AFTER_INTERRUPT = 1.0, 30.0
 """Seconds. A small problem ends with a clean truss however early it is stopped."""
+SOLVING_SHARE = 0.85
+"""Of the time with overtime. The rest is kept for finding a clean truss."""
+CLEANABLE_ERROR = 1e-3
+"""An iterate this near to the optimum already shows which bars are present."""
 UNCOUNTED = "The run stopped before all candidates were checked against the domain, so their count is too high."
 
 
@@ -111,7 +115,10 @@ def _on_one_thread(work: Callable[[Budget, Tell], Relaxation], budget: Budget, t
 def _solve(
     ground: GroundStructure, cost: Floats | None, gap: float, aim: Budget, cutoff: Budget, budget: Budget, tell: Tell
 ) -> Relaxation:
+    latest, solving = _Latest(None), cutoff.share(SOLVING_SHARE)
+
     def on_round(outcome: Outcome) -> bool:
+        latest.hear((outcome, None))
         tell((outcome, _count(ground)))
         if not aim.allows(FINISHING_STEPS * outcome.step_seconds):
             return True
@@ -123,10 +130,15 @@ def _solve(
             return solve_all(replace(ground, frame=frame), gap, cutoff, lambda _: True)
         return solve_whole(Program.of(frame), cutoff, lambda _: True)
 
-    if cost is None:
-        outcome = solve_all(ground, gap, cutoff, on_round)
-    else:
-        outcome = solve_whole(Program(ground.frame, cost), cutoff, on_round)
+    try:
+        if cost is None:
+            outcome = solve_all(ground, gap, solving, on_round)
+        else:
+            outcome = solve_whole(Program(ground.frame, cost), solving, on_round)
+    except OutOfTime:
+        if latest.outcome is None or not latest.outcome.solution.error <= CLEANABLE_ERROR:
+            raise
+        outcome = latest.outcome._replace(solution=latest.outcome.solution._replace(cut_short=True))
     if not outcome.solution.feasible:
         tell((outcome, None))
         raise explain(ground.frame, outcome, attempt)

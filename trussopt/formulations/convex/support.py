@@ -50,8 +50,10 @@ def clean_truss(program: Program, central: Solution, slack: Floats, allowed: flo
         tried = kept.sum()
         if truss is not None:
             found.append(_padded(program, kept, truss))
-            if program.cost[kept] @ truss.areas <= allowed:
+            if central.cut_short or program.cost[kept] @ truss.areas <= allowed:
                 break
+    if central.cut_short and not found:
+        raise OutOfTime
     hazy = CleanTruss(np.clip(central.areas, program.lower, program.upper), central.forces)
     return min(found, key=lambda truss: program.cost @ truss.areas, default=hazy)
 
