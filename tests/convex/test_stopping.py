@@ -7,11 +7,11 @@ import pytest
 
 from tests.convex.grounds import cantilever
 from tests.convex.reference import assert_within_limits, optimum
-from trussopt._budget import Budget, OutOfTime
+from trussopt._budget import Budget
 from trussopt._errors import NoDesignError
 from trussopt.formulations.convex import effort, general_solver, relax, relax_on, solvers, vertex
 from trussopt.formulations.convex.interior import cholesky
-from trussopt.formulations.convex.program import Program
+from trussopt.formulations.convex.program import Breakdown, Program
 from trussopt.ground.domain import Domain
 
 LOADS = [([10, 0], [0, -1]), ([10, 6], [1, 0])]
@@ -48,7 +48,7 @@ def test_the_iterate_of_a_listed_structure_is_handed_on(least_volume, monkeypatc
 def test_clarabel_and_highs_are_given_the_time_limit():
     program = Program.of(cantilever((10, 6), LOADS).whole())
     assert general_solver.solve_generally(program, Budget(0)).cut_short
-    with pytest.raises(OutOfTime):
+    with pytest.raises(Breakdown, match="Time limit"):
         vertex.in_areas_and_forces(program, Budget(0))(program.cost)
 
 
@@ -105,4 +105,14 @@ def test_an_iterate_near_the_optimum_still_gives_a_clean_truss(monkeypatch):
     found, least = relax_on(ground.whole()), optimum(ground.whole())
     assert found.finished and found.exact and np.count_nonzero(found.areas) < 100
     assert found.lower_bound <= least <= found.objective * (1 + 1e-9) < 1.001 * least
+    assert_within_limits(found)
+
+
+def test_a_simplex_method_that_gives_up_leaves_a_balanced_truss(monkeypatch):
+    monkeypatch.setattr(vertex, "MOST_WORK", 0)
+    monkeypatch.setitem(vertex.OPTIONS, "presolve", False)  # which would need no pivot here
+    ground = cantilever((10, 6), LOADS[:1])
+    found = relax(ground)
+    assert found.finished and not found.exact
+    assert found.objective == pytest.approx(optimum(ground.whole()), rel=1e-6)
     assert_within_limits(found)

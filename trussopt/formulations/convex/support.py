@@ -9,7 +9,7 @@ from trussopt._arrays import Floats, Mask
 from trussopt._budget import Budget, OutOfTime
 from trussopt._errors import NoDesignError
 from trussopt.formulations.convex import vertex
-from trussopt.formulations.convex.program import Program, Solution
+from trussopt.formulations.convex.program import Breakdown, Program, Solution
 from trussopt.formulations.convex.solvers import solve
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 
@@ -92,7 +92,10 @@ def _on_support(program: Program, central: Solution, budget: Budget) -> CleanTru
         simplex = (
             vertex.at_fixed_stresses(program, central, budget) if fixed else vertex.in_areas_and_forces(program, budget)
         )
-        corner = vertex.sparse_vertex(program, simplex, central.areas)
+        try:
+            corner = vertex.sparse_vertex(program, simplex, central.areas)
+        except Breakdown:
+            return _balanced(program, central)
         return None if corner is None else CleanTruss(*corner, is_vertex=True)
     if structure.tension.size <= SOLVED_AGAIN_FORCES:
         truss = _solved_again(program, central, budget)
@@ -103,7 +106,10 @@ def _on_support(program: Program, central: Solution, budget: Budget) -> CleanTru
     # One load under a compliance cap often has many optima, and the central one uses the bars of them all.
     present = truss.areas > 0
     part, near = _part(program, central._replace(areas=truss.areas, forces=truss.forces), present)
-    corner = vertex.sparse_vertex(part, vertex.at_fixed_stresses(part, near, budget), near.areas)
+    try:
+        corner = vertex.sparse_vertex(part, vertex.at_fixed_stresses(part, near, budget), near.areas)
+    except Breakdown:
+        return truss
     if corner is None or part.cost @ corner[0] > part.cost @ near.areas * (1 + vertex.TIE):
         return truss
     return _padded(program, present, CleanTruss(*corner))

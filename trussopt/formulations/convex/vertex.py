@@ -8,8 +8,8 @@ import scipy.sparse as sp
 from scipy.optimize import linprog
 
 from trussopt._arrays import Floats
-from trussopt._budget import Budget, OutOfTime
-from trussopt.formulations.convex.program import Program, Solution
+from trussopt._budget import Budget
+from trussopt.formulations.convex.program import Breakdown, Program, Solution
 from trussopt.formulations.convex.standard_form import equilibrium_rows, stress_rows
 
 Truss = tuple[Floats, Floats]
@@ -20,6 +20,9 @@ Simplex = Callable[[Floats], Truss | None]
 OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 PIVOTS_PER_UNKNOWN = 100
 """The simplex method takes a few. Far more means that it has stalled."""
+MOST_WORK = 5e9
+"""Pivots times unknowns: a minute or so. Only a huge tie between optima takes that long."""
+AT_LIMIT = 1  # a status of linprog
 ROUND_OFF = 1e-11
 TIE_BREAK = 1e-4
 """The largest relative surcharge on a thin bundle, when looking for an equal optimum with fewer of them."""
@@ -101,14 +104,16 @@ def at_fixed_stresses(program: Program, near: Solution, budget: Budget) -> Simpl
 
 
 def _corner(budget: Budget, cost: Floats, *rows: Any, **named_rows: Any) -> Floats | None:
-    limits = {"maxiter": PIVOTS_PER_UNKNOWN * len(cost), "time_limit": budget.remaining}
+    """None if there is none. Raises Breakdown after too many pivots, or half of the time that is left."""
+    half = budget.share(0.5)
+    limits = {"maxiter": int(min(PIVOTS_PER_UNKNOWN * len(cost), MOST_WORK / len(cost))), "time_limit": half.remaining}
     answer = linprog(cost, *rows, **named_rows, method="highs-ds", options=OPTIONS | limits)
     if answer.success:
         return answer.x
     if "memory" in answer.message.lower():
         raise MemoryError(answer.message)
-    if budget.expired:
-        raise OutOfTime
+    if half.expired or answer.status == AT_LIMIT:
+        raise Breakdown(answer.message)
     return None
 
 
