@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from trussopt._errors import InputError, reporting_memory
+from trussopt._start import Start, resolve_start
 from trussopt._timed import solve_in_time
 from trussopt.design import given_truss
 from trussopt.design.result import Progress, Result
@@ -28,6 +29,7 @@ class Design(Result):
     """
 
     _inputs: tuple[Path, ...] = field(default=(), kw_only=True)
+    _start: Start = field(default=Start(), kw_only=True)
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.3%}"
@@ -56,7 +58,7 @@ class Design(Result):
         """Write result.json, design.png, bill-of-materials.csv and report.html, and return the first one's path."""
         from trussopt.output.folder import FILE_NAMES, save_folder
 
-        save_folder(self, Path(directory), self._inputs)
+        save_folder(self, Path(directory), self._inputs + self._start.guarded_files(Path(directory)))
         return Path(directory, FILE_NAMES[0])
 
     def export(self, path: PathLike) -> Path:
@@ -74,7 +76,7 @@ class Design(Result):
         else:
             known = ", ".join([*WRITERS, *(f".{name}" for name in IMAGE_FORMATS)])
             raise InputError(f"cannot tell the format of {path}: end its name with one of {known}")
-        write_files({path: contents}, self._inputs)
+        write_files({path: contents}, self._inputs + self._start.guarded_files())
         return path
 
     def to_networkx(self) -> "networkx.Graph":
@@ -108,25 +110,33 @@ def _problem(problem: Problem | PathLike) -> Problem:
 def solve(
     problem: Problem | PathLike,
     *,
+    start_from: Design | Problem | PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     executor: Executor | None = None,
     **options: Any,
 ) -> Design:
     """The lightest verified truss found for a problem or a problem file.
 
-    ``options`` override those of the problem. ``progress`` is called at each iteration, and ``executor`` runs the
-    restarts. Raises InputError for a wrong problem, and NoDesignError if no design passes verification.
+    ``options`` override those of the problem. ``start_from`` is a truss to improve on: a design, a problem with listed
+    bars, or the path of either. ``progress`` is called at each iteration, and ``executor`` runs the restarts.
+    Raises InputError for a wrong problem, and NoDesignError if no design passes verification.
     """
     started, problem = time.time(), _problem(problem)
-    return solve_since(started, problem.with_options(**options) if options else problem, progress, executor)
+    problem = problem.with_options(**options) if options else problem
+    return solve_since(started, problem, resolve_start(start_from, problem), progress, executor)
 
 
 def solve_since(
-    started: float, problem: Problem, progress: Callable[[Progress], None] | None, executor: Executor | None
+    started: float,
+    problem: Problem,
+    start: Start,
+    progress: Callable[[Progress], None] | None,
+    executor: Executor | None,
 ) -> Design:
     """For a caller that has read the problem itself, which counts towards the time limit."""
     with reporting_memory():
-        return _design(solve_in_time(problem, started, progress, executor))
+        design = _design(solve_in_time(problem, start.truss, started, progress, executor))
+    return replace(design, _start=start._replace(truss=None))
 
 
 def analyze(problem: Problem | PathLike) -> Design:

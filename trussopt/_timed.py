@@ -26,13 +26,17 @@ FURTHER_CASE = 0.25
 
 
 def solve_in_time(
-    problem: Problem, started: float, progress: Callable[[Progress], None] | None, executor: Executor | None
+    problem: Problem,
+    start_from: Result | Problem | None,
+    started: float,
+    progress: Callable[[Progress], None] | None,
+    executor: Executor | None,
 ) -> Result:
     """The time limit counts from ``started``, on the clock of time.time."""
     limit = problem.options.time_limit or math.inf
     budget = Budget(started + limit)
     if math.isinf(limit) or executor is not None or not _is_large(problem):  # an executor stays in its own process
-        return pipeline.solve(problem, progress, executor, budget)
+        return pipeline.solve(problem, progress, executor, budget, start_from=start_from)
     reserve: Result | None = None
 
     def listen(news: Progress | Result) -> None:
@@ -48,7 +52,7 @@ def solve_in_time(
     cutoff = budget.with_overtime(max(OVERRUN * limit, LEAST_OVERRUN), after_interrupt=math.inf)
     try:
         with budget.interruptible():
-            return run_apart(partial(_solve, problem), budget, cutoff, listen)
+            return run_apart(partial(_solve, problem, start_from), budget, cutoff, listen)
     except OutOfTime:
         if reserve is None:
             raise NoDesignError(
@@ -59,8 +63,8 @@ def solve_in_time(
     return replace(reserve, stop_reason=budget.stop_reason, solver=solver)
 
 
-def _solve(problem: Problem, budget: Budget, tell: Tell) -> Result:
-    return pipeline.solve(problem, tell, None, budget, keep=tell)
+def _solve(problem: Problem, start_from: Result | Problem | None, budget: Budget, tell: Tell) -> Result:
+    return pipeline.solve(problem, tell, None, budget, keep=tell, start_from=start_from)
 
 
 def _is_large(problem: Problem) -> bool:

@@ -65,7 +65,7 @@ def test_failures_have_their_exit_codes_and_leave_earlier_results_whole(run):
 
 @pytest.mark.parametrize(("failure", "code"), [(ZeroDivisionError("oops"), 1), (KeyboardInterrupt(), 130)])
 def test_a_traceback_needs_verbose(failure, code, run, monkeypatch):
-    def fail(*_):
+    def fail(*_, **__):
         raise failure
 
     monkeypatch.setattr(pipeline, "solve", fail)
@@ -74,7 +74,7 @@ def test_a_traceback_needs_verbose(failure, code, run, monkeypatch):
 
 
 def test_a_bad_output_is_refused_before_solving(run, monkeypatch):
-    monkeypatch.setattr(pipeline, "solve", lambda *_: pytest.fail("solved"))
+    monkeypatch.setattr(pipeline, "solve", lambda *_, **__: pytest.fail("solved"))
     assert "not a folder" in run("solve", "problem.json", "--out", "problem.json", problem=two_bar(), code=2).stderr
     Path("problem.json").rename("result.json")
     assert "is an input" in run("solve", "result.json", "--out", ".", code=2).stderr

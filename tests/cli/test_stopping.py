@@ -66,7 +66,7 @@ def stuck_at_once(*_):
     sum(range(10**18))
 
 
-def stuck_after_a_design(problem, budget, tell):
+def stuck_after_a_design(problem, start_from, budget, tell):
     tell(pipeline.solve(problem))
     tell(trussopt.solve(problem).history[0])
     sum(range(10**18))

@@ -13,6 +13,7 @@ from trussopt.cli.terminal import NO_DESIGN, exit_codes, say, warn
 
 if TYPE_CHECKING:
     from trussopt import Design, Problem
+    from trussopt._start import Start
 
 _SOLVER, _BUILDING = "Solver (overrides the file's options)", "Building (overrides the file's options)"
 
@@ -21,13 +22,14 @@ def _option(panel: str, text: str, *names: str, **settings: Any) -> Any:
     return typer.Option(*names, help=text, rich_help_panel=panel, show_default=False, **settings)
 
 
-def _ready_folder(file: Path, out: Path | None, problem: "Problem") -> Path:
+def _ready_folder(file: Path, out: Path | None, problem: "Problem", start: "Start | None" = None) -> Path:
     """The output folder, checked before any time is spent."""
     from trussopt.output.files import check_writable
     from trussopt.output.folder import FILE_NAMES
 
     folder = out or Path(f"{file.stem}-result")
-    check_writable((folder / name for name in FILE_NAMES), problem.source_files)
+    inputs = problem.source_files + (() if start is None else start.guarded_files(folder))
+    check_writable((folder / name for name in FILE_NAMES), inputs)
     return folder
 
 
@@ -66,6 +68,13 @@ def solve(
     start: Annotated[
         Literal["convex", "uniform"] | None, _option(_SOLVER, "The start: convex (default) or uniform.", metavar="NAME")
     ] = None,
+    start_from: Annotated[
+        Path | None,
+        _option(_SOLVER, "Improve on this result, or this file's listed bars.", metavar="FILE", readable=False),
+    ] = None,
+    effort: Annotated[
+        float | None, _option(_SOLVER, "Search this many times as long for a layout. Default: 1.", metavar="X")
+    ] = None,
     time_limit: Annotated[
         float | None, _option(_SOLVER, "Then return the best verified design so far.", metavar="SECONDS")
     ] = None,
@@ -92,6 +101,7 @@ def solve(
         "smooth_method": smooth_method,
         "qp": qp,
         "start": start,
+        "effort": effort,
         "time_limit": time_limit,
         "gap": gap,
         "restarts": restarts,
@@ -103,10 +113,12 @@ def solve(
     }
     with exit_codes(verbose):
         from trussopt._api import solve_since
+        from trussopt._start import resolve_start
 
         started, problem = time.time(), trussopt.load(file)
         problem = problem.with_options(**{key: v for key, v in options.items() if v is not None})
-        folder = _ready_folder(file, out, problem)
+        first = resolve_start(start_from, problem)
+        folder = _ready_folder(file, out, problem, first)
         from trussopt.cli.progress import live_progress
         from trussopt.studies.workers import open_executor
 
@@ -114,7 +126,7 @@ def solve(
             parallel = workers > 1 or scheduler is not None
             executor = stack.enter_context(open_executor(workers, scheduler, warn)) if parallel else None
             progress = None if quiet else stack.enter_context(live_progress(problem, verbose))
-            design = solve_since(started, problem, progress, executor)
+            design = solve_since(started, problem, first, progress, executor)
         _deliver(design, folder, as_json, quiet, verbose)
 
 

@@ -35,6 +35,8 @@ def solve(
     executor: Executor | None = None,
     budget: Budget | None = None,
     keep: Callable[[Result], None] | None = None,
+    *,
+    start_from: Result | Problem | None = None,
 ) -> Result:
     """The lightest design found. Raises a TrussoptError unless it passes re-analysis in the problem's own units.
 
