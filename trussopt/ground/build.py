@@ -70,7 +70,7 @@ def _frame(
     frame = Structure(
         nodes=layout.nodes,
         fixed=fixed,
-        loads=nodal_loads(layout),
+        loads=nodal_loads(layout, layout.problem._warn),
         gravity=gravities(spec),
         max_compliance=compliance_limits(spec),
         max_displacement=displacement_limits(layout),

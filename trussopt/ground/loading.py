@@ -25,7 +25,7 @@ def fixed_freedoms(layout: Layout) -> Mask:
     return fixed
 
 
-def nodal_loads(layout: Layout, warn: Warn = lambda path, message: None) -> Floats:
+def nodal_loads(layout: Layout, warn: Warn) -> Floats:
     """(cases, nodes, dim), the combinations after the load cases. ``warn`` hears of loads that overhang their nodes."""
     spec = layout.problem.spec
     loads = np.zeros((len(spec.case_names), *layout.nodes.shape))

@@ -89,6 +89,11 @@ class Problem:
         """An error about the value at a key path, which names its file and line if they are known."""
         return self._assembly.source.error(path, message)
 
+    def _warn(self, path: KeyPath, message: str) -> None:
+        """Add a doubt that shows only once the nodes are known."""
+        warnings = (*self.warnings, self._assembly.source.describe(path, message))
+        self._assembly = replace(self._assembly, warnings=tuple(dict.fromkeys(warnings)))
+
     def with_options(self, **options: Any) -> Self:
         """A copy with some solver options replaced. None restores an option's default."""
         written = (self._document.data.get("options") or {}) | plain_data(options, ("options",))
