@@ -10,9 +10,10 @@ from trussopt.ground.candidates import Candidates, GridCandidates, ListedCandida
 from trussopt.ground.classes import bar_classes, class_of
 from trussopt.ground.grid import grid_layout
 from trussopt.ground.ground_structure import GroundStructure
-from trussopt.ground.groups import assign_groups, grouped_candidates
+from trussopt.ground.groups import assign_groups, grouped_candidates, in_some_group
 from trussopt.ground.layout import Layout
 from trussopt.ground.loading import compliance_limits, displacement_limits, fixed_freedoms, gravities, nodal_loads
+from trussopt.ground.node_pairs import PairCandidates, candidate_pairs
 from trussopt.ground.own_sections import own_sections
 from trussopt.ground.structure import Structure
 from trussopt.ground.symmetry import mirror_maps
@@ -29,14 +30,17 @@ def build_ground(problem: Problem) -> GroundStructure:
     fixed, max_length = fixed_freedoms(layout), ground.max_length or np.inf
     fully_fixed = np.asarray(fixed.all(axis=1))
     candidates: Candidates
-    if layout.lattice is None or layout.domain is None:
+    if ground.bars is not None:
         bars = np.array(ground.bars, np.intp)
         candidates = ListedCandidates(bars)
+    elif layout.lattice is None or layout.domain is None:
+        pairs = candidate_pairs(layout, fully_fixed, max_length)
+        bars, candidates = in_some_group(layout, pairs), PairCandidates(pairs)
     else:
         bars = grouped_candidates(layout, fully_fixed, max_length)
         candidates = GridCandidates(layout.nodes, layout.lattice, fully_fixed, layout.domain, max_length)
     bar_class, bundle = assign_groups(layout, bars)
-    classes = bar_classes(problem, all_grouped=layout.lattice is None and bool(bar_class.all()))
+    classes = bar_classes(problem, all_grouped=layout.lists_bars and bool(bar_class.all()))
     frame = _frame(layout, fixed, bars, classes, bar_class, bundle)
     areas = None if ground.areas is None else np.broadcast_to(ground.areas, len(bars)).copy()
     return GroundStructure(frame, candidates, layout.domain, mirror_maps(layout, frame), max_length, areas)
@@ -80,7 +84,7 @@ def _frame(
         bars=bars,
         bar_class=bar_class,
         bundle=bundle,
-        bar_ids=np.arange(len(bars)) if layout.lattice is None else np.full(len(bars), -1),
+        bar_ids=np.arange(len(bars)) if layout.lists_bars else np.full(len(bars), -1),
         section=np.full(len(bars), -1),
     )
     _check_loaded(layout.problem, frame)

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from trussopt._arrays import Floats, Ints
 from trussopt.ground.candidates import Candidates
 from trussopt.ground.domain import Domain
+from trussopt.ground.node_pairs import PairCandidates
 from trussopt.ground.structure import Structure
 
 
@@ -17,7 +18,7 @@ class GroundStructure:
     """Nodes, supports, loads and limits, with candidate bars that need not fit in memory."""
 
     frame: Structure
-    """All nodes, with the *listed* bars: all of an explicit structure, or those of a grid that are in a group."""
+    """All nodes, with the *listed* bars: all that the user gave, or the generated ones that are in a group."""
     candidates: Candidates
     domain: Domain | None = None
     """Where the nodes and bars of a grid may lie, in the problem's units even after scaling. None if explicit."""
@@ -29,7 +30,8 @@ class GroundStructure:
 
     @property
     def generated(self) -> bool:
-        return self.domain is not None
+        """Whether the candidates follow from the nodes, and were not listed by the user."""
+        return self.domain is not None or isinstance(self.candidates, PairCandidates)
 
     def keys(self, bars: Ints) -> Ints:
         """One integer per node pair, whichever way round it is written."""

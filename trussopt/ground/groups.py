@@ -6,6 +6,7 @@ from trussopt._arrays import Ints, Mask
 from trussopt.ground.candidates import GridCandidates
 from trussopt.ground.layout import Layout
 from trussopt.problem.checks.caps import MAX_LISTED_BARS
+from trussopt.problem.places import region_distances
 from trussopt.problem.schema.spec import Group
 from trussopt.problem.source import KeyPath
 
@@ -27,6 +28,15 @@ def grouped_candidates(layout: Layout, fully_fixed: Mask, max_length: float) -> 
     return np.unique(np.sort(np.concatenate(found), axis=1), axis=0)
 
 
+def in_some_group(layout: Layout, pairs: Ints) -> Ints:
+    """Those of the pairs that lie within some group's region."""
+    regions = [group.within for group in layout.problem.spec.groups if group.within is not None]
+    grouped = np.zeros(len(pairs), bool)
+    for region in regions:
+        grouped |= layout.inside(region)[pairs].all(axis=1)
+    return pairs[grouped]
+
+
 def assign_groups(layout: Layout, bars: Ints) -> tuple[Ints, Ints]:
     """Each bar's class and bundle. Bundles are numbered in the order of their first bars."""
     groups = layout.problem.spec.groups
@@ -37,7 +47,7 @@ def assign_groups(layout: Layout, bars: Ints) -> tuple[Ints, Ints]:
         if (taken := chosen[bar_class[chosen] > 0]).size:
             bar, other = taken[0], bar_class[taken[0]] - 1
             ends = " and ".join(layout.describe_point(layout.nodes[node]) for node in bars[bar])
-            which = f"bar {bar}" if layout.lattice is None else f"the bar between {ends}"
+            which = f"bar {bar}" if layout.lists_bars else f"the bar between {ends}"
             raise layout.problem.error(path, f"{which} is already in the group {groups[other].name or other}")
         bar_class[chosen] = index + 1
         if group.share_area:
@@ -50,6 +60,7 @@ def _bars_of(layout: Layout, bars: Ints, group: Group, path: KeyPath) -> Ints:
         chosen = np.flatnonzero(layout.inside(group.within)[bars].all(axis=1))
         if len(chosen) == 0:
             raise layout.problem.error(path, "no bar has both ends in this region")
+        layout.warn_of_near_misses(region_distances(layout.nodes, group.within), path)
         return chosen
     assert group.bars is not None
     if max(group.bars) >= len(bars):

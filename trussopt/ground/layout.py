@@ -8,24 +8,13 @@ import numpy as np
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.domain import Domain
 from trussopt.problem import Problem
-from trussopt.problem.schema.fields import AXES
+from trussopt.problem.places import NEARNESS, along_segment, place_distances, region_corners, region_distances
 from trussopt.problem.schema.geometry import Region, Selection
 from trussopt.problem.source import KeyPath
 
-NEARNESS = 1e-7  # of the structure's size
+__all__ = ["NEARNESS", "Layout", "along_segment", "region_corners"]
 
-
-def region_corners(region: Region, dimension: int) -> Floats:
-    """(2, dim): the low and the high corner, infinite along free axes."""
-    return np.array([getattr(region, axis) or (-np.inf, np.inf) for axis in AXES[:dimension]]).T
-
-
-def along_segment(points: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
-    """Each point's position along a segment, from its start, and its distance from the segment."""
-    length = np.linalg.norm(end - start)
-    direction = (end - start) / (length or 1.0)
-    positions = (points - start) @ direction
-    return positions, np.linalg.norm(points - start - np.outer(positions.clip(0, length), direction), axis=1)
+NEAR_MISS = 0.01  # of the distance to the next node: coordinates rounded to a centimetre, on bars of a metre
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +30,19 @@ class Layout:
         return self.nodes.shape[1]
 
     @cached_property
+    def _size(self) -> float:
+        return float(np.ptp(self.nodes, axis=0).max())
+
+    @property
     def tolerance(self) -> float:
-        return NEARNESS * float(np.ptp(self.nodes, axis=0).max())
+        return NEARNESS * self._size
+
+    @property
+    def lists_bars(self) -> bool:
+        return self.problem.spec.ground_structure.bars is not None
 
     def inside(self, region: Region) -> Mask:
-        low, high = region_corners(region, self.dimension)
-        return np.asarray(((self.nodes >= low - self.tolerance) & (self.nodes <= high + self.tolerance)).all(axis=1))
+        return region_distances(self.nodes, region) <= self.tolerance
 
     def select(self, selection: Selection, path: KeyPath) -> Ints:
         """The chosen nodes, of which there is at least one; all nodes if nothing is asked."""
@@ -54,13 +50,33 @@ class Layout:
             return self._by_index((selection.node,), (*path, "node"))
         if selection.nodes is not None:
             return self._by_index(selection.nodes, (*path, "nodes"))
-        if selection.along is not None:
-            return self._along(np.array(selection.along), (*path, "along"))
-        if isinstance(selection.at, Region):
-            return self._in_region(selection.at, (*path, "at"))
-        if selection.at is not None:
-            return self._at_point(np.array(selection.at), (*path, "at"))
-        return np.arange(len(self.nodes))
+        if selection.along is None and selection.at is None:
+            return np.arange(len(self.nodes))
+        distances, path = place_distances(self.nodes, selection), (*path, "along" if selection.along else "at")
+        if isinstance(selection.at, tuple):
+            return self._at_point(np.array(selection.at), distances, path)
+        found = self._nearby(distances, f"no node lies {'on this line' if selection.along else 'here'}", path)
+        self.warn_of_near_misses(distances, path)
+        return found
+
+    def warn_of_near_misses(self, distances: Floats, path: KeyPath) -> None:
+        """Name the nodes that seem to be off a line or region only by the rounding of some coordinate."""
+        close = np.flatnonzero((distances > self.tolerance) & (distances <= NEAR_MISS * self._size))
+        if len(close) and len(missed := close[distances[close] <= NEAR_MISS * self._spacing[close]]):
+            gap = f"{distances[missed[0]]:.2g} {self.problem.unit('length')}".strip()
+            others = ", ".join(map(str, missed[1:8])) + ", ..." * (len(missed) > 8)
+            self.problem._warn(
+                path,
+                f"{self.describe_node(missed[0])} misses this by {gap}, so it is not chosen"
+                + f" (nor is node {others})" * bool(others)
+                + "; if it is meant, give the coordinates more digits, or choose by index",
+            )
+
+    @cached_property
+    def _spacing(self) -> Floats:
+        from scipy.spatial import KDTree  # slow to import, and most choices have no node close by
+
+        return np.asarray(KDTree(self.nodes).query(self.nodes, k=2)[0][:, 1])
 
     def describe_point(self, point: Floats) -> str:
         unit = self.problem.unit("length")
@@ -76,22 +92,11 @@ class Layout:
             )
         return np.array(indices, np.intp)
 
-    def _at_point(self, point: Floats, path: KeyPath) -> Ints:
-        distances = np.linalg.norm(self.nodes - point, axis=1)
+    def _at_point(self, point: Floats, distances: Floats, path: KeyPath) -> Ints:
         found = self._nearby(distances, f"{self.describe_point(point)} is not a node", path)
         if len(found) > 1:
             raise self.problem.error(path, f"nodes {found[0]} and {found[1]} both lie here; choose one with node")
         return found
-
-    def _in_region(self, region: Region, path: KeyPath) -> Ints:
-        distances = np.abs(self.nodes - self.nodes.clip(*region_corners(region, self.dimension))).max(axis=1)
-        return self._nearby(distances, "no node lies here", path)
-
-    def _along(self, points: Floats, path: KeyPath) -> Ints:
-        distances = np.full(len(self.nodes), np.inf)
-        for start, end in zip(points, points[1:], strict=False):
-            distances = np.minimum(distances, along_segment(self.nodes, start, end)[1])
-        return self._nearby(distances, "no node lies on this line", path)
 
     def _nearby(self, distances: Floats, fault: str, path: KeyPath) -> Ints:
         found = np.flatnonzero(distances <= self.tolerance)

@@ -70,7 +70,7 @@ def _check_bars(layout: Layout, frame: Structure, mirror: Ints, path: KeyPath) -
     stock = [tuple((s.name, s.area) for s in bar_class.sections) for bar_class in frame.classes]
     for bar, image in enumerate(map(tuple, np.sort(mirror[frame.bars], axis=1).tolist())):
         ends = f"the bar between nodes {pairs[bar][0]} and {pairs[bar][1]}"
-        if layout.lattice is None and image not in classes:
+        if layout.lists_bars and image not in classes:
             raise layout.problem.error(path, f"the bars are not symmetric: {ends} has no image")
         own, other = frame.bar_class[bar], classes.get(image, 0)
         if own != other and stock[own] != stock[other]:

@@ -18,7 +18,8 @@ WORK_PER_FORCE = 2000
 def has_long_steps(ground: GroundStructure) -> bool:
     frame, candidates = ground.frame, ground.candidates
     if not isinstance(candidates, GridCandidates):
-        return _step_work(frame, frame.bar_count, _band(frame)) > LONG_STEP
+        listed = frame.with_bars(candidates.shortest()) if ground.generated else frame
+        return _step_work(frame, listed.bar_count, _band(listed)) > LONG_STEP
     if not adds_bars(ground):
         return _step_work(frame, candidates.unchecked_count, len(frame.nodes)) > LONG_STEP
     across = candidates.lattice.size / max(candidates.lattice.shape)

@@ -32,7 +32,8 @@ def problem_facts(result: Result) -> list[tuple[str, str]]:
     problem = result.problem
     ground = problem.spec.ground_structure
     if ground.grid is None:
-        space = f"{counted(len(ground.bars or ()), 'bar')} given on {counted(len(ground.nodes or ()), 'node')}"
+        bars = f"{counted(len(ground.bars), 'bar')} given on" if ground.bars else "candidates between"
+        space = f"{bars} {counted(len(ground.nodes or ()), 'node')}"
     else:
         size = " × ".join(quantity(problem, "length", side) for side in ground.grid.size)
         space = f"a grid of {' × '.join(map(str, ground.grid.divisions))} cells over {size}"

@@ -10,6 +10,7 @@ MAX_USE_DEPTH = 8
 
 MAX_NODES = 200_000
 MAX_LISTED_BARS = 2_000_000
+MAX_NODE_PAIRS = 500_000  # of explicit nodes without bars, which are all solved at once
 MAX_CANDIDATES = 500_000_000
 MAX_SECTIONS = 100_000
 MAX_CASES = 1_000

@@ -1,0 +1,38 @@
+"""How far points are from the places that a problem names."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.problem.schema.fields import AXES
+from trussopt.problem.schema.geometry import Region, Selection
+
+NEARNESS = 1e-7  # of the structure's size
+
+
+def region_corners(region: Region, dimension: int) -> Floats:
+    """(2, dim): the low and the high corner, infinite along free axes."""
+    return np.array([getattr(region, axis) or (-np.inf, np.inf) for axis in AXES[:dimension]]).T
+
+
+def along_segment(points: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Each point's position along a segment, from its start, and its distance from the segment."""
+    length = np.linalg.norm(end - start)
+    direction = (end - start) / (length or 1.0)
+    positions = (points - start) @ direction
+    return positions, np.linalg.norm(points - start - np.outer(positions.clip(0, length), direction), axis=1)
+
+
+def region_distances(points: Floats, region: Region) -> Floats:
+    return np.asarray(np.abs(points - points.clip(*region_corners(region, points.shape[1]))).max(axis=1))
+
+
+def place_distances(points: Floats, selection: Selection) -> Floats:
+    """From the line, region or point of a selection by ``along`` or ``at``."""
+    if selection.along is not None:
+        segments = pairwise(np.array(selection.along))
+        return np.asarray(np.min([along_segment(points, *ends)[1] for ends in segments], axis=0))
+    if isinstance(selection.at, Region):
+        return region_distances(points, selection.at)
+    return np.asarray(np.linalg.norm(points - np.array(selection.at), axis=1))
