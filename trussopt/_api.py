@@ -11,10 +11,14 @@ from trussopt._errors import InputError, reporting_memory
 from trussopt._start import Start, resolve_start
 from trussopt._timed import solve_in_time
 from trussopt.design import given_truss
+from trussopt.design.area_shortfall import in_own_words
 from trussopt.design.result import Progress, Result
+from trussopt.formulations.convex.infeasibility import AreasTooSmall
 from trussopt.output.files import IMAGE_FORMATS, PathLike, write_files
 from trussopt.output.result_reader import read_result, result_path
+from trussopt.output.result_writer import result_data
 from trussopt.problem import Problem, load
+from trussopt.problem.problem import load_truss, stored_truss
 
 if TYPE_CHECKING:
     import networkx
@@ -33,7 +37,11 @@ class Design(Result):
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.3%}"
-        return f"<Design {self.problem.name!r}: {self.status}, volume {self.volume:.6g}, {len(self.bars)} bars{gap}>"
+        volume = f", volume {self.volume:.6g}" if self.has_areas else ""
+        return f"<Design {self.problem.name!r}: {self.status}{volume}, {len(self.bars)} bars{gap}>"
+
+    def _as_stored(self) -> dict[str, Any]:
+        return result_data(self)
 
     def plot(
         self,
@@ -101,10 +109,12 @@ def _design(result: Result, *also_read: Path) -> Design:
     return Design(**{entry.name: getattr(result, entry.name) for entry in fields(Result)}, _inputs=inputs)
 
 
-def _problem(problem: Problem | PathLike) -> Problem:
+def _problem(problem: Problem | PathLike, read: Callable[[PathLike], Problem] = load) -> Problem:
+    if isinstance(problem, Design):
+        raise InputError('this is a design; to solve on its bars, give Problem(ground_structure={"use": design})')
     if isinstance(problem, dict):
         raise InputError("give a Problem or a path; for a mapping, call trussopt.Problem(**mapping) first")
-    return problem if isinstance(problem, Problem) else load(problem)
+    return problem if isinstance(problem, Problem) else read(problem)
 
 
 def solve(
@@ -135,14 +145,22 @@ def solve_since(
 ) -> Design:
     """For a caller that has read the problem itself, which counts towards the time limit."""
     with reporting_memory():
-        design = _design(solve_in_time(problem, start.truss, started, progress, executor))
+        try:
+            design = _design(solve_in_time(problem, start.truss, started, progress, executor))
+        except AreasTooSmall as failure:
+            raise in_own_words(problem, failure) from None
     return replace(design, _start=start._replace(truss=None))
 
 
-def analyze(problem: Problem | PathLike) -> Design:
-    """The linear analysis of a truss with given areas. Its status is ``analysed`` or ``exceeds_limits``."""
+def analyze(problem: Problem | Design | PathLike) -> Design:
+    """The linear analysis of a given truss: a problem with explicit bars, a design, or a result.json or its folder.
+
+    Its status is ``analysed`` or ``exceeds_limits``. A statically determinate truss needs no areas for its forces.
+    """
     with reporting_memory():
-        return _design(given_truss.analyze(_problem(problem)))
+        if isinstance(problem, Design):
+            return _design(given_truss.analyze(stored_truss(result_data(problem))), *problem._inputs)
+        return _design(given_truss.analyze(_problem(problem, load_truss)))
 
 
 def load_result(path: PathLike) -> Design:

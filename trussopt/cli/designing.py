@@ -9,7 +9,7 @@ import typer
 
 import trussopt
 from trussopt.cli.options import PARALLEL, Json, OutFolder, ProblemFile, Quiet, Scheduler, Verbose
-from trussopt.cli.terminal import NO_DESIGN, exit_codes, say, warn
+from trussopt.cli.terminal import NO_DESIGN, exit_codes, say, warn, warnings_on_failure
 
 if TYPE_CHECKING:
     from trussopt import Design, Problem
@@ -122,7 +122,7 @@ def solve(
         from trussopt.cli.progress import live_progress
         from trussopt.studies.workers import open_executor
 
-        with ExitStack() as stack:
+        with warnings_on_failure(problem), ExitStack() as stack:
             parallel = workers > 1 or scheduler is not None
             executor = stack.enter_context(open_executor(workers, scheduler, warn)) if parallel else None
             progress = None if quiet else stack.enter_context(live_progress(problem, verbose))
@@ -131,10 +131,28 @@ def solve(
 
 
 def analyze(
-    file: ProblemFile, out: OutFolder = None, as_json: Json = False, quiet: Quiet = False, verbose: Verbose = False
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A problem file, or a result.json or its folder.", readable=False)
+    ],
+    out: OutFolder = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
 ) -> None:
-    """Analyse a truss with given areas. Exits 1, with all files written, if it exceeds a limit."""
+    """Analyse a given truss or a result. Exits 1, with all files written, if it exceeds a limit."""
     with exit_codes(verbose):
-        problem = trussopt.load(file)
-        folder = _ready_folder(file, out, problem)
-        _deliver(trussopt.analyze(problem), folder, as_json, quiet, verbose)
+        from trussopt.problem.problem import load_truss
+
+        problem = load_truss(file)
+        folder = _ready_folder(file, out or _analysis_folder(problem), problem)
+        with warnings_on_failure(problem):
+            design = trussopt.analyze(problem)
+        _deliver(design, folder, as_json, quiet, verbose)
+
+
+def _analysis_folder(problem: "Problem") -> Path | None:
+    """Every result.json has the same name, so the analysis of one is called after its folder."""
+    from trussopt.output.result_writer import RESULT_FILE
+
+    file = problem.source_files[0]
+    return Path(f"{file.resolve().parent.name.removesuffix('-result')}-analysis") if file.name == RESULT_FILE else None

@@ -11,7 +11,7 @@ import typer
 import trussopt
 from trussopt._errors import InputError
 from trussopt.cli.options import ProblemFile, Quiet, Verbose
-from trussopt.cli.terminal import exit_codes, say, show_pairs, warn
+from trussopt.cli.terminal import exit_codes, say, show_pairs, warn, warnings_on_failure
 from trussopt.output.files import IMAGE_FORMATS, check_writable, write_files
 from trussopt.output.text import counted, listed
 
@@ -56,7 +56,8 @@ def check(
         from trussopt.output.forces import load_table
         from trussopt.output.plots.figures import ground_picture_bytes
 
-        ground = given_truss.check(problem)
+        with warnings_on_failure(problem):
+            ground = given_truss.check(problem)
         write_files({picture: ground_picture_bytes(problem, ground, picture.suffix.lower()[1:])}, problem.source_files)
         frame = ground.frame
         if not quiet:

@@ -17,6 +17,7 @@ from trussopt.output.text import printable
 
 if TYPE_CHECKING:
     from trussopt.output.findings import Table
+    from trussopt.problem import Problem
 
 NO_DESIGN, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _UNWRAPPED = 1000  # columns, when the output is a file or a pipe
@@ -40,6 +41,17 @@ def _tell(label: str, style: str, message: str) -> None:
 
 def warn(message: str) -> None:
     _tell("warning", "bold yellow", message)
+
+
+@contextmanager
+def warnings_on_failure(problem: "Problem") -> Iterator[None]:
+    """A doubt about the input often explains a failure, which leaves no result to carry it."""
+    try:
+        yield
+    except TrussoptError:
+        for warning in problem.warnings:
+            warn(warning)
+        raise
 
 
 def show_pairs(pairs: Iterable[tuple[str, str]]) -> None:

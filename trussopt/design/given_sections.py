@@ -9,7 +9,7 @@ from trussopt.ground.own_sections import sections_with_area
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.stability import NO_FORCE
 from trussopt.problem import Problem
-from trussopt.problem.named_sections import AREAS_KEY
+from trussopt.problem.named_sections import AREAS_KEY, SECTIONS_KEY
 from trussopt.problem.schema.limits import SectionSpec
 
 _MOST_NAMED = 4
@@ -25,8 +25,10 @@ def require_sections(problem: Problem, analysis: Analysis) -> list[str]:
     struts = _checked_struts(analysis)
     for bar in strays:
         if bar in struts and (stock := stocks[group_of[bar]])[0].second_moment:
+            ground = spec.ground_structure
+            key, entries = (AREAS_KEY, ground.areas) if ground.areas else (SECTIONS_KEY, ground.sections or ())
             raise problem.error(
-                (*AREAS_KEY, bar) if len(spec.ground_structure.areas or ()) > 1 else AREAS_KEY,
+                (*key, bar) if len(entries) > 1 else key,
                 f"bar {bar} is a strut, so its buckling check needs its second moment, but "
                 f"{_misfit(problem, stock, analysis.areas[bar])}. Give the section's own area, "
                 "or name the sections in ground_structure.sections",

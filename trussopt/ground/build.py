@@ -14,7 +14,7 @@ from trussopt.ground.groups import assign_groups, grouped_candidates, in_some_gr
 from trussopt.ground.layout import Layout
 from trussopt.ground.loading import compliance_limits, displacement_limits, fixed_freedoms, gravities, nodal_loads
 from trussopt.ground.node_pairs import PairCandidates, candidate_pairs
-from trussopt.ground.own_sections import own_sections
+from trussopt.ground.own_sections import own_areas, own_sections
 from trussopt.ground.structure import Structure
 from trussopt.ground.symmetry import mirror_maps
 from trussopt.problem import Problem
@@ -62,9 +62,7 @@ def build_given(problem: Problem) -> GroundStructure:
     classes = tuple(class_of(problem, *kind) for kind in kinds)
     frame = _frame(layout, fixed_freedoms(layout), bars, classes, bar_class, np.arange(len(bars)))
     frame = replace(frame, section=np.array([0 if section else -1 for section in sections]))
-    stated = np.broadcast_to(ground.areas or np.nan, len(bars))
-    areas = np.array([section.area if section else area for section, area in zip(sections, stated, strict=True)])
-    return GroundStructure(frame, ListedCandidates(bars), given_areas=None if np.isnan(areas).any() else areas)
+    return GroundStructure(frame, ListedCandidates(bars), given_areas=own_areas(problem, sections))
 
 
 def _frame(

@@ -20,8 +20,7 @@ def own_sections(problem: Problem, group_of: Ints) -> list[SectionSpec | None]:
     if ground.sections is not None:
         finders = [SectionFinder(spec, group) for group in groups]
         return [
-            _named(problem, finders[group], ground.sections, bar % len(ground.sections))
-            for bar, group in enumerate(group_of.tolist())
+            _stated(problem, finders[group], bar % len(ground.sections)) for bar, group in enumerate(group_of.tolist())
         ]
     if ground.areas is None:
         return [None] * len(group_of)
@@ -35,11 +34,22 @@ def own_sections(problem: Problem, group_of: Ints) -> list[SectionSpec | None]:
     return [only_fit(group, ground.areas[bar % len(ground.areas)]) for bar, group in enumerate(group_of.tolist())]
 
 
-def _named(problem: Problem, finder: SectionFinder, names: tuple[str, ...], entry: int) -> SectionSpec:
-    section = finder.find(names[entry])
-    if section is None:
-        raise problem.error((*SECTIONS_KEY, entry), finder.fault(names[entry]))
+def _stated(problem: Problem, finder: SectionFinder, entry: int) -> SectionSpec | None:
+    stated = (problem.spec.ground_structure.sections or ())[entry]
+    if not isinstance(stated, str):
+        return SectionSpec.model_construct(**dict(stated)) if stated.name else None
+    if (section := finder.find(stated)) is None:
+        raise problem.error((*SECTIONS_KEY, entry), finder.fault(stated))
     return section
+
+
+def own_areas(problem: Problem, sections: list[SectionSpec | None]) -> Floats | None:
+    """Per bar: that of its section, or else as it is stated. None if the bars have no sizes."""
+    ground = problem.spec.ground_structure
+    stated = ground.areas or [np.nan if isinstance(entry, str) else entry.area for entry in ground.sections or ()]
+    if not stated:
+        return None
+    return np.array([section.area if section else stated[bar % len(stated)] for bar, section in enumerate(sections)])
 
 
 def sections_with_area(problem: Problem, stock: list[SectionSpec], area: float) -> list[SectionSpec]:

@@ -10,6 +10,7 @@ from trussopt.mechanics.verification import LIMIT_TOLERANCE
 from trussopt.output.quantities import number, percent, quantity
 from trussopt.output.text import counted, listed
 from trussopt.problem import Problem
+from trussopt.problem.area_keys import bounding_key
 
 _STATUSES = {
     "optimal": ("optimal", "no lighter truss exists on these candidates"),
@@ -134,6 +135,16 @@ def _where(result: Result, use: LimitUse) -> str:
     return "" if use.node is None else f"node at {place(result, use.node)}"
 
 
+def _limit_name(result: Result, use: LimitUse) -> str:
+    """A limit on areas goes by the key that the user wrote."""
+    if not use.limit.startswith("area.") or use.bar is None:
+        return use.limit
+    spec, upper, group = result.problem.spec, use.limit == "area.max", result.groups[use.bar]
+    number = spec.group_names.index(group) + 1 if group in spec.group_names else 0
+    key = bounding_key(spec, number, use.allowed, upper=upper)[-1]
+    return f"area.{key}" + (f", {'largest' if upper else 'least'}" if key in ("choices", "sections") else "")
+
+
 def _exceeded(use: LimitUse) -> bool:
     return use.utilisation > 1 + LIMIT_TOLERANCE
 
@@ -155,7 +166,9 @@ def limit_table(result: Result, uses: list[LimitUse]) -> Table:
         kind = _KIND_OF_LIMIT.get(use.limit, "stress")
         value, allowed = (quantity(result.problem, kind, amount, 5) for amount in (use.value, use.allowed))
         verdict = "EXCEEDED" if _exceeded(use) else "ok"
-        rows.append((use.limit, _use_words(use), value, allowed, use.case or "", _where(result, use), verdict))
+        rows.append(
+            (_limit_name(result, use), _use_words(use), value, allowed, use.case or "", _where(result, use), verdict)
+        )
     failing = frozenset(index for index, use in enumerate(uses) if _exceeded(use))
     return Table(("limit", "use", "value", "allowed", "case", "where", "check"), rows, (1, 2, 3), failing)
 
@@ -174,7 +187,7 @@ def cautions(result: Result) -> list[str]:
     """What someone who means to build this truss must know."""
     found, stability = [], result.stability
     if not holds(result):
-        over = [f"{use.limit} is at {_use_words(use)}" for use in worst_uses(result) if _exceeded(use)]
+        over = [f"{_limit_name(result, use)} is at {_use_words(use)}" for use in worst_uses(result) if _exceeded(use)]
         found.append(f"This truss exceeds its limits{': ' if over else ''}{', '.join(over)}.")
     remedy = "Brace it before building"
     remedy += "." if is_analysis(result) else ", or solve with --stable."

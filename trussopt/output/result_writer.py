@@ -11,9 +11,11 @@ import numpy as np
 from trussopt._version import __version__
 from trussopt.design.result import Result
 from trussopt.output.quantities import stored_units
+from trussopt.problem.readers.files import RESULT_FILE
+
+__all__ = ["FORMAT", "RESULT_FILE", "plain", "result_data", "result_json"]
 
 FORMAT = 1
-RESULT_FILE = "result.json"
 
 
 def plain(value: Any) -> Any:
@@ -93,6 +95,10 @@ def _entry(value: Any) -> str:
     return json.dumps(value, allow_nan=False)
 
 
+def result_data(result: Result) -> dict[str, Any]:
+    return {key: plain(value) for key, value in _document(result).items()}
+
+
 def result_json(result: Result) -> str:
-    lines = [f'  "{key}": {_entry(plain(value))}' for key, value in _document(result).items()]
+    lines = [f'  "{key}": {_entry(value)}' for key, value in result_data(result).items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

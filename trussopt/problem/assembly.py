@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from trussopt._errors import InputError
 from trussopt.problem.checks.consistency import check_list_lengths, check_spec
-from trussopt.problem.checks.doubts import warn_of_doubts
+from trussopt.problem.checks.doubts import doubts_on_a_result, warn_of_doubts
 from trussopt.problem.document import Document
 from trussopt.problem.drawing_gaps import with_gaps_closed
 from trussopt.problem.inheritance import inherited_keys, merged
@@ -88,13 +88,19 @@ class _Reading:
         self.warnings: list[str] = []
         common = next((units.stated() for units in blocks if units is not None), {})
         self.system = UnitSystem.of(common)
+        unsure: dict[str, str] = {}
+        lender, block = next((pair for pair in zip(chain, blocks, strict=True) if pair[1] is not None), (None, None))
+        if lender and block and lender.is_result:  # its block is not the one that the user wrote
+            unsure = _shown_otherwise(block, self.system)
+            common.pop("acceleration", None)
         labels = {kind: ids for link in chain for kind, ids in link.labels.items()}
         self.contexts = []
         for link, units in zip(chain, blocks, strict=True):
             stated = common if units is None else units.stated()
             if link.drawing_unit and has_units:
                 stated = {"length": link.drawing_unit}
-            self.contexts.append(Context(Converter(self.system, stated, has_units), labels))
+            converter = Converter(self.system, stated, has_units, unsure=unsure if units is None else {})
+            self.contexts.append(Context(converter, labels))
 
     def read(self, level: int = 0, wanted: set[str] | None = None) -> tuple[Spec, Source]:
         document = self.chain[level]
@@ -116,6 +122,8 @@ class _Reading:
         keys = inherited_keys(document) if wanted is None else inherited_keys(document) & wanted
         used, used_source = self.read(level + 1, keys | {GROUND} | ({"groups"} if "material" in keys else set()))
         self._warn_of_use(level, keys & used.model_fields_set)
+        if document.used.is_result:
+            self.warnings += [document.source.describe(*doubt) for doubt in doubts_on_a_result(spec)]
         if document.used.is_drawing:
             used = self._with_gaps_closed(used, spec.ground_structure.join_within, document.source)
         return merged(document, spec, used, used_source)
@@ -139,6 +147,15 @@ class _Reading:
         if document.data.get("load_cases") is not None and (hidden := sorted(taken & {"limits", "groups"})):
             notes.append(f"the used file's {' and '.join(hidden)} apply, since this file gives none")
         self.warnings += [document.source.describe((GROUND, "use"), note) for note in notes]
+
+
+def _shown_otherwise(block: Units, system: UnitSystem) -> dict[str, str]:
+    """The derived kinds that a result shows in other units than it stores."""
+    shown = block.output.stated() if block.output else {}
+    if "area" in shown:
+        shown = {"second_moment": f"{shown['area']}*{shown['area']}"} | shown
+    derived = shown.keys() - {"length", "force", "mass"}
+    return {kind: shown[kind] for kind in derived if system.factor(shown[kind], kind) != 1}
 
 
 def _consistent_units(block: Units | None, system: UnitSystem) -> Units:

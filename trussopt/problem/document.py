@@ -26,6 +26,7 @@ class Document:
     from_tables: frozenset[KeyPath] = frozenset()
     """The keys whose values a table gave."""
     is_drawing: bool = False
+    is_result: bool = False
     drawing_unit: str | None = None
     """The length unit of a drawing, which counts only if the problem has units."""
 
@@ -59,6 +60,8 @@ def plain_data(value: Any, path: KeyPath = ()) -> Any:
         return [plain_data(item, (*path, index)) for index, item in enumerate(value)]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if hasattr(value, "_as_stored"):  # a Design, which stands for its result.json
+        return value._as_stored()
     if hasattr(value, "magnitude") and hasattr(value, "units"):  # a pint quantity, from any registry
         return _with_unit(plain_data(value.magnitude, path), f"{value.units:C}")
     if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):

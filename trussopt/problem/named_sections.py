@@ -97,6 +97,8 @@ def _first_fault(spec: Spec) -> tuple[KeyPath, str] | None:
     for bar in range(len(ground.bars)):
         entry, finders = bar % len(ground.sections), listed.get(bar, others)
         name = ground.sections[entry]
+        if not isinstance(name, str):
+            continue
         found = [section for finder in finders if (section := finder.find(name))]
         if not found:
             return (*SECTIONS_KEY, entry), max(finders, key=lambda finder: len(finder.by_name)).fault(name)

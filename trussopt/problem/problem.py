@@ -9,7 +9,7 @@ from trussopt._errors import InputError
 from trussopt.problem.assembly import Assembly, assemble
 from trussopt.problem.document import Document, plain_data
 from trussopt.problem.editing import parse_path, with_entry
-from trussopt.problem.readers.files import read_document, resolved
+from trussopt.problem.readers.files import design_document, read_document, resolved
 from trussopt.problem.schema.spec import FORMAT, Options, Spec
 from trussopt.problem.schema.validation import validate
 from trussopt.problem.source import GROUND, KeyPath, Source
@@ -136,8 +136,27 @@ def _without_empty(data: Any) -> Any:
 
 def load(path: str | os.PathLike[str]) -> Problem:
     """Read a problem from YAML or JSON, or a truss from slientruss3d or TopOpt.jl JSON."""
-    if Path(path).suffix.lower() == ".dxf":
+    document = _read(Path(path))
+    if document.is_result:
+        raise document.source.error(
+            (), "this is a result, not a problem; give it to analyze, or name it as ground_structure.use"
+        )
+    return Problem._of(resolved(document))
+
+
+def load_truss(path: str | os.PathLike[str]) -> Problem:
+    """Like ``load``, but a result or its folder gives the problem of analysing that truss."""
+    return Problem._of(resolved(_read(Path(path))))
+
+
+def stored_truss(result: dict[str, Any]) -> Problem:
+    """The problem of analysing the truss in the data of a result.json."""
+    return Problem._of(resolved(design_document(result)))
+
+
+def _read(path: Path) -> Document:
+    if path.suffix.lower() == ".dxf":
         raise InputError(
             f"{path}: a drawing has no supports or loads; name it in a problem file as ground_structure.use"
         )
-    return Problem._of(resolved(read_document(Path(path))))
+    return read_document(path)

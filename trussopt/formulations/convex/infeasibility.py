@@ -18,6 +18,17 @@ Attempt = Callable[[Structure], Outcome]
 
 BISECTED_BARS = 5000
 BISECTIONS = 7
+SMALL_BARS, BISECTIONS_IF_SMALL = 300, 16  # enough for four digits
+MOST_CAPS_TRIED = 12
+
+
+class AreasTooSmall(InfeasibleError):
+    """Larger areas would do. The attributes let a caller that knows the user's keys and units say so in those."""
+
+    cause: str
+    classes: tuple[int, ...]
+    factor: float
+    """On the largest areas of these classes, and proven too small. 1 if it was not sought."""
 
 
 def explain(frame: Structure, failed: Outcome, attempt: Attempt) -> Exception:
@@ -43,12 +54,33 @@ def explain(frame: Structure, failed: Outcome, attempt: Attempt) -> Exception:
             f"{limit}: the candidate bars cannot carry the self-weight (gravity) as well, however large their areas. "
             "Shorten the span, add supports or depth, or use a stronger or lighter material."
         )
-    needed = ""
-    if failed.program.structure.bar_count <= BISECTED_BARS:
-        factor = _largest_impossible(lambda factor: impossible(_with_larger_areas(frame, factor)))
-        needed = f" It would have to be more than {factor:g} times as large." if factor > 1 else ""
-    weight = " and with self-weight" if frame.has_self_weight else ""
-    return InfeasibleError(f"{limit} within area.max{weight}.{needed} Raise area.max, ease the limit, or add bars.")
+    classes, factor, bars = _capped(frame), 1.0, failed.program.structure.bar_count
+    if bars <= BISECTED_BARS:
+        with suppress(OutOfTime, NoDesignError):
+            classes = _classes_at_fault(frame, impossible)
+        steps = BISECTIONS_IF_SMALL if bars <= SMALL_BARS else BISECTIONS
+        factor = _largest_impossible(lambda factor: impossible(_with_larger_areas(frame, classes, factor)), steps)
+    unit = 10 ** (np.floor(np.log10(factor)) - 2)
+    needed = f" It would have to be more than {np.floor(factor / unit) * unit:g} times as large." if factor > 1 else ""
+    cause = limit + ", with self-weight," * frame.has_self_weight
+    error = AreasTooSmall(f"{cause} within area.max.{needed} Raise area.max, ease the limit, or add bars.")
+    error.cause, error.classes, error.factor = cause, classes, factor
+    return error
+
+
+def _capped(frame: Structure) -> tuple[int, ...]:
+    return tuple(index for index, each in enumerate(frame.classes) if np.isfinite(each.area_max))
+
+
+def _classes_at_fault(frame: Structure, impossible: Callable[[Structure], bool]) -> tuple[int, ...]:
+    """Those with one largest area, if lifting that alone is enough. Otherwise all that have any."""
+    capped = _capped(frame)
+    caps = sorted({frame.classes[index].area_max for index in capped})
+    for cap in caps[:MOST_CAPS_TRIED] if len(caps) > 1 else ():
+        alike = tuple(index for index in capped if frame.classes[index].area_max == cap)
+        if not impossible(_with_larger_areas(frame, alike, np.inf)):
+            return alike
+    return capped
 
 
 def unexplained(failed: Outcome) -> Exception:
@@ -70,25 +102,28 @@ def _limit_at_fault(frame: Structure, impossible: Callable[[Structure], bool]) -
     return f"both the stress limit and the {name} limit"
 
 
-def _largest_impossible(impossible: Callable[[float], bool]) -> float:
-    """A factor that is proven too small, cut down to three digits."""
+def _largest_impossible(impossible: Callable[[float], bool], bisections: int) -> float:
+    """A factor that is proven too small."""
     low, high = 1.0, 2.0
-    with suppress(OutOfTime):
+    with suppress(OutOfTime, NoDesignError):  # the solvers may break down at the very edge of what is feasible
         while high < 1e6 and impossible(high):
             low, high = high, high * high
-        for _ in range(BISECTIONS):
+        for _ in range(bisections):
             middle = (low * high) ** 0.5
             low, high = (middle, high) if impossible(middle) else (low, middle)
-    unit = 10 ** (np.floor(np.log10(low)) - 2)
-    return float(np.floor(low / unit) * unit)
+    return low
 
 
 def _with_classes(frame: Structure, **changes: object) -> Structure:
     return replace(frame, classes=tuple(replace(each, **changes) for each in frame.classes))  # type: ignore[arg-type]
 
 
-def _with_larger_areas(frame: Structure, factor: float) -> Structure:
-    return replace(frame, classes=tuple(replace(each, area_max=each.area_max * factor) for each in frame.classes))
+def _with_larger_areas(frame: Structure, classes: tuple[int, ...], factor: float) -> Structure:
+    larger = (
+        replace(each, area_max=each.area_max * factor) if index in classes else each
+        for index, each in enumerate(frame.classes)
+    )
+    return replace(frame, classes=tuple(larger))
 
 
 def _without_stiffness_limits(frame: Structure) -> Structure:

@@ -3,9 +3,9 @@
 from math import hypot
 
 from trussopt.problem.checks.consistency import walk
-from trussopt.problem.schema.geometry import GroundSpec
+from trussopt.problem.schema.geometry import GroundSpec, Selection
 from trussopt.problem.schema.limits import BarLimits, Material, StressLimit
-from trussopt.problem.schema.spec import Spec
+from trussopt.problem.schema.spec import Group, Load, Spec
 from trussopt.problem.source import GROUND, KeyPath, Warn
 from trussopt.problem.units.conversion import UnitSystem
 
@@ -31,6 +31,22 @@ def warn_of_doubts(spec: Spec, system: UnitSystem | None, warn: Warn) -> None:
             warn((*path, "area", "choices"), "these areas have no second moments, so their buckling is not checked")
     if spec.material.yield_strength and not any(limits.stress for limits in levels.values()):
         warn(("material",), "the yield strength limits nothing; to use it, add limits: {stress: {safety_factor: 1.5}}")
+
+
+def doubts_on_a_result(own: Spec) -> list[tuple[KeyPath, str]]:
+    """Keys beside a used result that may have been copied from its problem, where they meant something else."""
+    parts = list(walk(own))
+    indexed = [
+        (*path, key)
+        for path, part in parts
+        if isinstance(part, Selection | Group)
+        for key in ("node", "nodes", "bars")
+        if getattr(part, key, None) is not None
+    ]
+    spread = [(*path, part.kind) for path, part in parts if isinstance(part, Load) and part.kind != "force"]
+    numbering = "indices count the result's own nodes and bars, which may differ from those that it was solved on"
+    reach = "a spread load acts on the result's joints, and a region ends at the outermost of them; check the totals"
+    return [(paths[0], message) for paths, message in ((indexed, numbering), (spread, reach)) if paths]
 
 
 def _warn_of_outline(ground: GroundSpec, warn: Warn) -> None:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,10 +25,15 @@ from trussopt.problem.schema.limits import SHIPPED_TABLE
 from trussopt.problem.source import GROUND, KeyPath, Source, quote, suggest
 from trussopt.problem.units.numerals import describe_value
 
+RESULT_FILE = "result.json"
 _USE = (GROUND, "use")
+_DESIGN = "the design"
 
 
 def read_document(path: Path, user: Document | None = None) -> Document:
+    """A folder stands for the result in it."""
+    with suppress(OSError, ValueError):  # reading the path says what is wrong with it
+        path = path / RESULT_FILE if (path / RESULT_FILE).is_file() else path
     if path.suffix.lower() == ".dxf":
         return read_drawing(path, user)
     warnings: list[str] = []
@@ -39,13 +45,22 @@ def read_document(path: Path, user: Document | None = None) -> Document:
         raise source.error((), "the file is empty")
     if not isinstance(data, dict):
         raise source.error((), f"expected keys such as ground_structure and load_cases, got {describe_value(data)}")
-    if {"status", "volume", "bars"} <= data.keys():
-        raise source.error((), "this is a result, not a problem")
     data.pop("$schema", None)
     document = Document(data, source, path.absolute(), tuple(warnings))
+    if _is_result(data):
+        return replace(document, is_result=True)
     if is_slientruss(document):
         return from_slientruss(document)
     return from_topopt(document) if is_topopt(document) else document
+
+
+def _is_result(data: object) -> bool:
+    return isinstance(data, dict) and {"status", "volume", "bars"} <= data.keys()
+
+
+def design_document(stored: dict[str, Any]) -> Document:
+    """For the data of a result that is in no file."""
+    return Document(stored, Source(_DESIGN), is_result=True)
 
 
 def _parse(path: Path, source: Source, commas: CommaCheck, warn: Callable[[str], None]) -> Any:
@@ -62,8 +77,14 @@ def _parse(path: Path, source: Source, commas: CommaCheck, warn: Callable[[str],
 
 def resolved(document: Document, depth: int = 0) -> Document:
     """The document with its tables written in and the structure that it uses attached. Nothing is read twice."""
+    if document.is_result and _is_result(document.data):
+        from trussopt.problem.readers.results import from_result  # which loads NumPy
+
+        document = from_result(document)
     document = _with_tables(document)
     use = document.get(_USE)
+    if _is_result(use):
+        return replace(document, data=replaced(document.data, _USE, _DESIGN), used=resolved(design_document(use)))
     if not isinstance(use, str):
         return replace(document, used=None)
     if depth == MAX_USE_DEPTH:
@@ -80,7 +101,7 @@ def _named_file(document: Document, key: KeyPath, name: str, names: list[str]) -
     folder = document.path.parent if document.path else Path()
     path = folder / name.replace("\\", "/")  # a file written on Windows should work anywhere
     try:
-        if path.is_file():
+        if path.is_file() or (key == _USE and (path / RESULT_FILE).is_file()):
             return path
     except OSError as error:
         raise document.source.error(key, f"cannot read {quote(name)}: {error.strerror}") from None

@@ -27,6 +27,7 @@ from trussopt.problem.schema.fields import (
     Point,
     PositiveArea,
     PositiveLength,
+    SecondMoment,
     Some,
 )
 from trussopt.problem.units.numerals import describe_count
@@ -135,6 +136,25 @@ class DomainSpec(Model):
     """Boxes that nothing may enter, each like {x: [1, 2], y: [0, 3]}."""
 
 
+class OwnSection(Model):
+    """A bar's section, spelt out. An area alone stands for a bar without one."""
+
+    name: Name | None = None
+    area: PositiveArea
+    second_moment: SecondMoment | None = None
+    """About the weakest axis."""
+
+    @model_validator(mode="after")
+    def _shape_has_a_name(self) -> Self:
+        if self.second_moment and not self.name:
+            raise KeyedError("second_moment", "give the section a name as well")
+        return self
+
+
+BarSection = Annotated[
+    Annotated[Name, Tag("<name>")] | Annotated[OwnSection, Tag("<section>")],
+    Discriminator(lambda value: "<section>" if isinstance(value, dict | OwnSection) else "<name>"),
+]
 DRAWING_KEYS = ("layers", "join_within")
 
 
@@ -142,7 +162,7 @@ class GroundSpec(Model):
     """The candidate bars: a grid, explicit nodes with or without bars, or another file's structure."""
 
     use: Name | None = None
-    """A catalogue name, or the path of a problem file, slientruss3d or TopOpt.jl JSON, or a DXF drawing."""
+    """A catalogue name, or the path of a problem file, a result, slientruss3d or TopOpt.jl JSON, or a DXF drawing."""
     layers: Some[Name] | None = None
     """The layers of the drawing to read; all that are visible if left out."""
     join_within: PositiveLength | None = None
@@ -156,8 +176,8 @@ class GroundSpec(Model):
     """Pairs of node indices, or the path of a table. Without them, every pair of nodes is a candidate."""
     areas: Some[PositiveArea] | None = None
     """Areas to analyse: one for all bars, or one per bar."""
-    sections: Some[Name] | None = None
-    """Names of sections to analyse, in place of areas: one for all bars, or one per bar."""
+    sections: Some[BarSection] | None = None
+    """Sections, by name or spelt out, to analyse, in place of areas: one for all bars, or one per bar."""
     symmetry: Many[Planes] = ()
     """Planes in which the design is its own mirror image, such as {x: 4}."""
 

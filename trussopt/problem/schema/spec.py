@@ -201,6 +201,11 @@ class Spec(Model):
         unnamed = {str(index): index for index, case in enumerate(self.load_cases) if case.name is None}
         return unnamed | {name: index for index, name in enumerate(self.case_names)}
 
+    @property
+    def group_names(self) -> tuple[str, ...]:
+        """As results give them."""
+        return tuple(group.name or f"group {index}" for index, group in enumerate(self.groups))
+
     def material_of(self, group: Group | None) -> Material:
         """A group's material takes what it lacks from the problem's, unless it has a name."""
         own = group.material if group else None

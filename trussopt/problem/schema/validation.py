@@ -37,7 +37,7 @@ def _is_echo(fault: Any) -> bool:
 
 
 def _explain(fault: Any) -> tuple[KeyPath, str]:
-    path = tuple(key for key in fault["loc"] if key not in ("<point>", "<region>", "[key]"))
+    path = tuple(key for key in fault["loc"] if key not in ("<point>", "<region>", "<name>", "<section>", "[key]"))
     kind, value, details = fault["type"], fault["input"], fault.get("ctx", {})
     if kind == "value_error":
         error = details["error"]

@@ -156,6 +156,8 @@ class Converter:
     has_units: bool = False
     """If so, a plain number needs a stated unit. If not, all numbers are taken as they are."""
     met_quantity: bool = False
+    unsure: dict[str, str] = field(default_factory=dict)
+    """The kinds whose plain numbers could as well be in another unit, and that unit."""
 
     def convert(self, value: object, kind: str) -> float:
         number, unit = parse_quantity(value)
@@ -167,6 +169,11 @@ class Converter:
 
     def _plain_unit(self, number: float, kind: str) -> str:
         stated = self.stated
+        if unit := self.unsure.get(kind):
+            raise ValueError(
+                f"{number:g} has no unit, and the result that is used stores this quantity in "
+                f"{self.system.label(kind)} but shows it in {unit}; write '{number:g} {unit}', or add a units block"
+            )
         if kind in stated:
             return stated[kind]
         if kind == "second_moment" and "area" in stated:
