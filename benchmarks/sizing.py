@@ -13,8 +13,8 @@ from scipy import optimize
 
 import trussopt
 from trussopt import sqp
-from trussopt.design.resizing import uniform_areas
 from trussopt.design.scaling import Scale
+from trussopt.design.sizing.rules import uniform_areas
 from trussopt.formulations.sizing import SizingProgram
 from trussopt.ground.build import build_ground
 from trussopt.mechanics.analysis import ElasticModel

@@ -45,7 +45,7 @@ def test_the_readme_in_python(monkeypatch):
 
 @pytest.mark.parametrize("name", ["roof", "tower"])
 def test_the_examples_give_stable_designs(name):
-    design = trussopt.solve(ROOT / "examples" / f"{name}.yaml", restarts=0)
+    design = trussopt.solve(ROOT / "examples" / f"{name}.yaml", effort=0.02)
     assert design.stability.stable
     assert max(use.utilisation for use in design.limit_use) <= 1 + 1e-6
 

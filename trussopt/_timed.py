@@ -72,5 +72,6 @@ def _is_large(problem: Problem) -> bool:
     if ground.grid is not None:
         divisions = ground.grid.divisions
         return cases * len(divisions) * math.prod(count + 1 for count in divisions) > LARGE_EQUATIONS
-    nodes, bars = ground.nodes or (), ground.bars or ()
-    return cases * len(nodes) * len(nodes[0]) > LARGE_EQUATIONS or cases * len(bars) > LARGE_FORCES
+    nodes = ground.nodes or ()
+    bars = len(nodes) ** 2 // 2 if ground.bars is None else len(ground.bars)
+    return cases * len(nodes) * len(nodes[0]) > LARGE_EQUATIONS or cases * bars > LARGE_FORCES

@@ -69,7 +69,12 @@ def _inspect_geometry(problem, design):
     size = np.array(ground["grid"]["size"], float)
     near, domain = 1e-7 * size.max(), ground.get("domain", {})
     assert ((nodes >= -near) & (nodes <= size + near)).all()
-    assert np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1).max() <= ground.get("max_length", np.inf) + near
+    spans, links = segments[:, 1] - segments[:, 0], 1
+    if not problem["options"].get("move_joints") and not problem["options"].get("join_crossings"):
+        cells = nodes / size * ground["grid"]["divisions"]
+        assert np.abs(cells - cells.round()).max() < 1e-9
+        links = np.gcd.reduce(np.diff(cells.round().astype(int)[design.bars], axis=1)[:, 0], axis=1)
+    assert (np.linalg.norm(spans, axis=1) / links).max() <= ground.get("max_length", np.inf) + near
     samples = np.concatenate(np.linspace(segments[:, 0], segments[:, 1], 400))
     if "outline" in domain:
         plan = shapely.Polygon(domain["outline"], domain.get("holes")).buffer(near)

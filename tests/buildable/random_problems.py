@@ -48,6 +48,6 @@ def random_problem(seed, unit=1.0):
         "supports": supports,
         "load_cases": cases,
         "limits": limits,
-        "options": options | {"joint_cost": 0.4 * unit * sometimes(0.5), "restarts": 0},
+        "options": options | {"joint_cost": 0.4 * unit * sometimes(0.5), "restarts": 0, "effort": 0.02},
     }
     return problem | ({"gravity": [0, -9.81, 0][:dim]} if sometimes(0.3) else {})

@@ -7,9 +7,9 @@ import trussopt
 from trussopt.design.scaling import Scale
 from trussopt.formulations.geometry import GeometryProgram
 from trussopt.formulations.geometry_clearance import Clearance, obstacles
-from trussopt.formulations.geometry_stability import BucklingModes
 from trussopt.ground.build import build_ground
 from trussopt.ground.domain import Domain
+from trussopt.mechanics.limits.standing import MODES
 
 
 def differences(function, x, step=1e-6):
@@ -50,15 +50,16 @@ def test_geometry_program(dim, mechanism):
 
 
 @pytest.mark.parametrize("dim", [2, 3])
-def test_buckling_modes(dim):
+def test_global_buckling_by_areas_and_positions(dim):
     rng = np.random.default_rng(dim)
     structure = heavy_truss(dim, rng)
-    structure = replace(structure, bundle=np.arange(structure.bar_count))
-    program = GeometryProgram(structure, rng.uniform(0.5, 2, structure.bar_count))
-    x = program.start
-    expected = differences(lambda x: BucklingModes(program.analysis(x), 0.02).use, x)
-    found = BucklingModes(program.analysis(x), 0.02).derivative(program.rates(x))
-    np.testing.assert_allclose(found, expected, atol=1e-6 * np.abs(expected).max())
+    structure = replace(structure, bundle=np.arange(structure.bar_count), least_load_factor=0.02)
+    motions = rng.standard_normal((*structure.nodes.shape, 5))
+    program = GeometryProgram(structure, rng.uniform(0.5, 2, structure.bar_count), motions)
+    x, rows = program.start, slice(-MODES * structure.case_count, None)
+    assert program.analysis(x).model.limits[-1].name == "global buckling"
+    expected = differences(lambda x: program.excess(x)[rows], x)
+    np.testing.assert_allclose(program.jacobian(x)[rows], expected, atol=1e-6 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("dim", [2, 3])

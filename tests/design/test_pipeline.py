@@ -29,7 +29,7 @@ def cantilever(length=1.0, force=1.0, stress=1.0, modulus=1.0, divisions=(4, 2),
 @pytest.mark.parametrize("seed", range(30))
 def test_random_problems_give_designs_that_hold_above_their_bounds(seed):
     problem = random_problem(seed)
-    design = trussopt.solve(trussopt.Problem(**problem), restarts=0)
+    design = trussopt.solve(trussopt.Problem(**problem), restarts=0, effort=0.02)
     assert_holds(problem, design)
     assert 0 < design.lower_bound <= design.volume
     assert design.mass_lower_bound <= design.mass * (1 + 1e-12)
@@ -112,7 +112,9 @@ def test_limits_that_cannot_be_met_are_named():
         trussopt.solve(cantilever(limits={"stress": 1, "area": {"max": 0.01}}))
     with pytest.raises(trussopt.NoDesignError, match="buckling"):
         trussopt.solve(
-            cantilever(limits={"stress": 1, "area": {"max": 5}, "buckling": {"coefficient": 1e-4}}), restarts=0
+            cantilever(limits={"stress": 1, "area": {"max": 5}, "buckling": {"coefficient": 1e-4}}),
+            restarts=0,
+            effort=0.02,
         )
 
 
@@ -122,7 +124,7 @@ def test_a_problem_without_limits_is_refused():
 
 
 def test_a_case_without_a_stress_limit_is_warned_of():
-    design = trussopt.solve(cantilever(limits={"stress": {"max": 1, "cases": ["down"]}}), restarts=0)
+    design = trussopt.solve(cantilever(limits={"stress": {"max": 1, "cases": ["down"]}}), restarts=0, effort=0.02)
     assert any("No stress limit binds" in warning and "'up'" in warning for warning in design.warnings)
 
 
@@ -135,7 +137,7 @@ def test_a_design_that_fails_its_last_analysis_is_never_returned(monkeypatch):
 
     monkeypatch.setattr(pipeline.Scale, "restore", too_thin)
     with pytest.raises(trussopt.NoDesignError, match="failed its re-analysis"):
-        trussopt.solve(cantilever(), restarts=0)
+        trussopt.solve(cantilever(), restarts=0, effort=0.02)
 
 
 def test_chains_are_merged_on_a_grid_but_not_in_an_explicit_structure():

@@ -1,1 +1,1 @@
-"""The pipeline: start, refine, clean, verify. Internal."""
+"""From a problem to a verified design. ``pipeline`` lists the stages. Internal."""

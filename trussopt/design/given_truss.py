@@ -12,7 +12,7 @@ from trussopt.design.statics import by_statics, with_unit_modulus
 from trussopt.ground.build import build_given, build_ground
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.mechanics.analysis import Analysis, analyse
-from trussopt.mechanics.verification import carries_loads, faults
+from trussopt.mechanics.verification import carries_loads, limit_faults
 from trussopt.problem import Problem
 
 CHECKED_CANDIDATES = 200_000
@@ -28,7 +28,7 @@ def analyze(problem: Problem) -> Result:
     require_equilibrium(problem, analysis)
     _require_precision(problem, analysis)
     strays = require_sections(problem, analysis)
-    result = describe(problem, analysis, "exceeds_limits" if faults(analysis) else "analysed")
+    result = describe(problem, analysis, "exceeds_limits" if limit_faults(analysis) else "analysed")
     return replace(result, warnings=(*result.warnings, *strays))
 
 

@@ -1,55 +1,67 @@
 """The last word on a solve: re-analysis of exactly what is reported, and what may be claimed for it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+from trussopt._budget import Budget
 from trussopt._errors import NoDesignError
-from trussopt.design.refining import classify
+from trussopt.design.best import CLOSED_GAP, Best, objective
+from trussopt.design.job import Job
+from trussopt.design.layout.mpvc import classify
+from trussopt.design.layout.tidy import is_lawful, on_candidates
 from trussopt.design.reporting import describe
-from trussopt.design.resizing import SQP_SIZE, sqp_size
 from trussopt.design.result import Result, Step
-from trussopt.design.run import CLOSED_GAP, Run, objective
+from trussopt.design.sizing.smooth import SQP_SIZE, sqp_size
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.mechanics.analysis import Analysis, analyse
+from trussopt.mechanics.crossings import crossings
+from trussopt.mechanics.stability import mechanism_nodes
 from trussopt.mechanics.verification import faults
+from trussopt.problem import Problem
 
-TESTED_SIZE = 500
 
-
-def conclude(run: Run, ground: GroundStructure, design: Analysis, steps: tuple[Step, ...]) -> Result:
-    """``design`` is scaled and ``ground`` is not."""
-    final = analyse(*run.scale.restore(design.structure, design.areas, ground.frame))
+def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget, best: Best) -> Result:
+    """The result for the best design, which is scaled as ``ground`` is not."""
+    design, options, log = best.design, job.options, job.log
+    assert design is not None
+    structure, areas = job.site.scale.restore(design.structure, design.areas, ground.frame)
+    final = analyse(replace(structure, least_load_factor=0.0), areas)
     found = faults(final)
-    if any(final.structure.classes[index].sections for index in final.structure.bar_class[final.structure.section < 0]):
-        found.append("a bar has no stock section")
+    if not is_lawful(job.site, design.structure):
+        found.append("a bar breaks the domain, the symmetry or max_length")
+    stationarity = None if found else _stationarity(job, budget, best, design)
+    result = describe(problem, final, "locally_optimal" if stationarity in ("S", "QM", "M") else "feasible")
+    if options.stable and not result.stability.stable:
+        found.append("it is not stable")
     if found:
         raise NoDesignError(f"The best design failed its re-analysis: {' and '.join(found)}.")
-
-    stationarity = _stationarity(run, design)
-    options = run.problem.options
-    result = describe(run.problem, final, "locally_optimal" if stationarity in ("S", "QM", "M") else "feasible")
+    counts = {name: count for name, count in log.counts.items() if name != "work"}
+    steps = [
+        Step(name, float(own.structure.lengths @ own.areas) * log.volume, own.structure.bar_count)
+        for name, own in log.steps.items()
+        if name != "verification"
+    ]
     result = replace(
         result,
         objective="volume" if all(own.cost == 1 for own in final.structure.classes) else "mass",
         stationarity=stationarity,
-        stop_reason=_stop_reason(run),
-        steps=steps,
-        history=tuple(run.history),
-        solver={
-            "method": options.method,
-            "qp": options.qp or "auto",
-            "candidates": ground.candidates.count,
-            "iterations": 0,
-        }
-        | {name: count for name, count in run.counts.items() if name != "work"},
-        warnings=(*result.warnings, *run.warnings),
+        stop_reason=budget.stop_reason or ("gap_reached" if best.gap_reached else "search_complete"),
+        steps=tuple(steps) if len(set(log.steps.values())) > 1 or options.move_joints else (),
+        history=tuple(log.history),
+        solver={"method": options.method, "qp": options.qp or "auto", "candidates": ground.candidates.count}
+        | {"iterations": 0}
+        | counts,
+        warnings=(*result.warnings, *log.warnings, *_cautions(job, design)),
     )
-    if run.bound is None:
-        return result
-    bound, value = run.bound * run.scale.volume, objective(final)
+    return result if best.bound is None else _with_bound(job, result, design, final, best.bound * log.volume)
+
+
+def _with_bound(job: Job, result: Result, design: Analysis, final: Analysis, bound: float) -> Result:
+    value = objective(final)
     undercut = bound > value * (1 + 10 * CLOSED_GAP)  # as only a design that has left the candidates may
-    if undercut and design is run.best:
+    if undercut and on_candidates(job.site, design.structure):
         raise NoDesignError("The design is lighter than its proven bound, so one of them is wrong. Please report this.")
-    if undercut or options.move_joints:
+    if undercut or job.options.move_joints:
         return replace(result, grid_bound=bound)
     # Limits hold to a tolerance, so a design can undercut the bound by as much.
     bound = min(bound, value)
@@ -64,16 +76,60 @@ def conclude(run: Run, ground: GroundStructure, design: Analysis, steps: tuple[S
     )
 
 
-def _stationarity(run: Run, design: Analysis) -> str | None:
+def _stationarity(job: Job, budget: Budget, best: Best, design: Analysis) -> str | None:
     """None where the test is left out, because a closed gap proves more and the test would take long."""
-    if design is not run.best:
+    if design.structure.stocked.any() or job.options.move_joints:
         return "none"
-    if run.stationarity is None and sqp_size(design.structure) > (TESTED_SIZE if run.gap_reached else SQP_SIZE):
-        return None if run.gap_reached else "none"
-    return run.stationarity or classify(design)
+    if design in best.stationarity:
+        return best.stationarity[design]
+    if sqp_size(design.structure) > SQP_SIZE / (5 if best.gap_reached else 1) or not budget.remaining:
+        return None if best.gap_reached else "none"
+    return classify(analyse(replace(design.structure, least_load_factor=0.0), design.areas))
 
 
-def _stop_reason(run: Run) -> str:
-    if run.cut_short or run.trimmed:
-        return "interrupted" if run.interrupted else "time_limit"
-    return "gap_reached" if run.gap_reached else "search_complete"
+def _cautions(job: Job, design: Analysis) -> list[str]:
+    structure, found = design.structure, []
+    if not job.ground.generated and (added := int((structure.bar_ids < 0).sum())):
+        found.append(f"The listed bars cannot brace this design, so it has {added} that the file does not list.")
+    if long := int((structure.lengths > job.ground.max_length * (1 + 1e-9)).sum()):
+        found.append(
+            f"{long} of the bars {'is' if long == 1 else 'are'} longer than max_length: each is a straight run of "
+            "candidates with no joint between them. If it must be spliced, the splice has to be rigid."
+        )
+    return found
+
+
+def keep_in_reserve(
+    problem: Problem, ground: GroundStructure, job: Job, best: Best, keep: Callable[[Result], None]
+) -> None:
+    """Hand over the first valid design, and each that is much lighter, unless the solve is about to end anyway."""
+    kept: list[float] = []
+
+    def on_gain(design: Analysis) -> None:
+        complete = not job.options.join_crossings or len(crossings(design.structure)) == 0
+        if complete and not best.gap_reached and all(objective(design) < 0.9 * own for own in kept):
+            kept.append(objective(design))
+            keep(conclude(problem, ground, job, Budget(0.0), best))
+
+    best.on_gain = on_gain
+
+
+def no_design(problem: Problem, job: Job, budget: Budget, best: Best) -> NoDesignError:
+    if budget.stop_reason is not None:
+        return NoDesignError(
+            f"No design was verified before the {'interrupt' if budget.interrupted else 'time limit'}."
+        )
+    nearest = best.nearest_miss
+    if nearest is not None and job.options.stable and (loose := mechanism_nodes(nearest)):
+        scale, (factor, unit) = job.site.scale, problem.display("length")
+        point = factor * (scale.origin + scale.length * nearest.structure.nodes[loose[0]])
+        return NoDesignError(
+            "No stable design was found: no bracing takes out every mechanism, such as one that moves the node at "
+            f"({', '.join(f'{value + 0.0:.6g}' for value in point)}){unit and ' ' + unit}. "
+            "Check that the supports stop every rigid motion, or allow more bars."
+        )
+    cause = "" if nearest is None else f" In the nearest attempt, {' and '.join(faults(nearest))}."
+    remedy = "add larger sections" if any(own.sections for own in job.ground.frame.classes) else "add bars"
+    return NoDesignError(
+        f"No design that meets the limits was found, though none is ruled out.{cause} Ease a limit, or {remedy}."
+    )

@@ -62,6 +62,9 @@ class Scale:
     def displacement(self) -> float:
         return self.strain * self.length
 
+    def scaled_length(self, length: float) -> float:
+        return float(_rounded(length / self.length))
+
     def apply(self, ground: GroundStructure) -> GroundStructure:
         frame = ground.frame
         density = max(bar_class.density for bar_class in frame.classes) or 1.0
@@ -74,7 +77,7 @@ class Scale:
             max_displacement=_rounded(frame.max_displacement / self.displacement),
             classes=tuple(self._scaled_class(bar_class, density) for bar_class in frame.classes),
         )
-        return replace(ground, frame=scaled, max_length=float(_rounded(ground.max_length / self.length)))
+        return replace(ground, frame=scaled, max_length=self.scaled_length(ground.max_length))
 
     def restore(self, structure: Structure, areas: Floats, frame: Structure) -> tuple[Structure, Floats]:
         """A scaled design in the units of ``frame``, whose own nodes, loads and limits it gets back exactly."""

@@ -98,14 +98,14 @@ class GeometryProgram:
 
     def excess(self, x: Floats) -> Floats:
         """A bar's rows are multiplied by its area variable: as limits on force they stay tame while it vanishes."""
-        response, bundle = self.analysis(x).response, self._structure.bundle
+        response, bundle, limits = self.analysis(x).response, self._structure.bundle, self.analysis(x).model.limits
         return np.concatenate(
-            [limit.excess(response) * (1 if limit.bar is None else x[bundle[limit.bar]]) for limit in self._limits]
+            [limit.excess(response) * (1 if limit.bar is None else x[bundle[limit.bar]]) for limit in limits]
         )
 
     def jacobian(self, x: Floats) -> Floats:
         response, blocks = self.analysis(x).response, []
-        for limit in self._limits:
+        for limit in self.analysis(x).model.limits:
             rows = limit.derivative(response, self.rates(x))
             if limit.bar is not None:
                 own = self._structure.bundle[limit.bar]

@@ -41,13 +41,9 @@ def response_rates(analysis: Analysis, area_rates: Floats, node_rates: Floats, s
         stresses.append(at_fixed_u + per_length * (analysis.model.equilibrium.T @ displacements[-1]))
     strut_rates = np.zeros_like(stretch)
     np.add.at(strut_rates, struts, stretch)
-    return Rates(area_rates, np.vstack(stresses), np.vstack(displacements), np.vstack(loads), strut_rates[struts])
-
-
-def force_rates(analysis: Analysis, rates: Rates) -> Floats:
-    """(cases, bars, variables)"""
-    stresses: Floats = np.reshape(rates.stresses, (*analysis.stresses.shape, -1))
-    return np.asarray(analysis.areas[:, None] * stresses + analysis.stresses[:, :, None] * rates.areas)
+    return Rates(
+        area_rates, np.vstack(stresses), np.vstack(displacements), np.vstack(loads), strut_rates[struts], node_rates
+    )
 
 
 def _end_to_end(structure: Structure, nodal: Floats) -> Floats:

@@ -32,6 +32,7 @@ class Structure:
     bundle: Ints  # (bars,), numbered from 0 without gaps
     bar_ids: Ints  # (bars,), index in an explicit ground structure, or -1
     section: Ints  # (bars,), index into the class's sections, or -1 while none is chosen
+    least_load_factor: float = 0.0  # against global buckling; if positive, a mechanism is not allowed either
 
     @property
     def dimension(self) -> int:
@@ -92,9 +93,17 @@ class Structure:
     def buckling(self) -> Floats:
         """(cases, bars) Euler coefficients, those of the chosen sections where there are any."""
         ratio = np.ones(self.bar_count)
-        for bar in np.flatnonzero(self.section >= 0):
-            ratio[bar] = self.classes[self.bar_class[bar]].sections[self.section[bar]].buckling_ratio
+        for index in np.unique(self.bar_class[self.section >= 0]):
+            own = (self.bar_class == index) & (self.section >= 0)
+            ratio[own] = np.array([section.buckling_ratio for section in self.classes[index].sections])[
+                self.section[own]
+            ]
         return self._per_bar("buckling") * ratio
+
+    @cached_property
+    def stocked(self) -> Mask:
+        """The bars whose class has stock sections."""
+        return np.array([bool(own.sections) for own in self.classes])[self.bar_class]
 
     @cached_property
     def spread(self) -> sp.csr_array:
@@ -157,6 +166,10 @@ class Structure:
         """The same bars, in order, on the nodes that have a bar or a load."""
         used = self.loaded.copy()
         used[self.bars] = True
+        return self.on_nodes(used)
+
+    def on_nodes(self, used: Mask) -> Self:
+        """The same bars, in order, on some of the nodes, which include their ends."""
         return replace(
             self,
             nodes=self.nodes[used],

@@ -27,16 +27,15 @@ def needed_factor(analysis: Analysis) -> float:
     return max((limit.utilisation(response).max(initial=0.0) ** limit.area_exponent for limit in limits), default=0.0)
 
 
-def faults(analysis: Analysis) -> list[str]:
-    """Why these bars and areas are no valid design; empty if they are one.
-
-    Stock sections are held to their areas where they are chosen. Bars without one count as continuous.
-    """
+def limit_faults(analysis: Analysis) -> list[str]:
+    """Why these bars and areas would be no valid design even if any area could be bought."""
     structure, areas = analysis.structure, analysis.areas
     if not (np.isfinite(areas) & (areas > 0)).all():
         return ["an area is not positive"]
     if not carries_loads(analysis):
         return ["the bars cannot carry the loads"]
+    if structure.least_load_factor and analysis.model.mechanisms.count:
+        return ["the truss is a mechanism"]
     found = [
         f"{name} is at {used:.6g} times its limit"
         for name, used in utilisations(analysis).items()
@@ -44,8 +43,16 @@ def faults(analysis: Analysis) -> list[str]:
     ]
     if not np.allclose(structure.largest_per_bundle(areas)[structure.bundle], areas, rtol=1e-9, atol=0):
         found.append("bars that share an area differ")
+    return found
+
+
+def faults(analysis: Analysis) -> list[str]:
+    """Why these bars, areas and sections are no valid design; empty if they are one."""
+    structure, found = analysis.structure, limit_faults(analysis)
     chosen = np.flatnonzero(structure.section >= 0)
     stock = [structure.classes[structure.bar_class[bar]].sections[structure.section[bar]].area for bar in chosen]
-    if not np.allclose(areas[chosen], stock, rtol=1e-9, atol=0):
+    if not np.allclose(analysis.areas[chosen], stock, rtol=1e-9, atol=0):
         found.append("an area is not that of its stock section")
+    if (structure.stocked & (structure.section < 0)).any():
+        found.append("a bar has no stock section")
     return found

@@ -33,6 +33,7 @@ class Rates:
     displacements: Matrix
     loads: Matrix | None = None
     strut_lengths: Matrix | None = None
+    nodes: Floats | None = None  # (nodes, dim, variables), only where they move
 
 
 def scale_rows(factors: Floats, matrix: Matrix) -> Matrix:
@@ -50,6 +51,10 @@ class Limit(ABC):
     node: Ints | None = None
     area_exponent = 1.0
     """Under fixed forces, the areas times the utilisation to this power just meet the limit."""
+    linear = True
+    """Whether ``excess`` is linear in the areas and displacements."""
+    needs_bracing = False
+    """Whether it depends on unbraced lengths, so that few short struts beat many long ones."""
 
     @abstractmethod
     def demand(self, response: Response) -> Floats: ...
@@ -67,6 +72,11 @@ class Limit(ABC):
     def excess(self, response: Response) -> Floats:
         """What an optimiser keeps at or below zero."""
         return self.utilisation(response) - 1
+
+    def allowed_stress(self, response: Response) -> Floats:
+        """For the rows of a bar limit, how large the stress may be with the sign that it has, which is ±1."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(1 / np.maximum(self.utilisation(response), 0.0))
 
     def presence(self, structure: Structure) -> sp.csr_array | None:
         """(rows, bars). A row binds only while this sum of areas is positive. None if the rows always bind.

@@ -12,6 +12,7 @@ class Buckling(Limit):
 
     name = "buckling"
     area_exponent = 0.5
+    needs_bracing = True
 
     def __init__(self, structure: Structure) -> None:
         limited = np.isfinite(structure.buckling)

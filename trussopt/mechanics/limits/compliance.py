@@ -12,6 +12,7 @@ class Compliance(Limit):
     """f·u ≤ c, with self-weight counted in f."""
 
     name = "compliance"
+    linear = False
 
     def __init__(self, structure: Structure) -> None:
         self.case = np.flatnonzero(np.isfinite(structure.max_compliance))

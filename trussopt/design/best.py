@@ -1,0 +1,102 @@
+"""The valid designs that a solve has found, and the bound below them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import inf, log1p
+from typing import NamedTuple
+
+from trussopt._arrays import Floats
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.crossings import crossings
+from trussopt.mechanics.verification import carries_loads, faults, utilisations
+
+CLOSED_GAP = 1e-6
+TIDINESS, FEW = 0.02, 60  # a bar or a crossing is worth TIDINESS / (FEW + their number) of the distance to the bound
+
+
+def objective(design: Analysis) -> float:
+    return float(design.structure.cost @ design.areas)
+
+
+def priced(structure: Structure, joint_length: float) -> Floats:
+    """Each bar's cost per unit area, as if it were longer by the joint cost (Parkes's method)."""
+    return structure.cost * (1 + joint_length / structure.lengths)
+
+
+def _shortfall(design: Analysis) -> float:
+    loose = design.structure.least_load_factor and design.model.mechanisms.count
+    return inf if loose else max(utilisations(design).values())
+
+
+class _Entry(NamedTuple):
+    design: Analysis
+    cost: float  # with the joint cost
+    clutter: int  # bars and crossings
+
+
+@dataclass(eq=False)
+class Best:
+    """Every stage offers its designs here, so one that fails or runs out of time loses nothing."""
+
+    wanted_gap: float = 0.0
+    joint_length: float = 0.0
+    bound: float | None = None
+    ceiling: float = inf  # the cost of the user's start, which tidiness may not exceed
+    nearest_miss: Analysis | None = None  # of the designs that failed, to say which limit stands in the way
+    stationarity: dict[Analysis, str] = field(default_factory=dict)  # of those at which an SQP ended
+    check: Callable[[Analysis], list[str]] = faults
+    on_gain: Callable[[Analysis], object] | None = None
+    _entries: list[_Entry] = field(default_factory=list)
+
+    @property
+    def ranking(self) -> list[Analysis]:
+        return [entry.design for entry in self._entries]
+
+    @property
+    def design(self) -> Analysis | None:
+        return self._entries[0].design if self._entries else None
+
+    @property
+    def gap(self) -> float:
+        """1 where nothing is known, as for a design that got below the bound by leaving the candidates."""
+        gap = 1.0 if self.bound is None or not self._entries else 1 - self.bound / self._entries[0].cost
+        return gap if gap > -10 * CLOSED_GAP else 1.0
+
+    @property
+    def gap_reached(self) -> bool:
+        return self.gap <= max(self.wanted_gap, CLOSED_GAP)
+
+    def cost(self, design: Analysis) -> float:
+        return float(priced(design.structure, self.joint_length) @ design.areas)
+
+    def clutter_price(self, cost: float, clutter: int) -> float:
+        """Of so many bars and crossings. Nothing where the gap is closed, so that it never costs a proven optimum."""
+        return TIDINESS * max(cost - (self.bound or 0.0), 0.0) * log1p(clutter / FEW)
+
+    def offer(self, design: Analysis | None, stationarity: str | None = None) -> bool:
+        """Keep a design if it is valid. Says whether it is clearly better than all before it."""
+        if design is None:
+            return False
+        if self.check(design):
+            misses = [miss for miss in (self.nearest_miss, design) if miss is not None and carries_loads(miss)]
+            self.nearest_miss = min(misses, key=_shortfall, default=None)
+            return False
+        if stationarity is not None:
+            self.stationarity[design] = stationarity
+        before = self._price(self._entries[0]) if self._entries else inf
+        entry = _Entry(design, self.cost(design), design.structure.bar_count + len(crossings(design.structure)))
+        self._entries = sorted([*self._entries, entry], key=self._price)
+        gained = self._price(entry) < before * (1 - 10 * CLOSED_GAP)
+        if gained and self.on_gain is not None:
+            self.on_gain(design)
+        return gained
+
+    def discard(self, unwanted: Callable[[Analysis], bool]) -> None:
+        self._entries = [entry for entry in self._entries if not unwanted(entry.design)]
+
+    def _price(self, entry: _Entry) -> float:
+        if entry.cost > self.ceiling:
+            return inf
+        known = CLOSED_GAP / 10 * (entry.design in self.stationarity)  # which wins a tie
+        return (entry.cost + self.clutter_price(entry.cost, entry.clutter)) * (1 - known)

@@ -1,0 +1,1 @@
+"""Where the joints are: moving them, and putting them where bars cross."""

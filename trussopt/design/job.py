@@ -1,0 +1,84 @@
+"""What one solve is asked to do. Designs and bounds are in scaled units until the result is made."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from trussopt._arrays import Floats
+from trussopt._budget import Budget
+from trussopt.design.log import Log
+from trussopt.design.site import Site
+from trussopt.ground.ground_structure import GroundStructure
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.verification import LIMIT_TOLERANCE
+from trussopt.problem.schema.spec import Options
+from trussopt.sqp import minimize
+
+SPARE_GRADIENTS = 10
+
+
+class _Spent(Exception):
+    """A solver has used up its share of the effort."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    options: Options
+    site: Site
+    log: Log
+    executor: Executor | None = None
+
+    @property
+    def ground(self) -> GroundStructure:
+        return self.site.ground
+
+    @property
+    def joint_length(self) -> float:
+        return self.site.scale.scaled_length(self.options.joint_cost)
+
+    @property
+    def method_for_equalities(self) -> str | None:
+        """The user's smooth method, or the default in place of the one that takes inequalities only."""
+        return None if self.options.smooth_method == "norm-relaxed" else self.options.smooth_method
+
+    def as_asked(self, structure: Structure) -> Structure:
+        """With the demand for stability, which the ground structure and so the starts leave out."""
+        # Limits hold to a tolerance, and a stable design needs a factor of no less than 1.
+        factor = float(f"{self.site.scale.strain:.12g}") * (1 + 2 * LIMIT_TOLERANCE)
+        return replace(structure, least_load_factor=factor * self.options.stable)
+
+    def minimize(
+        self, budget: Budget, stage: str, value: Callable[[Any], float], *, options: dict[str, Any], **arguments: Any
+    ) -> OptimizeResult:
+        """``trussopt.sqp.minimize`` with the user's QP solver, progress, counts and the time limit.
+
+        ``value`` gives the scaled objective of an iterate. Restoring feasibility can take hundreds of QPs within one
+        iteration, so gradients are counted too, and the last iterate is returned when they or the time run out.
+        """
+        last = OptimizeResult(x=arguments["x0"], fun=np.inf, nit=0, constr_violation=np.inf)
+        gradient, gradients = arguments["jac"], count()
+
+        def watch(intermediate_result: OptimizeResult) -> None:
+            last.update(intermediate_result)
+            self.log.report(stage, last.nit, value(last.x), float(last.constr_violation))
+            if budget.expired:
+                raise StopIteration
+
+        def counted_gradient(x: Floats) -> Floats:
+            if next(gradients) > 2 * options["maxiter"] + SPARE_GRADIENTS or budget.expired:
+                raise _Spent
+            return np.asarray(gradient(x))
+
+        arguments["jac"] = counted_gradient
+        try:
+            result = minimize(**arguments, options={"qp": self.options.qp} | options, callback=watch)
+        except _Spent:
+            result = OptimizeResult(last, nqp=last.nit, success=False, stationarity="none")
+        iterations = "iterations" if stage == "sqp" else f"{stage}_iterations"
+        self.log.counts.update({iterations: result.nit, "qps": result.nqp})
+        return result

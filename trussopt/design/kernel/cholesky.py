@@ -1,0 +1,169 @@
+"""Cholesky's factorisation of the trial's stiffness matrix, in blocks of 3 × 3 within its skyline.
+
+A pivot that vanishes marks a mechanism. Its freedom is then held like a supported one, by an inverse pivot of 0,
+which does no harm if no load works on it. A plane truss is held along z.
+"""
+
+from math import sqrt
+
+from trussopt._arrays import Floats
+from trussopt.design.kernel.data import Bench, Records, kernel
+
+Triple = tuple[float, float, float]
+
+ELASTIC, LOADED = 0, 1  # which factorisation: of K, or of K with the geometric stiffness
+DEAD_PIVOT = 1e-10  # of the stiffness of the joint's bars
+UNCARRIED = 1e-8  # where the loads are about 1
+
+
+@kernel
+def triple(values: Floats, start: int) -> Triple:
+    return values[start], values[start + 1], values[start + 2]
+
+
+@kernel
+def _set(values: Floats, start: int, new: Triple) -> None:
+    values[start], values[start + 1], values[start + 2] = new
+
+
+@kernel
+def dot(first: Triple, second: Triple) -> float:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+
+
+@kernel
+def _less_product(total: Triple, block: Floats, vector: Triple) -> Triple:
+    x, y, z = dot(triple(block, 0), vector), dot(triple(block, 3), vector), dot(triple(block, 6), vector)
+    return total[0] - x, total[1] - y, total[2] - z
+
+
+@kernel
+def _divided(total: Triple, diagonal: Floats, inverses: Triple) -> Triple:
+    """Forward substitution within one block."""
+    x = total[0] * inverses[0]
+    y = (total[1] - diagonal[3] * x) * inverses[1]
+    return x, y, (total[2] - diagonal[6] * x - diagonal[7] * y) * inverses[2]
+
+
+@kernel
+def _inverse(row: Records, axis: int, pivot: float) -> float:
+    return 1 / sqrt(pivot) if row.free[axis] and pivot > DEAD_PIVOT * row.scale else 0.0
+
+
+@kernel
+def assemble(bench: Bench, which: int, pushes: Floats) -> None:
+    """K, or K less the softening by ``pushes``, each bar's compression over its length."""
+    state, blocks = bench.state[0], bench.factors[which]
+    count = state.size // 3
+    for index in range(bench.block_rows[count].offset + count + 1):
+        for entry in range(9):
+            blocks[index].entries[entry] = 0.0
+    for index in range(count):
+        bench.block_rows[index].scale = 0.0
+    for index in range(state.bars):
+        bar, push = bench.bars[index], pushes[index] if which == LOADED else 0.0
+        first, second = bench.block_rows[bar.first // 3], bench.block_rows[bar.second // 3]
+        first.scale += bar.stiffness
+        second.scale += bar.stiffness
+        # What belongs to a pinned end goes to the spare block.
+        between = second.offset + bar.first // 3 if bar.first < state.size else first.offset + count
+        between = between if bar.second < state.size else second.offset + count
+        at_first, at_second = blocks[first.offset + bar.first // 3], blocks[second.offset + bar.second // 3]
+        across, direction, along = blocks[between], triple(bar.direction, 0), bar.stiffness + push
+        for one in range(3):
+            for other in range(3):
+                entry = along * direction[one] * direction[other] - (push if one == other else 0.0)
+                at_first.entries[3 * one + other] += entry
+                at_second.entries[3 * one + other] += entry
+                across.entries[3 * one + other] -= entry
+    state.work += 20 * state.bars + 3 * bench.block_rows[count].offset
+
+
+@kernel
+def factorise(bench: Bench, which: int) -> int:
+    """Returns the number of dead pivots."""
+    blocks, pivots, dead, products = bench.factors[which], bench.pivots[which], 0, 0
+    for index in range(bench.state[0].size // 3):
+        row = bench.block_rows[index]
+        for column in range(row.first, index + 1):
+            earlier, block = bench.block_rows[column], blocks[row.offset + column].entries
+            x, y, z = triple(block, 0), triple(block, 3), triple(block, 6)
+            for shared in range(max(row.first, earlier.first), column):
+                own, other = blocks[row.offset + shared].entries, blocks[earlier.offset + shared].entries
+                x = _less_product(x, other, triple(own, 0))
+                y = _less_product(y, other, triple(own, 3))
+                z = _less_product(z, other, triple(own, 6))
+                products += 1
+            if column < index:
+                diagonal, inverses = blocks[earlier.offset + column].entries, triple(pivots, 3 * column)
+                _set(block, 0, _divided(x, diagonal, inverses))
+                _set(block, 3, _divided(y, diagonal, inverses))
+                _set(block, 6, _divided(z, diagonal, inverses))
+            else:
+                first = _inverse(row, 0, x[0])
+                block[3], block[6] = y[0] * first, z[0] * first
+                second = _inverse(row, 1, y[1] - block[3] ** 2)
+                block[7] = (z[1] - block[6] * block[3]) * second
+                _set(pivots, 3 * index, (first, second, _inverse(row, 2, z[2] - block[6] ** 2 - block[7] ** 2)))
+        products += 5 + 2 * (index - row.first)
+        for axis in range(3):
+            dead += row.free[axis] > 0 and pivots[3 * index + axis] == 0
+    bench.state[0].work += 8 * products
+    return dead
+
+
+@kernel
+def next_dead(bench: Bench, which: int, start: int) -> int:
+    """The first freedom from ``start`` on whose pivot failed, or -1."""
+    for index in range(start, bench.state[0].size):
+        if bench.pivots[which, index] == 0 and bench.block_rows[index // 3].free[index % 3]:
+            return index
+    return -1
+
+
+@kernel
+def _substitute_back(bench: Bench, which: int, vector: Floats, last: int) -> None:
+    blocks, pivots = bench.factors[which], bench.pivots[which]
+    for index in range(last, -1, -1):
+        row, given, inverses = bench.block_rows[index], triple(vector, 3 * index), triple(pivots, 3 * index)
+        diagonal = blocks[row.offset + index].entries
+        z = given[2] * inverses[2]
+        y = (given[1] - diagonal[7] * z) * inverses[1]
+        x = (given[0] - diagonal[3] * y - diagonal[6] * z) * inverses[0]
+        _set(vector, 3 * index, (x, y, z))
+        for column in range(row.first, index):
+            block = blocks[row.offset + column].entries
+            for axis in range(3):
+                vector[3 * column + axis] -= block[axis] * x + block[axis + 3] * y + block[axis + 6] * z
+
+
+@kernel
+def solve(bench: Bench, vector: Floats) -> int:
+    """Loads become displacements. Returns a dead freedom whose mechanism they drive, or -1."""
+    state, blocks, pivots, driven = bench.state[0], bench.factors[ELASTIC], bench.pivots[ELASTIC], -1
+    for index in range(state.size // 3):
+        row, total = bench.block_rows[index], triple(vector, 3 * index)
+        for column in range(row.first, index):
+            total = _less_product(total, blocks[row.offset + column].entries, triple(vector, 3 * column))
+        diagonal = blocks[row.offset + index].entries
+        x, y, z = _divided(total, diagonal, triple(pivots, 3 * index))
+        _set(vector, 3 * index, (x, y, z))
+        left = total[0], total[1] - diagonal[3] * x, total[2] - diagonal[6] * x - diagonal[7] * y
+        for axis in range(3 if state.dead else 0):
+            if row.free[axis] and pivots[3 * index + axis] == 0 and abs(left[axis]) > UNCARRIED:
+                driven = 3 * index + axis
+    _substitute_back(bench, ELASTIC, vector, state.size // 3 - 1)
+    _set(vector, state.size, (0.0, 0.0, 0.0))
+    state.work += 8 * (state.size + bench.block_rows[state.size // 3].offset + state.size // 3)
+    return driven
+
+
+@kernel
+def soft_motion(bench: Bench, which: int, freedom: int, motion: Floats) -> None:
+    """The motion on which a failed pivot found no stiffness."""
+    row, axis = bench.block_rows[freedom // 3], freedom % 3
+    for index in range(bench.state[0].size + 3):
+        inside = 3 * row.first <= index < freedom
+        motion[index] = -bench.factors[which, row.offset + index // 3].entries[3 * axis + index % 3] if inside else 0.0
+    _substitute_back(bench, which, motion, freedom // 3)
+    motion[freedom] = 1.0

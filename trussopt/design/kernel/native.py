@@ -1,0 +1,77 @@
+"""The kernel as numba sees it. Importing this loads numba, but compiles nothing."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from numba import njit, types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_jitable, register_model
+
+from trussopt.design.kernel import annealing
+from trussopt.design.kernel.data import FUNCTIONS, Arena, Bench
+
+# Nothing in the kernel allocates, so it can do without reference counting, which would slow every call.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy", "_nrt": False}
+
+
+class Reference(types.Type):
+    """The address of a named tuple. numba would copy all of its few hundred words into every call."""
+
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"&{target.instance_class.__name__}")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+
+@register_model(Reference)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = Reference
+
+    def generic_resolve(self, kind: Reference, name: str) -> Any:  # type: ignore[override]
+        return kind.target.types[kind.target.fields.index(name)] if name in kind.target.fields else None
+
+
+@lower_getattr_generic(Reference)
+def _load_field(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, address, 0, kind.target.fields.index(name)))
+
+
+@intrinsic
+def by_address(typing_context: Any, target: Any) -> Any:
+    """Valid until the calling function returns."""
+
+    def on_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
+
+    return Reference(target)(target), on_stack
+
+
+def _entry() -> Any:
+    for function in FUNCTIONS:
+        register_jitable(**_OPTIONS)(function)
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    digest = int(hashlib.sha256(sources).hexdigest()[:12], 16)
+
+    def advance(arena: Arena, bench: Bench, task: int, work: float, heat: float) -> None:
+        # numba would notice a change in this file only, but it keys its cache on what a function closes over.
+        if digest:
+            annealing.advance(by_address(arena), by_address(bench), task, work, heat)  # type: ignore[call-arg]
+
+    try:
+        return njit(cache=True, nogil=True, **_OPTIONS)(advance)
+    except RuntimeError:  # no folder to cache in
+        return njit(nogil=True, **_OPTIONS)(advance)
+
+
+advance = _entry()

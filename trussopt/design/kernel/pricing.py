@@ -1,0 +1,283 @@
+"""Sizing the trial truss by rule, and so its price.
+
+Each step analyses the truss and gives every part the least size for its forces. Limits on the whole truss then
+raise some areas, in the cheapest way. A trial is given up as soon as it is clearly too dear.
+"""
+
+from math import inf, sqrt
+
+from trussopt.design.kernel.data import BEST_PULL, BEST_PUSH, PULL, PUSH, Arena, Bench, Records, kernel
+from trussopt.design.kernel.rows import buckling_row, choose_rows, fill_row
+from trussopt.design.kernel.stiffness import analyse, join_struts
+
+STEPS, FREE_STEPS = 14, 5  # after the free ones, stock sections only grow, so that they cannot cycle
+SETTLED = 3e-4
+HOPE = 0.2  # in parts: what later steps may save on a redundant truss; it halves with each one
+LEAST_HOPE = 0.002  # of the price: what they may save on any
+FITS = 1 + 5e-7  # half of what verification allows
+BROKEN = 3.0  # the price of a truss that breaks a limit, as a multiple
+BUCKLING_MARGIN = 1.02  # since another mode may be next
+
+
+@kernel
+def strength_use(arena: Arena, bench: Bench, part: Records, option: int) -> float:
+    use = 0.0
+    for index in range(part.start, part.stop):
+        for group in range(bench.extremes.shape[1]):
+            for side in range(2):
+                strength = arena.strength[bench.bars[index].table, group, option, side]
+                use = max(use, (bench.extremes[index, group, side] - 1e-9) / strength)
+    return use
+
+
+@kernel
+def _size_for_forces(arena: Arena, bench: Bench, part: Records) -> float:
+    """Sets the part's ``need``. Returns by how much its largest size falls short."""
+    bundle = arena.bundles[part.bundle]
+    sizes, last = arena.sizes[bundle.kind], bundle.options - 1
+    need, lowest, option = max(bundle.least, part.floor), 0, min(max(part.need_option, 0), last)
+    for index in range(part.start, part.stop):
+        for group in range(bench.extremes.shape[1]):
+            table = arena.strength[bench.bars[index].table, group]
+            pull, push = bench.extremes[index, group, PULL] / FITS, bench.extremes[index, group, PUSH] / FITS
+            while option > lowest and table[option - 1, BEST_PULL] >= pull and table[option - 1, BEST_PUSH] >= push:
+                option -= 1
+            while option < last and (table[option, BEST_PULL] < pull or table[option, BEST_PUSH] < push):
+                option += 1
+            if option > 0 and not bundle.stocked:
+                for side, force in ((PULL, pull), (PUSH, push)):
+                    if table[option - 1, side] < force:
+                        share = (force - table[option - 1, side]) / (table[option, side] - table[option - 1, side])
+                        need = max(need, sizes[option - 1] + share * (sizes[option] - sizes[option - 1]))
+            lowest = option
+    if not bundle.stocked:
+        part.need_option, part.need = option, min(need, bundle.most)
+        return max(need / bundle.most - 1, 0.0)
+    use = strength_use(arena, bench, part, option)
+    while option < last and (use > FITS or sizes[option] < need / FITS):
+        option += 1
+        use = strength_use(arena, bench, part, option)
+    part.need_option, part.need = option, sizes[option]
+    return use - 1 if use > FITS else 0.0
+
+
+@kernel
+def _row_use(bench: Bench, row: int) -> float:
+    use = 0.0
+    for place in range(bench.state[0].parts):
+        use += bench.flexibility[row, place] / bench.parts[place].need
+    return use
+
+
+@kernel
+def _meet_row(arena: Arena, bench: Bench, number: int) -> bool:
+    """Newton's method on one row's multiplier, within a bracket. Says whether it was right already."""
+    row, count, low, high = bench.rows[number], bench.state[0].parts, 0.0, inf
+    change, unbounded = 0.0, 0.0
+    for step in range(16):
+        use, slope = 0.0, 0.0
+        for place in range(count):
+            part, own = bench.parts[place], bench.flexibility[number, place]
+            bundle = arena.bundles[part.bundle]
+            part.drive += change * own
+            ideal = sqrt(max(part.drive, 0.0) / bundle.cost)
+            part.need = min(max(ideal, bench.flexibility[len(bench.rows), place]), bundle.most)
+            use += own / part.need
+            if part.need == ideal:
+                slope += own**2 / (2 * part.drive * ideal)
+            if step == 0 and own > 0:
+                unbounded += sqrt(own * bundle.cost)
+        bench.state[0].work += 10 * count
+        if abs(use - 1) < 2e-4 or (use < 1 and row.multiplier == 0):
+            return step == 0
+        if use > 1:
+            low = row.multiplier
+        else:
+            high = row.multiplier
+        wanted = max(row.multiplier + (use - 1) / slope, 0.0) if slope > 0 else -1.0
+        # The areas that are free to change grow like the root of the multiplier, if no other row drives them.
+        free = 2 * row.multiplier * slope
+        if free > 2 * abs(use - 1):
+            wanted = row.multiplier * (free / (free + 1 - use)) ** 2
+        if not (low < wanted < high or wanted == low == 0 and high == row.multiplier):
+            wanted = (low + high) / 2 if high < inf else max(4 * low, unbounded**2 / 2)
+        change, row.multiplier = wanted - row.multiplier, wanted
+    row.multiplier -= change
+    return False
+
+
+@kernel
+def _meet_rows(arena: Arena, bench: Bench, count: int) -> None:
+    """Raise the parts' ``need`` from their least areas, in the row after the last: area = √(Σ λ·flexibility / cost)."""
+    for number in range(count):
+        bench.rows[number].multiplier = 0.0
+    for place in range(bench.state[0].parts):
+        bench.parts[place].drive = 0.0
+    for _ in range(6 if count > 1 else 1):
+        settled = True
+        for number in range(count):
+            settled &= _meet_row(arena, bench, number)
+        if settled:
+            break
+
+
+@kernel
+def next_option(arena: Arena, bench: Bench, part: Records, option: int, way: int) -> int:
+    """The next larger or smaller section that takes the part's forces, or -1."""
+    bundle = arena.bundles[part.bundle]
+    option += way
+    while part.need_option <= option < bundle.options:
+        if strength_use(arena, bench, part, option) <= FITS:
+            return option
+        option += way
+    return -1
+
+
+@kernel
+def _round_to_stock(arena: Arena, bench: Bench, count: int) -> None:
+    """Round down, step up where that mends most for its cost, and then step down wherever there is room."""
+    state = bench.state[0]
+    for place in range(state.parts):
+        part = bench.parts[place]
+        bundle, part.option = arena.bundles[part.bundle], part.need_option
+        while bundle.stocked:
+            part.drive = larger = next_option(arena, bench, part, part.option, 1)
+            if larger < 0 or arena.sizes[bundle.kind, larger] > part.need:
+                part.need = arena.sizes[bundle.kind, part.option]
+                break
+            part.option = larger
+    for way in (1, -1):
+        for _ in range(2 * state.parts):
+            worst, best, best_place, best_option = 0.0, 0.0, -1, 0
+            for number in range(count):
+                bench.rows[number].use = _row_use(bench, number) - 1
+                worst = max(worst, bench.rows[number].use)
+            for place in range(state.parts if (worst > 0) == (way > 0) else 0):
+                part = bench.parts[place]
+                bundle = arena.bundles[part.bundle]
+                if not bundle.stocked:
+                    continue
+                option = int(part.drive) if way > 0 else next_option(arena, bench, part, part.option, way)
+                if option < 0:
+                    continue
+                area, mended = arena.sizes[bundle.kind, option], 0.0
+                for number in range(count):
+                    excess = bench.rows[number].use
+                    after = excess + bench.flexibility[number, place] * (1 / area - 1 / part.need)
+                    mended += max(excess, 0.0) - max(after, 0.0)
+                cost = bundle.cost * (area - part.need)
+                merit = mended / (cost + 1e-300) if way > 0 else (-cost if mended == 0 else 0.0)
+                if merit > best:
+                    best, best_place, best_option = merit, place, option
+            state.work += state.parts * (6 + 6 * count)
+            if best_place < 0:
+                break
+            part = bench.parts[best_place]
+            part.option, part.need = best_option, arena.sizes[arena.bundles[part.bundle].kind, best_option]
+            part.drive = next_option(arena, bench, part, best_option, 1)
+
+
+@kernel
+def _needed_cost(arena: Arena, bench: Bench) -> float:
+    cost = 0.0
+    for place in range(bench.state[0].parts):
+        cost += arena.bundles[bench.parts[place].bundle].cost * bench.parts[place].need
+    return cost
+
+
+@kernel
+def _begin(arena: Arena, bench: Bench) -> bool:
+    """Gives new stock parts a real section. Says whether any part is of stock."""
+    stocked = False
+    for place in range(bench.state[0].parts):
+        part = bench.parts[place]
+        bundle, part.floor = arena.bundles[part.bundle], 0.0
+        if part.option < 0:
+            part.option = 0
+            while part.option < bundle.options - 1 and arena.sizes[bundle.kind, part.option] < part.area / FITS:
+                part.option += 1
+            if bundle.stocked:
+                part.area = arena.sizes[bundle.kind, part.option]
+        part.need_option = part.option
+        stocked |= bundle.stocked > 0
+    return stocked
+
+
+@kernel
+def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
+    """The price, and the freedom of a mechanism that must go or -1. Up to the ceiling, the parts have their sizes."""
+    state, rules, stocked = bench.state[0], arena.rules[0], _begin(arena, bench)
+    least, best, hope, step, last_step = bench.flexibility[len(bench.rows)], inf, HOPE / state.parts, 0, STEPS
+    while step < last_step:
+        mechanism = analyse(arena, bench)
+        if mechanism >= 0:
+            return (inf, mechanism) if step == 0 else (best, -1)
+        if step == 0 and state.dead:
+            join_struts(arena, bench)
+        # What these sizes would cost once the continuous ones are made to hold.
+        price, excess, short = 0.0, 0.0, False
+        for place in range(state.parts):
+            part = bench.parts[place]
+            bundle = arena.bundles[part.bundle]
+            if bundle.stocked and step >= FREE_STEPS:
+                part.floor = max(part.floor, part.area)
+            excess += _size_for_forces(arena, bench, part)
+            least[place] = part.need
+            price += bundle.cost * (part.area if bundle.stocked else max(part.area, part.need))
+            if bundle.stocked and part.option != part.need_option:
+                short |= strength_use(arena, bench, part, part.option) > FITS
+        state.work += 25 * state.bars * bench.extremes.shape[1]
+        hopeless = ceiling * (1 + (hope if state.bars > state.freedoms - state.dead else LEAST_HOPE))
+        count = choose_rows(arena, bench) if _needed_cost(arena, bench) <= hopeless else 0
+        use = abs(bench.rows[0].use) if count else 0.0
+        for number in range(count):
+            fill_row(arena, bench, number)
+            if number == 0 or number == count - 1:
+                _meet_rows(arena, bench, number + 1)
+                if _needed_cost(arena, bench) > hopeless:
+                    break
+        cost = _needed_cost(arena, bench)
+        if cost > hopeless:
+            if best > ceiling:
+                return min(best, cost), -1
+            break
+        for place in range(state.parts):
+            part = bench.parts[place]
+            part.tried_option, part.option = part.option, part.need_option
+        if count and stocked:
+            _round_to_stock(arena, bench, count)
+            cost = _needed_cost(arena, bench)
+        if use > FITS and (stocked or _row_use(bench, 0) > 1.01):
+            excess += use - 1
+        price *= max(use, 1.0) * (BROKEN * (1 + excess) if excess or short else 1.0)
+        settled = cost > price * (1 - SETTLED) or step == last_step - 1
+        if rules.stable and price < min(best, ceiling):
+            buckling = buckling_row(arena, bench)
+            if buckling:
+                for place in range(state.parts):
+                    bench.flexibility[0, place] *= BUCKLING_MARGIN
+                    least[place] = bench.parts[place].need
+                _meet_rows(arena, bench, 1)
+                for place in range(state.parts):
+                    part = bench.parts[place]
+                    if part.need > least[place]:
+                        part.floor = part.need = min(part.need, 10 * part.area)
+                        _size_for_forces(arena, bench, part)
+                        part.option = part.need_option
+                price, settled, last_step = price * BROKEN * buckling, False, 2 * STEPS
+        unchanged = True
+        for place in range(state.parts):
+            part = bench.parts[place]
+            if price < best:
+                part.kept, part.kept_option = part.area, part.tried_option
+                if not arena.bundles[part.bundle].stocked:
+                    part.kept = max(part.area, least[place])
+            unchanged &= abs(part.need / part.area - 1) < 1e-6 and (part.option == part.tried_option or not stocked)
+            part.area = part.need
+        best, hope, step = min(best, price), hope / 2 + LEAST_HOPE, step + 1
+        if settled or unchanged:
+            break
+    for place in range(state.parts if best < inf else 0):
+        part = bench.parts[place]
+        part.area, part.option = part.kept, part.kept_option
+    return best, -1

@@ -1,0 +1,193 @@
+"""Elastic analysis of the trial truss."""
+
+from math import cos, sqrt
+
+from trussopt._arrays import Floats
+from trussopt.design.kernel.cholesky import ELASTIC, assemble, dot, factorise, next_dead, soft_motion, solve, triple
+from trussopt.design.kernel.data import MOTIONS, PULL, PUSH, Arena, Bench, Records, kernel
+from trussopt.design.kernel.trial import cosine_between
+from trussopt.mechanics.struts import STRAIGHT
+
+
+@kernel
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for index in range(len(first)):
+        total += first[index] * second[index]
+    return total
+
+
+@kernel
+def add_to(target: Floats, factor: float, source: Floats) -> None:
+    for index in range(len(source)):
+        target[index] += factor * source[index]
+
+
+@kernel
+def clear(vector: Floats) -> None:
+    for index in range(len(vector)):
+        vector[index] = 0.0
+
+
+@kernel
+def lay_out(arena: Arena, bench: Bench) -> bool:
+    """Number the joints, list the bars part by part, and find the skyline. False if it does not fit."""
+    state, rows, count, blocks = bench.state[0], 0, 0, 0
+    state.freedoms = 0
+    for index in range(len(arena.nodes)):
+        node = arena.nodes[index]
+        if (bench.joints[index].degree or node.loaded) and not node.pinned:
+            row, bench.joints[index].row = bench.block_rows[rows], rows
+            row.node, row.first, rows = index, rows, rows + 1
+            for axis in range(3):
+                row.free[axis] = node.free[axis]
+                state.freedoms += node.free[axis]
+    for place in range(state.parts):
+        part = bench.parts[place]
+        bundle, part.start = arena.bundles[part.bundle], count
+        for mate in range(bundle.start, bundle.stop):
+            bar, pair = bench.bars[count], arena.pairs[arena.mates[mate]]
+            first = rows if arena.nodes[pair.first].pinned else bench.joints[pair.first].row
+            second = rows if arena.nodes[pair.second].pinned else bench.joints[pair.second].row
+            bar.pair, bar.table, bar.axial = arena.mates[mate], pair.table, pair.axial
+            bar.first, bar.second, count = 3 * first, 3 * second, count + 1
+            bench.block_rows[second].first = min(bench.block_rows[second].first, first)
+            for axis in range(3):
+                bar.direction[axis] = pair.direction[axis]
+        part.stop = count
+    bench.block_rows[rows].first, state.size = rows, 3 * rows
+    for index in range(rows + 1):
+        row = bench.block_rows[index]
+        row.offset = blocks - row.first
+        blocks += index + 1 - row.first
+    state.work += 10 * count + 2 * len(arena.nodes)
+    return blocks <= bench.factors.shape[1]
+
+
+@kernel
+def apart(bar: Records, moved: Floats) -> tuple[float, float, float]:
+    """How far a bar's second end moves against its first."""
+    first, second = triple(moved, bar.first), triple(moved, bar.second)
+    return second[0] - first[0], second[1] - first[1], second[2] - first[2]
+
+
+@kernel
+def elongation(bar: Records, moved: Floats) -> float:
+    return dot(triple(bar.direction, 0), apart(bar, moved))
+
+
+@kernel
+def without_mechanisms(bench: Bench, count: int, vector: Floats) -> None:
+    for index in range(min(count, MOTIONS)):
+        motion = bench.motions[index, : bench.state[0].size]
+        add_to(vector, -_dot(motion, vector), motion)
+
+
+@kernel
+def _find_mechanisms(bench: Bench) -> None:
+    """An orthonormal basis. The displacements that are limited have no part along it."""
+    freedom = -1
+    for count in range(min(bench.state[0].dead, MOTIONS)):
+        freedom, motion = next_dead(bench, ELASTIC, freedom + 1), bench.motions[count, : bench.state[0].size + 3]
+        soft_motion(bench, ELASTIC, freedom, motion)
+        without_mechanisms(bench, count, motion)
+        add_to(motion, 1 / sqrt(_dot(motion, motion)) - 1, motion)
+
+
+@kernel
+def case_forces(arena: Arena, bench: Bench, case: int, forces: Floats) -> None:
+    clear(forces)
+    for pattern in range(len(arena.loads)):
+        add_to(forces, arena.mix[case, pattern], bench.forces[pattern, : len(forces)])
+
+
+@kernel
+def analyse(arena: Arena, bench: Bench) -> int:
+    """Displacements, forces and each bar's extremes. Returns the freedom of a mechanism that must go, or -1."""
+    state, rules = bench.state[0], arena.rules[0]
+    for place in range(state.parts):
+        for index in range(bench.parts[place].start, bench.parts[place].stop):
+            bench.bars[index].stiffness = bench.bars[index].axial * bench.parts[place].area
+    assemble(bench, ELASTIC, bench.forces[0])
+    state.dead = factorise(bench, ELASTIC)
+    if state.dead and rules.stable:
+        return next_dead(bench, ELASTIC, 0)
+    if state.dead and rules.limits_movement:
+        _find_mechanisms(bench)
+    for pattern in range(len(arena.loads)):
+        moved, gravity = bench.moved[pattern], arena.loads[pattern, len(arena.nodes)]
+        for axis in range(3):
+            for index in range(state.size // 3):
+                moved[3 * index + axis] = arena.loads[pattern, bench.block_rows[index].node, axis]
+            for index in range(state.bars if gravity[axis] else 0):
+                bar = bench.bars[index]
+                weight = gravity[axis] * arena.pairs[bar.pair].half_mass * bar.stiffness / bar.axial
+                moved[bar.first + axis] += weight
+                moved[bar.second + axis] += weight
+        driven = solve(bench, moved)
+        if driven >= 0:
+            return driven
+        without_mechanisms(bench, state.dead * rules.limits_movement, moved)
+        for index in range(state.bars):
+            bench.forces[pattern, index] = bench.bars[index].stiffness * elongation(bench.bars[index], moved)
+    for index in range(state.bars):
+        for group in range(bench.extremes.shape[1]):
+            bench.extremes[index, group, PULL] = bench.extremes[index, group, PUSH] = 0.0
+    forces = bench.forces[-1, : state.bars]
+    for case in range(len(arena.cases)):
+        case_forces(arena, bench, case, forces)
+        group = arena.cases[case].group
+        for index in range(state.bars):
+            bench.extremes[index, group, PULL] = max(bench.extremes[index, group, PULL], forces[index])
+            bench.extremes[index, group, PUSH] = max(bench.extremes[index, group, PUSH], -forces[index])
+    state.work += state.bars * (6 * len(arena.loads) + len(arena.cases) * (4 + len(arena.loads) // 3))
+    return -1
+
+
+@kernel
+def _is_unbraced(arena: Arena, bench: Bench, node: int) -> bool:
+    """Whether the sum of the outer products of the joint's bars and supports is singular."""
+    span, free = bench.joints[node].span, arena.nodes[node].free
+    xx, yy, zz = span[0] + 1 - free[0], span[1] + 1 - free[1], span[2] + 1 - free[2]
+    xy, yz, zx = span[3], span[4], span[5]
+    determinant = xx * yy * zz + 2 * xy * yz * zx - xx * yz**2 - yy * zx**2 - zz * xy**2
+    return determinant <= (1 - cos(STRAIGHT)) * (xx * yy + yy * zz + zz * xx - xy**2 - yz**2 - zx**2) + 1e-12
+
+
+@kernel
+def _strut_of(bench: Bench, index: int) -> int:
+    while bench.bars[index].strut != index:
+        index = bench.bars[index].strut
+    return index
+
+
+@kernel
+def join_struts(arena: Arena, bench: Bench) -> None:
+    """Bars in line through an unbraced joint buckle as one, so each takes the table of their whole length."""
+    count = bench.state[0].bars
+    for node in range(len(arena.nodes)):
+        clear(bench.joints[node].span)
+    for index in range(count):
+        bar = bench.bars[index]
+        pair, bar.strut = arena.pairs[bar.pair], index
+        bar.strut_length = pair.length
+        for node in (pair.first, pair.second):
+            for axis in range(3):
+                bench.joints[node].span[axis] += pair.direction[axis] ** 2
+                bench.joints[node].span[axis + 3] += pair.direction[axis] * pair.direction[(axis + 1) % 3]
+    for index in range(count):
+        node = arena.pairs[bench.bars[index].pair].second
+        for other in range(count if _is_unbraced(arena, bench, node) else 0):
+            onward = bench.bars[other].pair
+            if arena.pairs[onward].first == node and cosine_between(arena, bench.bars[index].pair, onward) > cos(
+                STRAIGHT
+            ):
+                kept, joined = _strut_of(bench, index), _strut_of(bench, other)
+                if kept != joined:
+                    bench.bars[joined].strut = kept
+                    bench.bars[kept].strut_length += bench.bars[joined].strut_length
+    for index in range(count):
+        bar = bench.bars[index]
+        while arena.table_lengths[bar.table] < bench.bars[_strut_of(bench, index)].strut_length * (1 - 1e-9):
+            bar.table += 1
+    bench.state[0].work += 60 * count

@@ -1,0 +1,1 @@
+"""Which bars a truss has: the starts, the search, and the finishing of its best layouts."""

@@ -1,0 +1,52 @@
+"""From an optimiser's areas to a clean, exactly sized design."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt._budget import Budget
+from trussopt.design.best import objective
+from trussopt.design.job import Job
+from trussopt.design.layout.tidy import straighten, without
+from trussopt.design.sizing.rules import strengthen
+from trussopt.design.sizing.smooth import FLOOR, optimal_areas
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis, analyse
+from trussopt.mechanics.verification import carries_loads, limit_faults
+
+FEW_LOST = 0.98  # a design that keeps this share of its bars is not sized again
+THRESHOLDS = (100 * FLOOR, 10 * FLOOR, FLOOR / 10, FLOOR / 1000, 0.0)  # of the largest area
+
+
+def cleanings(job: Job, structure: Structure, areas: Floats) -> Iterator[Analysis]:
+    """Tidy trusses that carry the loads, with ever fewer thin bars dropped: one may be all that balances a node."""
+    tried = 0
+    for threshold in THRESHOLDS:
+        present = (areas > threshold * areas.max()) | (structure.area_min > 0) | (structure.section >= 0)
+        if present.sum() == tried:
+            continue
+        tried, (tidy, tidy_areas) = present.sum(), without(structure, areas, ~present)
+        if tidy.bar_count == 0:
+            continue
+        if job.ground.generated and not structure.has_self_weight and (structure.section < 0).all():
+            tidy, tidy_areas = straighten(job.site, tidy, tidy_areas)
+        if carries_loads(analysis := analyse(tidy, np.maximum(tidy_areas, tidy.area_min))):
+            yield analysis
+
+
+def finish(job: Job, budget: Budget, structure: Structure, areas: Floats) -> Analysis | None:
+    """The lightest design that cleaning and sizing make of these areas; one that breaks a limit if all do.
+
+    Bars that the sizing shrinks to nothing are removed, which frees their limits, and the rest is sized again.
+    """
+    found, bar_count = [], np.inf
+    while (cleaned := next(cleanings(job, structure, areas), None)) and cleaned.structure.bar_count < bar_count:
+        structure, areas, frozen = cleaned.structure, cleaned.areas, cleaned.structure.section >= 0
+        found.append(strengthen(cleaned.model, areas, frozen))
+        if budget.expired or frozen.all() or (structure.bar_count > FEW_LOST * bar_count and len(found) > 1):
+            break
+        areas, bar_count = optimal_areas(job, budget, cleaned.model, areas), structure.bar_count
+        found.append(strengthen(cleaned.model, areas, frozen))
+    found.sort(key=lambda design: objective(design) * (1 + 1e-7 * design.structure.bar_count))
+    return next((design for design in found if not limit_faults(design)), found[-1] if found else None)

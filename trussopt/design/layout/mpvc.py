@@ -1,0 +1,130 @@
+"""Solving the truss MPVC on a working set, with pricing of the other bars."""
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from trussopt._arrays import Floats, Mask
+from trussopt._budget import Budget
+from trussopt.design.best import CLOSED_GAP, objective
+from trussopt.design.job import Job
+from trussopt.design.layout.finishing import finish
+from trussopt.design.layout.working_set import WorkingSet, present, stresses
+from trussopt.design.sizing.smooth import sqp_size
+from trussopt.formulations.mpvc import TrussProgram
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.matrices import elongations
+from trussopt.sqp import minimize
+
+SCHOLTES_SLACKS = 10.0 ** -np.arange(9)
+SQP_WORK = 15_000  # iterations times size
+PRICING_ROUNDS = 4
+SIGNIFICANT = 1e-5  # relative gain that is worth another round of pricing
+
+
+def refined(
+    job: Job,
+    budget: Budget,
+    working: WorkingSet,
+    areas: Floats,
+    *,
+    pricing: bool,
+    iterations: int | None = None,
+    of: Analysis | None = None,
+) -> tuple[Analysis | None, str | None]:
+    """The finished design from the given areas of the pool's bars, and its stationarity if the SQP ended there."""
+    if iterations is None:
+        iterations = int(np.clip(SQP_WORK / sqp_size(working.pool, int(np.count_nonzero(areas))), 8, 100))
+    areas, stationarity = _stationary_point(job, budget, working, areas, iterations, pricing)
+    design = finish(job, budget, of.structure if of else working.pool, areas)
+    same_point = design is not None and abs(working.pool.cost @ areas / objective(design) - 1) < CLOSED_GAP
+    return design, stationarity if same_point and stationarity != "none" else None
+
+
+def _stationary_point(
+    job: Job, budget: Budget, working: WorkingSet, areas: Floats, iterations: int, pricing: bool
+) -> tuple[Floats, str]:
+    pool, best, best_value = working.pool, None, np.inf
+    padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())  # gives every node a displacement
+    displacements = working.pool_vectors(working.model.analyse(padded).displacements)
+    for _ in range(PRICING_ROUNDS if pricing else 1):
+        program = TrussProgram(working.model, working.strut_lengths(areas))
+        result = _solve(
+            job,
+            budget,
+            program,
+            program.space.point(areas[working.chosen], working.own_vectors(displacements)),
+            iterations,
+        )
+        areas = working.pool_areas(program.space.areas(result.x))
+        value = result.fun if result.constr_violation < 1e-5 else np.inf
+        gain = best_value - value if value < np.inf else 0.0
+        if best is None or gain > 0:
+            best, best_value = (areas, result.stationarity), value
+        iterations -= result.nit
+        if value == np.inf or gain < SIGNIFICANT * value or iterations <= 0 or budget.expired:
+            break
+        displacements = working.pool_vectors(program.space.displacements(result.x))
+        multipliers = working.pool_vectors(result.multipliers.constraints[0].reshape(pool.case_count, -1))
+        entering = working.best_outsiders(
+            _gains(pool, displacements, multipliers), max(10, int(present(areas).sum()) // 2)
+        )
+        if not entering.any():
+            break
+        working = WorkingSet(pool, _kept(working, areas) | entering)
+    assert best is not None
+    return best
+
+
+def classify(design: Analysis) -> str:
+    """The stationarity of a design among the trusses on its own bars."""
+    program = TrussProgram(design.model, design.model.strut_lengths)
+    start = program.space.point(design.areas, design.displacements)
+    options = {"maxiter": 0, "feasibility_tol": 1e-6, "tol": 1e-5}
+    return str(
+        minimize(**program.vanishing_arguments(), x0=start, method="benko-gfrerer", options=options).stationarity
+    )
+
+
+def _solve(job: Job, budget: Budget, program: TrussProgram, start: Floats, iterations: int) -> OptimizeResult:
+    options = job.options
+    if options.method != "relaxation":
+        arguments = program.vanishing_arguments()
+        return job.minimize(
+            budget,
+            "sqp",
+            program.objective,
+            **arguments,
+            x0=start,
+            method=options.method,
+            options={"maxiter": iterations},
+        )
+    taken = 0
+    # A slack near 1 would throw a good start away.
+    for slack in SCHOLTES_SLACKS[0 if options.start == "uniform" else 2 :]:
+        result = job.minimize(
+            budget,
+            "relaxation",
+            program.objective,
+            **program.relaxed_arguments(slack),
+            x0=start,
+            method=job.method_for_equalities,
+            options={"maxiter": min(max(iterations // 4, 5), 30)},
+        )
+        start, taken = result.x, taken + result.nit
+        if budget.expired:
+            break
+    return OptimizeResult(result, nit=taken, stationarity="none")  # it was stationary for the relaxation only
+
+
+def _gains(pool: Structure, displacements: Floats, multipliers: Floats) -> Floats:
+    """Minus the reduced cost of each bar; a bar that would be overstressed cannot enter."""
+    stress = stresses(pool, displacements)
+    allowed = ((stress <= pool.tension * (1 + 1e-6)) & (-stress <= pool.compression * (1 + 1e-6))).all(axis=0)
+    return np.where(allowed, -(stress * elongations(pool, multipliers)).sum(axis=0) - pool.cost, -np.inf)
+
+
+def _kept(working: WorkingSet, areas: Floats) -> Mask:
+    """Vanished bars stay while there are few, since they pin down the multipliers of nodes in a mechanism."""
+    existing = present(areas)
+    return working.chosen if working.chosen.sum() < 3 * existing.sum() + 30 else existing

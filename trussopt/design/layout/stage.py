@@ -1,0 +1,121 @@
+"""The layout search as a stage: whether a problem needs it, and on which bars."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trussopt._budget import Budget
+from trussopt.design.best import Best
+from trussopt.design.job import Job
+from trussopt.design.layout.mpvc import refined
+from trussopt.design.layout.offers import search_nodes, with_every_pair
+from trussopt.design.layout.raw_optimum import WORTHWHILE_GAP, find_raw_optimum
+from trussopt.design.layout.search import Search
+from trussopt.design.layout.starts import own_truss, priced_optima
+from trussopt.design.layout.tidy import Draft, is_lawful, without
+from trussopt.design.layout.working_set import WorkingSet
+from trussopt.design.result import Result
+from trussopt.design.sizing.smooth import SQP_SIZE, sqp_size
+from trussopt.formulations.convex import Relaxation
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import analyse
+from trussopt.mechanics.crossings import crossings
+from trussopt.mechanics.limits import is_concave
+from trussopt.mechanics.struts import LEAST_BRACE
+from trussopt.mechanics.verification import faults, limit_faults
+from trussopt.problem import Problem
+
+FEW_CANDIDATES = 40  # among which the search is so quick that any gap repays it
+
+
+def find_starts(
+    problem: Problem, job: Job, budget: Budget, best: Best, relaxation: Relaxation, start_from: Result | Problem | None
+) -> list[Draft]:
+    """The raw optimum, the convex one and the user's own truss. Any that is a valid design is offered too."""
+    structure, options, plain = relaxation.structure, job.options, _is_plain(job)
+    given = [own_truss(problem, job, start) for start in (problem, start_from) if start is not None]
+    for design in (analyse(job.as_asked(own), areas) for own, areas in filter(None, given)):
+        if is_lawful(job.site, design.structure) and not faults(design):
+            if not options.join_crossings or len(crossings(design.structure)) == 0:
+                best.ceiling = min(best.ceiling, best.cost(design) * (1 + 1e-9))
+            best.offer(design)
+    raw = best if plain else Best(best.wanted_gap, bound=best.bound, check=limit_faults)
+    if not plain and not structure.stocked.any():
+        raw.on_gain = lambda design: best.offer(analyse(job.as_asked(design.structure), design.areas))
+    thorough = plain and (structure.area_min.all() or not is_concave(structure))
+    share = 0.25 if not thorough else 0.5 if options.move_joints else 0.9
+    find_raw_optimum(job, budget.share(share), raw, relaxation, thorough=bool(thorough))
+    if raw.design is not None:
+        job.log.steps["raw optimum"] = raw.design
+    starts = [(design.structure, design.areas) for design in [raw.design or raw.nearest_miss] if design is not None]
+    return [*starts, without(structure, relaxation.areas, relaxation.areas == 0), *filter(None, given)]
+
+
+def needs_search(job: Job, budget: Budget, best: Best) -> bool:
+    """Not where the raw optimum leaves too little to gain, or the user asked for the SQP alone."""
+    design = best.design
+    if design is None:
+        return not (job.ground.frame.area_min.all() and not job.ground.generated and _is_plain(job))
+    if best.gap_reached or budget.expired:
+        return False
+    if not _is_plain(job):
+        return True
+    if job.options.start == "uniform" or design.structure.area_min.all():
+        return False
+    worthwhile = best.gap * job.options.effort >= WORTHWHILE_GAP or job.ground.candidates.count <= FEW_CANDIDATES
+    return is_concave(design.structure) or (
+        worthwhile and sqp_size(design.structure) <= SQP_SIZE * max(job.options.effort, 1)
+    )
+
+
+def _is_plain(job: Job) -> bool:
+    """Whether the raw optimum is what was asked for."""
+    return not (job.options.stable or job.options.joint_cost or any(own.sections for own in job.ground.frame.classes))
+
+
+def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) -> None:
+    """From the starts, of which the first is the raw optimum, to the best layouts, finished by the SQP."""
+    site, structures, largest = job.site, [own for own, _ in starts], float(starts[0][1].max())
+    if job.ground.generated and not site.frame.classes[0].area_min:
+        long_bars = job.options.stable or job.joint_length or is_concave(structures[0])
+        pool = with_every_pair(site, search_nodes(site, structures), structures, long_bars=bool(long_bars))
+    else:
+        pool = job.ground.whole()
+    if job.joint_length:
+        starts = [*starts, *priced_optima(job, budget.share(0.2), pool, structures[0])]
+    # Where the penalty path suits the problem, it has done most of the work.
+    effort = 0.1 if _is_plain(job) and not is_concave(pool) else 1.0
+    Search(job, best, with_least_brace(job, pool, largest), largest, effort).run(budget, starts, afresh=True)
+    if best.design is None and job.options.stable and not job.ground.generated:
+        pool = with_every_pair(site, pool, [], long_bars=False)
+        _brace_with_unlisted_bars(job, budget, best, with_least_brace(job, pool, largest), largest)
+    design = best.design
+    if design is None or design in best.stationarity or design.structure.stocked.any() or budget.expired:
+        return
+    if sqp_size(design.structure) <= SQP_SIZE:
+        # Global buckling is left out here. If it governs, the outcome is not valid, and the design stays as it is.
+        own = replace(design.structure, least_load_factor=0.0, node_ids=np.arange(len(design.structure.nodes)))
+        best.offer(*refined(job, budget, WorkingSet(own, design.areas > 0), design.areas, pricing=False, of=design))
+
+
+def with_least_brace(job: Job, structure: Structure, largest_area: float) -> Structure:
+    """As asked. For a stable design, classes that have no least area get one, so that no brace is a hair."""
+    classes = tuple(
+        replace(own, min_if_present=min(LEAST_BRACE * largest_area, own.area_max))
+        if job.options.stable and not own.min_if_present and not own.area_min
+        else own
+        for own in structure.classes
+    )
+    return job.as_asked(replace(structure, classes=classes))
+
+
+def _brace_with_unlisted_bars(job: Job, budget: Budget, best: Best, pool: Structure, largest_area: float) -> None:
+    """Only as many as all the listed bars together still need."""
+    listed = pool.bar_ids >= 0
+    optional = replace(pool, classes=(*pool.classes, replace(pool.classes[0], area_min=0.0)))
+    optional = replace(optional, bar_class=np.where(listed, pool.bar_class, len(pool.classes)))
+    start = job.ground.whole(), np.full(listed.sum(), largest_area)
+    braced = Search(job, best, optional, largest_area, 0.0).braces(budget, start)
+    if braced is not None:
+        pool = pool.keep_bars(listed | braced)
+        Search(job, best, pool, largest_area, 1.0).run(budget, [], afresh=True)

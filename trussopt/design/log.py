@@ -1,0 +1,47 @@
+"""What a solve has done so far, for the live progress and for the result."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from trussopt._budget import Budget
+from trussopt.design.best import Best, objective
+from trussopt.design.result import Progress
+from trussopt.mechanics.analysis import Analysis
+
+
+@dataclass(eq=False)
+class Log:
+    volume: float = 1.0  # of one scaled unit
+    best: Best = field(default_factory=Best)
+    budget: Budget = field(default_factory=Budget)  # interrupted if the callback raises KeyboardInterrupt
+    on_progress: Callable[[Progress], None] | None = None
+    history: list[Progress] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, float] = field(default_factory=dict)
+    steps: dict[str, Analysis] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def report(self, stage: str, iteration: int, value: float, violation: float | None = None) -> None:
+        """Record an iterate with the scaled objective ``value``."""
+        bound = None if self.best.bound is None else self.best.bound * self.volume
+        best = None if self.best.design is None else objective(self.best.design) * self.volume
+        self.history.append(Progress(stage, iteration, value * self.volume, violation, bound, best))
+        if self.on_progress is not None:
+            try:
+                self.on_progress(self.history[-1])
+            except KeyboardInterrupt:
+                self.budget.interrupt()
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Times a stage, and notes the best design after it as a step."""
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[name] = time.perf_counter() - start
+        if self.best.design is not None:
+            self.steps.setdefault(name, self.best.design)

@@ -1,0 +1,1 @@
+"""Areas for a fixed layout: quickly by rule, or exactly by SQP."""

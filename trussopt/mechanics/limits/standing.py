@@ -1,0 +1,65 @@
+"""Global buckling, as a limit on a truss that has no mechanism."""
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.limits.base import Limit, Matrix, Rates, Response
+from trussopt.mechanics.matrices import on_nodes
+
+MODES = 3  # per case: the lowest ones meet at an optimum, and then each needs its own row
+
+
+class Standing(Limit):
+    """λ̄ · (−φᵀGφ / φᵀKφ) ≤ 1 for the lowest modes φ of each case, with λ̄ the least load factor."""
+
+    name = "global buckling"
+    linear = False
+
+    def __init__(self, structure: Structure) -> None:
+        self._structure = structure
+        self.case = np.repeat(np.arange(structure.case_count), MODES if structure.least_load_factor else 0)
+        self._areas = np.empty(0)
+
+    def demand(self, response: Response) -> Floats:
+        self._find_modes(response.areas)
+        return self._use
+
+    def capacity(self, response: Response) -> Floats:
+        return np.ones(len(self.case))
+
+    def derivative(self, response: Response, rates: Rates) -> Matrix:
+        """With φᵀKφ = 1 and d the motion of a bar's second end against its first, use = −λ̄ Σ q·(d² − (d·n)²) / l."""
+        structure, use, factor = self._structure, self.demand(response)[:, None], self._structure.least_load_factor
+        count, lengths, directions = structure.bar_count, structure.lengths, structure.directions
+        moved = on_nodes(structure, self._shapes)
+        apart = moved[:, structure.bars[:, 1]] - moved[:, structure.bars[:, 0]]
+        stretch = np.einsum("mbd,bd->mb", apart, directions)
+        across = apart - stretch[:, :, None] * directions
+        by_force = -factor * (across**2).sum(axis=2) / lengths
+        stresses = response.stresses.reshape(-1, count)[self.case]
+        energy = structure.young_modulus * stretch**2 / lengths
+        rows = (by_force * stresses - use * energy) @ rates.areas
+        for case, own in enumerate((by_force * response.areas).reshape(-1, MODES, count)):
+            rows[case * MODES :][:MODES] += own @ rates.stresses[case * count : (case + 1) * count]
+        if rates.nodes is not None:
+            by_length = response.areas * (use * energy - by_force * stresses) / lengths
+            by_turn = 2 * response.areas * stretch * (factor * stresses - use * structure.young_modulus) / lengths**2
+            by_span = by_length[:, :, None] * directions + by_turn[:, :, None] * across
+            rows += np.tensordot(by_span, rates.nodes[structure.bars[:, 1]] - rates.nodes[structure.bars[:, 0]])
+        return rows
+
+    def _find_modes(self, areas: Floats) -> None:
+        from trussopt.mechanics.analysis import analyse  # which imports the list of limits
+        from trussopt.mechanics.stability import GlobalBuckling
+
+        if np.array_equal(areas, self._areas):
+            return
+        structure = self._structure
+        buckling = GlobalBuckling(analyse(structure, areas))
+        self._areas, self._use = areas.copy(), np.zeros(len(self.case))
+        self._shapes = np.zeros((len(self.case), int((~structure.fixed).sum())))
+        for case in range(structure.case_count):
+            factors, shapes = buckling.modes(case, MODES)
+            self._use[case * MODES :][: len(factors)] = structure.least_load_factor / np.maximum(factors, 1e-30)
+            self._shapes[case * MODES :][: shapes.shape[1]] = shapes.T
