@@ -10,11 +10,11 @@ from scipy.spatial import KDTree
 
 from trussopt._arrays import Floats, Ints
 from trussopt.design.best import priced
-from trussopt.design.kernel import data
-from trussopt.design.kernel.data import Arena, Records
 from trussopt.design.layout.offers import node_order, passed_nodes
 from trussopt.design.site import Site, pair_keys
 from trussopt.ground.structure import Structure
+from trussopt.kernel import data
+from trussopt.kernel.data import Arena, Records
 from trussopt.mechanics.analysis import Analysis, analyse
 from trussopt.mechanics.limits import bar_strengths
 

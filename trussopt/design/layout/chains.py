@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from trussopt._budget import Budget
 from trussopt.design.job import Job
-from trussopt.design.kernel import compiling
-from trussopt.design.kernel.annealing import LAYOUTS, SECTIONS
-from trussopt.design.kernel.data import FIRST_ELITE, PRESENT, Arena, new_bench
 from trussopt.design.layout.board import Layout
 from trussopt.design.parallel import on_executor
+from trussopt.kernel import compiling
+from trussopt.kernel.annealing import LAYOUTS, SECTIONS
+from trussopt.kernel.data import FIRST_ELITE, PRESENT, Arena, new_bench
 
 SLICE = 1e7  # of work between two looks at the clock: about 10 ms
 LEVELS = 12  # of heat in one chain, at least

@@ -12,7 +12,6 @@ import numpy as np
 from trussopt._budget import Budget
 from trussopt.design.best import Best
 from trussopt.design.job import Job
-from trussopt.design.kernel.annealing import LAYOUTS, SECTIONS, START
 from trussopt.design.layout.board import Board, Layout
 from trussopt.design.layout.chains import Chains, Task
 from trussopt.design.layout.finishing import finish
@@ -20,6 +19,7 @@ from trussopt.design.layout.starts import patterns
 from trussopt.design.layout.tidy import Draft
 from trussopt.design.sizing.smooth import FLOOR
 from trussopt.ground.structure import Structure
+from trussopt.kernel.annealing import LAYOUTS, SECTIONS, START
 from trussopt.mechanics.limits import is_concave, limits_of
 from trussopt.mechanics.struts import LEAST_BRACE
 

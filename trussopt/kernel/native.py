@@ -9,8 +9,8 @@ from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_jitable, register_model
 
-from trussopt.design.kernel import annealing
-from trussopt.design.kernel.data import FUNCTIONS, Arena, Bench
+from trussopt.kernel import annealing
+from trussopt.kernel.data import FUNCTIONS, Arena, Bench
 
 # Nothing in the kernel allocates, so it can do without reference counting, which would slow every call.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy", "_nrt": False}

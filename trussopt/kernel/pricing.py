@@ -6,9 +6,9 @@ raise some areas, in the cheapest way. A trial is given up as soon as it is clea
 
 from math import inf, sqrt
 
-from trussopt.design.kernel.data import BEST_PULL, BEST_PUSH, PULL, PUSH, Arena, Bench, Records, kernel
-from trussopt.design.kernel.rows import buckling_row, choose_rows, fill_row
-from trussopt.design.kernel.stiffness import analyse, join_struts
+from trussopt.kernel.data import BEST_PULL, BEST_PUSH, PULL, PUSH, Arena, Bench, Records, kernel
+from trussopt.kernel.rows import buckling_row, choose_rows, fill_row
+from trussopt.kernel.stiffness import analyse, join_struts
 
 STEPS, FREE_STEPS = 14, 5  # after the free ones, stock sections only grow, so that they cannot cycle
 SETTLED = 3e-4

@@ -3,9 +3,9 @@
 from math import cos, sqrt
 
 from trussopt._arrays import Floats
-from trussopt.design.kernel.cholesky import ELASTIC, assemble, dot, factorise, next_dead, soft_motion, solve, triple
-from trussopt.design.kernel.data import MOTIONS, PULL, PUSH, Arena, Bench, Records, kernel
-from trussopt.design.kernel.trial import cosine_between
+from trussopt.kernel.cholesky import ELASTIC, assemble, dot, factorise, next_dead, soft_motion, solve, triple
+from trussopt.kernel.data import MOTIONS, PULL, PUSH, Arena, Bench, Records, kernel
+from trussopt.kernel.trial import cosine_between
 from trussopt.mechanics.struts import STRAIGHT
 
 

@@ -3,9 +3,9 @@
 from math import sqrt
 
 from trussopt._arrays import Floats
-from trussopt.design.kernel.cholesky import LOADED, assemble, dot, factorise, next_dead, soft_motion, solve
-from trussopt.design.kernel.data import PUSH, ROWS, Arena, Bench, kernel
-from trussopt.design.kernel.stiffness import add_to, apart, case_forces, clear, elongation, without_mechanisms
+from trussopt.kernel.cholesky import LOADED, assemble, dot, factorise, next_dead, soft_motion, solve
+from trussopt.kernel.data import PUSH, ROWS, Arena, Bench, kernel
+from trussopt.kernel.stiffness import add_to, apart, case_forces, clear, elongation, without_mechanisms
 
 COMPLIANCE = -1  # in place of a freedom
 IN_SIGHT = 0.7  # of the worst use: a limit that is used less is left to a later step

@@ -2,13 +2,13 @@
 
 from math import inf, log
 
-from trussopt.design.kernel.cholesky import ELASTIC, next_dead
-from trussopt.design.kernel.data import FIRST_ELITE, PRESENT, SLOTS, Arena, Bench, below, kernel, uniform
-from trussopt.design.kernel.moves import make_move, stop_mechanism
-from trussopt.design.kernel.pricing import FITS, size_trial, strength_use
-from trussopt.design.kernel.rows import buckling_row, choose_rows
-from trussopt.design.kernel.stiffness import analyse, join_struts, lay_out
-from trussopt.design.kernel.trial import cosine_between, restore, save, tidy
+from trussopt.kernel.cholesky import ELASTIC, next_dead
+from trussopt.kernel.data import FIRST_ELITE, PRESENT, SLOTS, Arena, Bench, below, kernel, uniform
+from trussopt.kernel.moves import make_move, stop_mechanism
+from trussopt.kernel.pricing import FITS, size_trial, strength_use
+from trussopt.kernel.rows import buckling_row, choose_rows
+from trussopt.kernel.stiffness import analyse, join_struts, lay_out
+from trussopt.kernel.trial import cosine_between, restore, save, tidy
 
 START, LAYOUTS, SECTIONS = range(3)
 REPAIRS = 1  # passes that add bars to a trial; more seldom repay their analyses

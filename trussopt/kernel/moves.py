@@ -2,9 +2,9 @@
 
 from math import sqrt
 
-from trussopt.design.kernel.cholesky import ELASTIC, dot, soft_motion, triple
-from trussopt.design.kernel.data import Arena, Bench, below, kernel, uniform
-from trussopt.design.kernel.trial import area_of, far_end, list_bars, pair_between, put, take
+from trussopt.kernel.cholesky import ELASTIC, dot, soft_motion, triple
+from trussopt.kernel.data import Arena, Bench, below, kernel, uniform
+from trussopt.kernel.trial import area_of, far_end, list_bars, pair_between, put, take
 
 # The moves' shares, summed: four on a bar, then those on a joint. What is left goes to shifting a joint.
 ADD, DROP, SWING, SWAP, SPLIT, PART, COPY, FOLD, REMOVE = 0.05, 0.23, 0.38, 0.5, 0.64, 0.71, 0.78, 0.85, 0.88

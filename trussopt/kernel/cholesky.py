@@ -7,7 +7,7 @@ which does no harm if no load works on it. A plane truss is held along z.
 from math import sqrt
 
 from trussopt._arrays import Floats
-from trussopt.design.kernel.data import Bench, Records, kernel
+from trussopt.kernel.data import Bench, Records, kernel
 
 Triple = tuple[float, float, float]
 

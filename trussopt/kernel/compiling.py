@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from trussopt._budget import Budget
-from trussopt.design.kernel import annealing, data
-from trussopt.design.kernel.data import Arena, Bench
+from trussopt.kernel import annealing, data
+from trussopt.kernel.data import Arena, Bench
 
 Advance = Callable[[Arena, Bench, int, float, float], None]
 
@@ -28,7 +28,7 @@ def compiled() -> Advance:
     """From the cache, or else compiled now, which takes a while."""
     from numba import typeof
 
-    from trussopt.design.kernel.native import advance
+    from trussopt.kernel.native import advance
 
     with _LOCK:
         if not advance.signatures:
@@ -41,7 +41,7 @@ def is_cached() -> bool:
     """Loads the kernel if it is."""
     from numba.core import event
 
-    from trussopt.design.kernel.native import advance
+    from trussopt.kernel.native import advance
 
     class Refusal(event.Listener):
         def on_start(self, started: Any) -> None:
@@ -58,7 +58,7 @@ def is_cached() -> bool:
 
 def compile_aside(budget: Budget) -> bool:
     """In another process, since compiling cannot be interrupted. False if the budget expires; it then goes on alone."""
-    silent, root = subprocess.DEVNULL, str(Path(__file__).parents[3])
+    silent, root = subprocess.DEVNULL, str(Path(__file__).parents[2])
     paths = {"PYTHONPATH": os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))}
     try:
         process = subprocess.Popen(
@@ -80,6 +80,6 @@ def interpreted(arena: Arena, bench: Bench, task: int, work: float, heat: float)
 
 
 if __name__ == "__main__":
-    from trussopt.design.kernel import compiling
+    from trussopt.kernel import compiling
 
     compiling.compiled()

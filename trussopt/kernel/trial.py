@@ -1,6 +1,6 @@
 """The trial truss as a set of bundles: putting in, taking out, saving, and the tidying that follows every move."""
 
-from trussopt.design.kernel.data import Arena, Bench, kernel
+from trussopt.kernel.data import Arena, Bench, kernel
 
 IN_LINE = 1 - 1e-9
 
