@@ -61,13 +61,12 @@ def _entry() -> Any:
     for function in FUNCTIONS:
         register_jitable(**_OPTIONS)(function)
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    digest = int(hashlib.sha256(sources).hexdigest()[:12], 16)
 
     def advance(arena: Arena, bench: Bench, task: int, work: float, heat: float) -> None:
-        # numba would notice a change in this file only, but it keys its cache on what a function closes over.
-        if digest:
-            annealing.advance(by_address(arena), by_address(bench), task, work, heat)  # type: ignore[call-arg]
+        annealing.advance(by_address(arena), by_address(bench), task, work, heat)  # type: ignore[call-arg]
 
+    # numba would notice a change in this file only. It names its cache after the function, so this covers the rest.
+    advance.__qualname__ = f"advance_{hashlib.sha256(sources).hexdigest()[:12]}"
     try:
         return njit(cache=True, nogil=True, **_OPTIONS)(advance)
     except RuntimeError:  # no folder to cache in
