@@ -24,3 +24,11 @@ def test_sweep_records_failures_and_resumes(run):
 def test_a_bad_variation_is_refused_before_any_solve(vary, message, run):
     assert message in run("sweep", "problem.json", "--vary", vary, problem=two_bar(), code=2).stderr
     assert not Path("problem-sweep").exists()
+
+
+@pytest.mark.parametrize(("vary", "code"), [("limits.stres=1,2", 2), ("limits.stress=10", 0)])
+def test_a_doubt_about_the_problem_is_shown_once_whether_or_not_the_sweep_starts(vary, code, run):
+    Path("nodes.csv").write_text("x,y,remark\n0,3,a\n0,0,b\n4,0,c\n")
+    problem = two_bar(ground_structure={"nodes": "nodes.csv", "bars": [[0, 2], [1, 2]]})
+    said = run("sweep", "problem.json", "--vary", vary, "--workers", "1", problem=problem, code=code).stderr
+    assert said.count("nodes.csv: ignored columns") == 1

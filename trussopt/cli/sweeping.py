@@ -8,7 +8,7 @@ from typer import Option
 import trussopt
 from trussopt._errors import InputError, NoDesignError
 from trussopt.cli.options import PARALLEL, ProblemFile, Quiet, Scheduler, Verbose
-from trussopt.cli.terminal import exit_codes, say, show_table, warn
+from trussopt.cli.terminal import exit_codes, say, show_table, warn, warnings_on_failure
 from trussopt.output.files import check_writable, write_files
 from trussopt.output.text import counted
 
@@ -66,12 +66,13 @@ def sweep(
         from trussopt.studies.sweep import inputs_of, plan
         from trussopt.studies.variation import Variation
 
-        if time_limit is not None:
-            problem = problem.with_options(time_limit=time_limit)
-        variations, folder = [Variation.parse(text) for text in vary], out or Path(f"{file.stem}-sweep")
-        points = plan(problem, variations, folder)
-        table, picture, inputs = folder / "sweep.csv", folder / "sweep.png", inputs_of(points) | {file}
-        check_writable([table, picture, *(point.file for point in points if point.file)], inputs)
+        with warnings_on_failure(problem):
+            if time_limit is not None:
+                problem = problem.with_options(time_limit=time_limit)
+            variations, folder = [Variation.parse(text) for text in vary], out or Path(f"{file.stem}-sweep")
+            points = plan(problem, variations, folder)
+            table, picture, inputs = folder / "sweep.csv", folder / "sweep.png", inputs_of(points) | {file}
+            check_writable([table, picture, *(point.file for point in points if point.file)], inputs)
         for warning in problem.warnings:
             warn(warning)
         _solve_pending(points, workers, scheduler, quiet)

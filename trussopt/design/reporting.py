@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from trussopt._arrays import Floats, Ints
 from trussopt.design.free_motion import large_displacements, near_mechanisms
 from trussopt.design.result import LimitUse, Result, Stability
 from trussopt.mechanics.analysis import Analysis
@@ -92,18 +93,26 @@ def _unlimited_stresses(analysis: Analysis) -> list[str]:
     return warnings
 
 
+def _worst_rows(owners: Ints, ratios: Floats) -> Ints:
+    """For each bar or case among the rows' ``owners``, in rising order, its first row with the highest ratio."""
+    highest = np.full(owners.max() + 1, -np.inf)
+    np.maximum.at(highest, owners, ratios)
+    rows = np.flatnonzero(ratios == highest[owners])
+    return rows[np.unique(owners[rows], return_index=True)[1]]
+
+
 def _governing(analysis: Analysis) -> tuple[list[float], list[str | None], list[str | None]]:
     """Each bar's highest use of a limit of its own, that limit and its load case."""
-    count = analysis.structure.bar_count
+    count, names = analysis.structure.bar_count, np.array(analysis.structure.case_names, object)
     used, limits, cases = np.zeros(count), np.full(count, None, object), np.full(count, None, object)
     for limit in analysis.model.limits:
         if limit.bar is None:
             continue
         ratios = limit.utilisation(analysis.response)
-        for case, name in enumerate(analysis.structure.case_names):
-            rows = (limit.case == case) & (ratios > used[limit.bar] + 1e-12)
-            bars = limit.bar[rows]
-            used[bars], limits[bars], cases[bars] = ratios[rows], limit.name, name
+        rows = _worst_rows(limit.bar, ratios.round(12))
+        rows = rows[ratios[rows] > used[limit.bar[rows]] + 1e-12]
+        bars = limit.bar[rows]
+        used[bars], limits[bars], cases[bars] = ratios[rows], limit.name, names[limit.case[rows]]
     return used.tolist(), limits.tolist(), cases.tolist()
 
 
@@ -111,14 +120,12 @@ def _response_uses(analysis: Analysis) -> list[LimitUse]:
     uses = []
     for limit in analysis.model.limits:
         demand, capacity = np.maximum(limit.demand(analysis.response), 0.0), limit.capacity(analysis.response)
-        for case in np.unique(limit.case):
-            row = int(np.where(limit.case == case, demand / capacity, -1.0).argmax())
+        for row in _worst_rows(limit.case, demand / capacity):
             value, allowed = float(demand[row]), float(capacity[row])
             bar = None if limit.bar is None else int(limit.bar[row])
             node = None if limit.node is None else int(limit.node[row])
-            uses.append(
-                LimitUse(limit.name, analysis.structure.case_names[case], value / allowed, value, allowed, bar, node)
-            )
+            case = analysis.structure.case_names[limit.case[row]]
+            uses.append(LimitUse(limit.name, case, value / allowed, value, allowed, bar, node))
     return uses
 
 
