@@ -26,7 +26,7 @@ def test_a_bad_variation_is_refused_before_any_solve(vary, message, run):
     assert not Path("problem-sweep").exists()
 
 
-@pytest.mark.parametrize(("vary", "code"), [("limits.stres=1,2", 2), ("limits.stress=10", 0)])
+@pytest.mark.parametrize(("vary", "code"), [("limits.stress", 2), ("limits.stress=10", 0)])
 def test_a_doubt_about_the_problem_is_shown_once_whether_or_not_the_sweep_starts(vary, code, run):
     Path("nodes.csv").write_text("x,y,remark\n0,3,a\n0,0,b\n4,0,c\n")
     problem = two_bar(ground_structure={"nodes": "nodes.csv", "bars": [[0, 2], [1, 2]]})

@@ -97,7 +97,7 @@ def _worst_rows(owners: Ints, ratios: Floats) -> Ints:
     """For each bar or case among the rows' ``owners``, in rising order, its first row with the highest ratio."""
     highest = np.full(owners.max() + 1, -np.inf)
     np.maximum.at(highest, owners, ratios)
-    rows = np.flatnonzero(ratios == highest[owners])
+    rows = np.flatnonzero(~(ratios < highest[owners]))
     return rows[np.unique(owners[rows], return_index=True)[1]]
 
 
