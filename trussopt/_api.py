@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +15,9 @@ from trussopt.design import given_truss
 from trussopt.design.area_shortfall import in_own_words
 from trussopt.design.result import Progress, Result
 from trussopt.formulations.convex.infeasibility import AreasTooSmall
+from trussopt.output.bill import bill_of_materials
 from trussopt.output.files import IMAGE_FORMATS, PathLike, write_files
+from trussopt.output.notebook import Schedule, design_html
 from trussopt.output.result_reader import read_result, result_path
 from trussopt.output.result_writer import result_data
 from trussopt.problem import Problem, load
@@ -42,6 +45,16 @@ class Design(Result):
 
     def _as_stored(self) -> dict[str, Any]:
         return result_data(self)
+
+    def _repr_html_(self) -> str:
+        return design_html(self)
+
+    def schedule(self) -> dict[str, list[Any]]:
+        """The member schedule in output units: a list of values, one for each bar, under each column's title.
+
+        It prints as a table, and ``pandas.DataFrame(design.schedule())`` makes a data frame of it.
+        """
+        return Schedule(bill_of_materials(self))
 
     def plot(
         self,
@@ -159,8 +172,19 @@ def analyze(problem: Problem | Design | PathLike) -> Design:
     """
     with reporting_memory():
         if isinstance(problem, Design):
-            return _design(given_truss.analyze(stored_truss(result_data(problem))), *problem._inputs)
-        return _design(given_truss.analyze(_problem(problem, load_truss)))
+            result = given_truss.analyze(stored_truss(result_data(problem)))
+            return _design(_with_ids(result, problem), *problem._inputs)
+        given = _problem(problem, load_truss)
+        result = given_truss.analyze(given)
+        if given._document.is_result:
+            with suppress(InputError):  # damage to its old forces is no reason to withhold the new ones
+                result = _with_ids(result, read_result(given.source_files[0]))
+        return _design(result)
+
+
+def _with_ids(analysed: Result, original: Result) -> Result:
+    """The problem that a result stands for lists the same nodes and bars, but has no tables to give their ids."""
+    return replace(analysed, node_labels=original.node_labels, bar_labels=original.bar_labels)
 
 
 def load_result(path: PathLike) -> Design:

@@ -36,7 +36,7 @@ def test_areas_that_are_too_small_are_named_by_the_users_key(run, area, groups, 
 def test_a_result_is_analysed_beside_itself(run):
     problem = BRACKET | {"limits": {"stress": 235, "area": {"choices": [100, 250]}}}
     said = run("solve", "problem.json", problem=problem).output
-    assert "area.choices, largest" in said and "area.max" not in said
+    assert "tension" in said and "area." not in said
     before = Path("problem-result/result.json").read_bytes()
     assert "85.1%" in run("analyze", "problem-result").output and Path("problem-analysis/result.json").exists()
     run("analyze", "problem-result/result.json", "--out", "problem-result", code=2)

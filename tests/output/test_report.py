@@ -49,8 +49,21 @@ def test_hovering_shows_the_closed_form(open_report):
     page = open_report(analysed(two_bar))
     assert point_at(page, 2, 1.5).split("\n")[:5] == ["bar 0", "area 5", "length 5", "force 50", "stress 10"]
     assert "reaction (40, 0)" in point_at(page, 0, 0)
-    assert page.locator("#verification tbody tr").count() == page.locator("#bill tbody tr").count() == 2
+    assert page.locator("#verification tbody tr").count() == page.locator("#schedule tbody tr").count() == 2
     assert "Tension is positive" in page.inner_text("body")
+    assert {"joints", "bending", "fatigue", "fire", "national annexes"} < set(
+        page.locator("#unchecked dt").all_inner_texts()
+    )
+
+
+def test_printing_unfolds_the_tables_and_labels_the_view(open_report):
+    page = open_report(analysed(braced_frame))
+    on_screen = picture(page)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.is_visible("#reactions") and picture(page) != on_screen
+    assert page.text_content("#shown") == "all cases · bars by number"
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert not page.is_visible("#reactions") and picture(page) == on_screen
 
 
 def test_the_case_switch_changes_values_and_names_stay_text(open_report):

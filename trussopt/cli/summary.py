@@ -8,25 +8,15 @@ from trussopt.cli.terminal import console, say, show_pairs, show_table
 from trussopt.design.result import Result
 from trussopt.output import findings
 from trussopt.output.forces import force_table, load_table
-from trussopt.output.quantities import quantity
+from trussopt.output.limit_uses import limit_table, stated_uses, worst_uses
+from trussopt.output.schedule import take_off_table
+from trussopt.output.table import Table
 from trussopt.output.text import printable
 
 _MOST_ROWS, _MOST_CASES = 24, 4
 
 
-def _extremes(result: Result) -> list[tuple[str, str]]:
-    problem, rows = result.problem, []
-    if result.has_areas:
-        low, high = (quantity(problem, "stress", value, 5) for value in (result.stresses.min(), result.stresses.max()))
-        rows.append(("stress", f"{low} to {high}"))
-    if result.has_displacements:
-        moved = abs(result.displacements).max(axis=(0, 1))  # by axis, as displacement limits are
-        most = quantity(problem, "displacement", moved.max(), 5)
-        rows.append(("deflection", f"up to {most} along {'xyz'[moved.argmax()]}"))
-    return rows
-
-
-def show_loads(table: findings.Table, verbose: bool) -> None:
+def show_loads(table: Table, verbose: bool) -> None:
     if not verbose and len(table.rows) > _MOST_ROWS:
         say(f"  The first {_MOST_ROWS} of {len(table.rows):,} load cases; --verbose lists all.", "dim")
         table = replace(table, rows=table.rows[:_MOST_ROWS])
@@ -47,7 +37,7 @@ def show_summary(result: Result, verbose: bool) -> None:
     console().print(Text.assemble((f"{name}: ", "bold"), (status, style), f" ({meaning})\n"))
     if totals := findings.totals(result):
         show_pairs(totals)
-    details = _extremes(result) + findings.particulars(result)
+    details = findings.particulars(result)
     if seconds := result.solver.get("seconds", {}).get("total"):
         details.append(("time", f"{seconds:.2f} s"))
     if verbose and result.solver:
@@ -57,6 +47,10 @@ def show_summary(result: Result, verbose: bool) -> None:
     show_loads(load_table(result.problem, result.loads, result.mass), verbose)
     if findings.is_analysis(result):
         _show_forces(result, verbose)
-    show_table(findings.limit_table(result, list(result.limit_use) if verbose else findings.worst_uses(result)))
+    show_table(limit_table(result, stated_uses(result) if verbose else worst_uses(result)))
+    if any(result.sections):
+        take_off = take_off_table(result)
+        if verbose or len(take_off.rows) <= _MOST_ROWS:
+            show_table(take_off)
     if len(result.steps) > 1:
         show_table(findings.step_table(result))

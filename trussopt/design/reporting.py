@@ -6,12 +6,15 @@ import numpy as np
 
 from trussopt._arrays import Floats, Ints
 from trussopt.design.free_motion import large_displacements, near_mechanisms
+from trussopt.design.members import table_labels
 from trussopt.design.result import LimitUse, Result, Stability
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.crossings import crossings
 from trussopt.mechanics.matrices import on_nodes
 from trussopt.mechanics.stability import mechanism_nodes, stability
 from trussopt.problem import Problem
+
+_TIE = 1e-9
 
 
 def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
@@ -55,13 +58,15 @@ def describe_forces(problem: Problem, analysis: Analysis, status: str) -> Result
         stability=Stability(analysis.model.mechanisms.count, mechanism_nodes(analysis), ()),
         crossings=crossings(structure),
         warnings=(*problem.warnings, *near_mechanisms(problem, analysis)),
+        node_labels=table_labels(problem, "node", structure.node_ids),
+        bar_labels=table_labels(problem, "bar", structure.bar_ids),
     )
 
 
 def with_sizes(result: Result, analysis: Analysis) -> Result:
     """The result with its areas and sections, and the use of each limit."""
     structure = analysis.structure
-    used, limits, cases = _governing(analysis)
+    used, limits, cases = _governing(analysis, len(result.problem.spec.load_cases))
     return replace(
         result,
         areas=analysis.areas,
@@ -101,7 +106,7 @@ def _worst_rows(owners: Ints, ratios: Floats) -> Ints:
     return rows[np.unique(owners[rows], return_index=True)[1]]
 
 
-def _governing(analysis: Analysis) -> tuple[list[float], list[str | None], list[str | None]]:
+def _governing(analysis: Analysis, first_combination: int) -> tuple[list[float], list[str | None], list[str | None]]:
     """Each bar's highest use of a limit of its own, that limit and its load case."""
     count, names = analysis.structure.bar_count, np.array(analysis.structure.case_names, object)
     used, limits, cases = np.zeros(count), np.full(count, None, object), np.full(count, None, object)
@@ -109,7 +114,8 @@ def _governing(analysis: Analysis) -> tuple[list[float], list[str | None], list[
         if limit.bar is None:
             continue
         ratios = limit.utilisation(analysis.response)
-        rows = _worst_rows(limit.bar, ratios.round(12))
+        # Of cases that are as bad as each other, a combination is the one that the user expects to govern.
+        rows = _worst_rows(limit.bar, ratios.round(12) + _TIE * (limit.case >= first_combination))
         rows = rows[ratios[rows] > used[limit.bar[rows]] + 1e-12]
         bars = limit.bar[rows]
         used[bars], limits[bars], cases[bars] = ratios[rows], limit.name, names[limit.case[rows]]

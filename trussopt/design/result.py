@@ -23,6 +23,16 @@ class LimitUse:
 
 
 @dataclass(frozen=True)
+class MemberCheck:
+    """What the schedule says of one bar's limits. None where that is not known, or no limit is used."""
+
+    clause: str | None = None  # of the governing limit
+    slenderness: float | None = None
+    force: float | None = None  # in the most used check of its strength, like the resistance
+    resistance: float | None = None
+
+
+@dataclass(frozen=True)
 class Stability:
     """How the truss behaves under a disturbance."""
 
@@ -106,6 +116,10 @@ class Result:
     history: tuple[Progress, ...] = ()
     solver: dict[str, Any] = field(default_factory=dict)  # method, counts, and seconds by stage
     warnings: tuple[str, ...] = ()
+    node_labels: tuple[str | None, ...] = ()  # the ids in the user's table, if it has any
+    bar_labels: tuple[str | None, ...] = ()
+    strength_cases: tuple[str, ...] = ()  # those in which some bar's force is limited
+    member_checks: tuple[MemberCheck, ...] = ()  # per bar; empty without areas, or in a file that has none
 
     @property
     def has_areas(self) -> bool:

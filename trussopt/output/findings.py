@@ -1,16 +1,18 @@
 """A result in plain words, for the terminal and the report alike."""
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from trussopt._errors import InputError
-from trussopt.design.result import LimitUse, Result
-from trussopt.mechanics.verification import LIMIT_TOLERANCE
+from trussopt.design.result import Result
+from trussopt.output.limit_uses import exceeds, limit_name, unfactored_note, use_figure, worst_uses
+from trussopt.output.names import node_name
 from trussopt.output.quantities import number, percent, quantity
+from trussopt.output.table import Table as Table
 from trussopt.output.text import counted, listed
 from trussopt.problem import Problem
-from trussopt.problem.area_keys import bounding_key
 
 _STATUSES = {
     "optimal": ("optimal", "no lighter truss exists on these candidates"),
@@ -20,15 +22,6 @@ _STATUSES = {
     "exceeds_limits": ("EXCEEDS LIMITS", "this truss does not hold"),
 }
 _MOST_MATERIALS = 6
-_KIND_OF_LIMIT = {"displacement": "displacement", "compliance": "compliance", "area.max": "area", "area.min": "area"}
-
-
-@dataclass(frozen=True)
-class Table:
-    header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
-    numeric: tuple[int, ...] = ()  # the columns that align right
-    failing: frozenset[int] = frozenset()  # the rows that must stand out
 
 
 def holds(result: Result) -> bool:
@@ -79,6 +72,25 @@ def totals(result: Result) -> list[tuple[str, str]]:
     return rows if result.gap is None else [*rows, ("gap", percent(result.gap))]
 
 
+def _in_case(result: Result, case: int | np.integer) -> str:
+    return f" ({result.case_names[case]})" if len(result.case_names) > 1 else ""
+
+
+def _extremes(result: Result) -> list[tuple[str, str]]:
+    problem, rows = result.problem, []
+    if result.has_areas:
+        lows, highs = result.stresses.min(axis=1), result.stresses.max(axis=1)
+        ends = (lows.min(), lows.argmin()), (highs.max(), highs.argmax())
+        words = (quantity(problem, "stress", value, 5) + _in_case(result, case) for value, case in ends)
+        rows.append(("stress", " to ".join(words)))
+    if result.has_displacements:
+        moved = abs(result.displacements).max(axis=1)  # by axis, as displacement limits are
+        case, axis = np.unravel_index(moved.argmax(), moved.shape)
+        most = quantity(problem, "displacement", moved.max(), 5)
+        rows.append(("deflection", f"up to {most} along {'xyz'[axis]}{_in_case(result, case)}"))
+    return rows
+
+
 def _stability(result: Result) -> str:
     stability = result.stability
     if stability.mechanisms:
@@ -86,18 +98,22 @@ def _stability(result: Result) -> str:
     if not stability.load_factors:
         return f"no mechanism; global buckling is not checked without {'a modulus' if result.has_areas else 'areas'}"
     factor = stability.load_factor
-    buckling = "it cannot buckle as a whole" if math.isinf(factor) else f"global buckling factor {number(factor, 4)}"
+    buckling = f"global buckling factor {number(factor, 4)}{_in_case(result, np.argmin(stability.load_factors))}"
+    if math.isinf(factor):
+        buckling = "it cannot buckle as a whole"
     return f"{'stable' if stability.stable else 'unstable'}: no mechanism, {buckling}"
 
 
 def particulars(result: Result) -> list[tuple[str, str]]:
-    counts = (len(result.bars), "bar"), (len(result.nodes), "node"), (len(result.case_names), "load case")
-    rows = [("truss", ", ".join(counted(*count) for count in counts)), *materials(result.problem)]
-    if sections := sorted({section for section in result.sections if section}):
-        rows.append(("sections", listed(sections)))
+    counts = [(len(result.bars), "bar"), (len(result.nodes), "node"), (len(result.case_names), "load case")]
+    if sections := set(result.sections) - {None}:
+        counts.append((len(sections), "section"))
+    rows = [*_extremes(result), ("truss", ", ".join(counted(*count) for count in counts)), *materials(result.problem)]
     rows.append(("stability", _stability(result)))
     if len(result.crossings):
         rows.append(("crossings", f"{counted(len(result.crossings), 'pair')} of bars crossing without a joint"))
+    if note := unfactored_note(result):
+        rows.append(("unfactored", note))
     if result.grid_bound is not None:
         rows.append(("note", "this design is not tied to the candidates, so their bound is for comparison only"))
     if result.stop_reason:
@@ -123,56 +139,6 @@ def materials(problem: Problem) -> list[tuple[str, str]]:
     return rows
 
 
-def place(result: Result, node: int) -> str:
-    factor = result.problem.display("length")[0]
-    return f"({', '.join(number(factor * value, 5) for value in result.nodes[node])})"
-
-
-def _where(result: Result, use: LimitUse) -> str:
-    if use.bar is not None:
-        given = result.bar_ids[use.bar]
-        return f"bar {use.bar}" + ("" if given in (-1, use.bar) else f" (input {given})")
-    return "" if use.node is None else f"node at {place(result, use.node)}"
-
-
-def _limit_name(result: Result, use: LimitUse) -> str:
-    """A limit on areas goes by the key that the user wrote."""
-    if not use.limit.startswith("area.") or use.bar is None:
-        return use.limit
-    spec, upper, group = result.problem.spec, use.limit == "area.max", result.groups[use.bar]
-    number = spec.group_names.index(group) + 1 if group in spec.group_names else 0
-    key = bounding_key(spec, number, use.allowed, upper=upper)[-1]
-    return f"area.{key}" + (f", {'largest' if upper else 'least'}" if key in ("choices", "sections") else "")
-
-
-def _exceeded(use: LimitUse) -> bool:
-    return use.utilisation > 1 + LIMIT_TOLERANCE
-
-
-def _use_words(use: LimitUse) -> str:
-    """Enough digits that an exceeded limit never reads as 100.0%."""
-    return f"{100 * use.utilisation:.{4 if _exceeded(use) and use.utilisation < 1.001 else 1}f}%"
-
-
-def worst_uses(result: Result) -> list[LimitUse]:
-    """One use for each kind of limit."""
-    kinds = dict.fromkeys(use.limit for use in result.limit_use)
-    return [max((u for u in result.limit_use if u.limit == kind), key=lambda u: u.utilisation) for kind in kinds]
-
-
-def limit_table(result: Result, uses: list[LimitUse]) -> Table:
-    rows: list[tuple[str, ...]] = []
-    for use in uses:
-        kind = _KIND_OF_LIMIT.get(use.limit, "stress")
-        value, allowed = (quantity(result.problem, kind, amount, 5) for amount in (use.value, use.allowed))
-        verdict = "EXCEEDED" if _exceeded(use) else "ok"
-        rows.append(
-            (_limit_name(result, use), _use_words(use), value, allowed, use.case or "", _where(result, use), verdict)
-        )
-    failing = frozenset(index for index, use in enumerate(uses) if _exceeded(use))
-    return Table(("limit", "use", "value", "allowed", "case", "where", "check"), rows, (1, 2, 3), failing)
-
-
 def step_table(result: Result) -> Table:
     """Each verified design on the way, with its price in volume."""
     prices = ["", *(f"{100 * (b.volume / a.volume - 1):+.2f}%" for a, b in pairwise(result.steps) if a.volume)]
@@ -187,12 +153,13 @@ def cautions(result: Result) -> list[str]:
     """What someone who means to build this truss must know."""
     found, stability = [], result.stability
     if not holds(result):
-        over = [f"{_limit_name(result, use)} is at {_use_words(use)}" for use in worst_uses(result) if _exceeded(use)]
+        uses = [use for use in worst_uses(result) if exceeds(use.utilisation)]
+        over = [f"{limit_name(result, use)} is at {use_figure(use.utilisation)}" for use in uses]
         found.append(f"This truss exceeds its limits{': ' if over else ''}{', '.join(over)}.")
     remedy = "Brace it before building"
     remedy += "." if is_analysis(result) else ", or solve with --stable."
     if stability.mechanisms:
-        moving = listed([f"node {node} at {place(result, node)}" for node in stability.mechanism_nodes], 4)
+        moving = listed([node_name(result, node) for node in stability.mechanism_nodes], 4)
         found.append(
             f"This truss is a mechanism: it balances the stated loads, but can move in "
             f"{counted(stability.mechanisms, 'way')} without stretching a bar, so another load may collapse it. "

@@ -5,8 +5,10 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt.design.result import Result
 from trussopt.ground.loading import gravities
-from trussopt.output.findings import Table
+from trussopt.output.columns import Columns
+from trussopt.output.names import add_nothing, bar_ids
 from trussopt.output.quantities import heading, number, quantity
+from trussopt.output.table import Table
 from trussopt.problem import Problem
 
 _NOISE = 1e-9  # of the forces that were added up, or of the largest one
@@ -43,9 +45,12 @@ def force_table(result: Result, most_cases: int, most_bars: int | None = None) -
     if len(forces) > most_cases:
         titles, forces = ["least force", "greatest force"], np.array([forces.min(axis=0), forces.max(axis=0)])
     shown = np.sort(np.argsort(-np.abs(forces).max(axis=0), kind="stable")[:most_bars])
-    rows = [
-        (str(bar), "{} to {}".format(*result.bars[bar]), *(number(force, 5) for force in forces[:, bar]))
-        for bar in shown
+    ids = bar_ids(result)
+    columns: Columns = [("bar", shown.tolist())]
+    if not add_nothing(ids):
+        columns.append(("id", [ids[bar] for bar in shown]))
+    columns.append(("nodes", ["{} to {}".format(*result.bars[bar]) for bar in shown]))
+    columns += [
+        (heading(problem, "force", title), own[shown].tolist()) for title, own in zip(titles, forces, strict=True)
     ]
-    header = "bar", "nodes", *(heading(problem, "force", title) for title in titles)
-    return Table(header, rows, (0, *range(2, len(header))))
+    return Table.of(columns)

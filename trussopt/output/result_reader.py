@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, NonNegativeInt, ValidationError, create_model
 
 from trussopt._errors import InputError
-from trussopt.design.result import LimitUse, Progress, Result, Stability, Step
+from trussopt.design.result import LimitUse, MemberCheck, Progress, Result, Stability, Step
 from trussopt.output.files import PathLike
 from trussopt.output.findings import is_analysis
 from trussopt.output.result_writer import FORMAT, RESULT_FILE
@@ -66,6 +66,11 @@ class _Scalars(BaseModel):
     equilibrium_residual: FiniteFloat
     solver: dict[str, Any]
     warnings: tuple[str, ...]
+    # Files of the first release lack these.
+    node_labels: tuple[str | None, ...] = ()
+    bar_labels: tuple[str | None, ...] = ()
+    strength_cases: tuple[str, ...] = ()
+    member_checks: tuple[MemberCheck, ...] = ()
 
 
 class _Document(_Scalars):
@@ -140,6 +145,7 @@ def _check_consistent(result: Result, stored: _Document) -> None:
         if wrong := [index for index in indices if not 0 <= index < count]:
             raise ValueError(f"it names {name} {wrong[0]} but has only {count} {name}s")
     _check_complete(result)
+    _check_schedule(result)
     volume = math.nan if stored.volume is None else stored.volume
     if not np.isclose(result.volume, volume, rtol=1e-9, atol=0, equal_nan=True):
         raise ValueError(f"its volume is {volume:.9g} but its bars add up to {result.volume:.9g}")
@@ -158,6 +164,14 @@ def _check_complete(result: Result) -> None:
         raise ValueError("a bar has no young_modulus")
     if {result.has_displacements, bool(result.stability.load_factors)} != {elastic}:
         raise ValueError("it should have displacements and load_factors just if every bar has an area and a modulus")
+
+
+def _check_schedule(result: Result) -> None:
+    for key, items in ("node_labels", result.nodes), ("bar_labels", result.bars), ("member_checks", result.bars):
+        if len(getattr(result, key)) not in (0, len(items)):
+            raise ValueError(f"{key} should hold {len(items)} values")
+    if unknown := set(result.strength_cases) - set(result.case_names):
+        raise ValueError(f"strength_cases names {unknown.pop()!r}, which is not among its load_cases")
 
 
 def result_path(path: PathLike) -> Path:

@@ -6,11 +6,13 @@ import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt.design.result import Result
-from trussopt.output.bill import bill_of_materials
-from trussopt.output.findings import Table, place
+from trussopt.output.columns import Columns, measured
 from trussopt.output.forces import load_table, without_noise
-from trussopt.output.quantities import heading, number, percent, quantity, typeset
+from trussopt.output.names import add_nothing, node_ids, place
+from trussopt.output.quantities import heading, number, percent, quantity
+from trussopt.output.table import Table
 from trussopt.output.text import counted
+from trussopt.problem import Problem
 
 
 def bound_words(result: Result) -> str:
@@ -44,9 +46,22 @@ def problem_facts(result: Result) -> list[tuple[str, str]]:
     ]
 
 
+def _with_combinations(problem: Problem, loads: Table) -> Table:
+    spec = problem.spec
+    if not spec.combinations:
+        return loads
+    sums = [""] * len(spec.load_cases)
+    for combination in spec.combinations:
+        terms = [*combination.factors.items(), *[("self-weight", combination.self_weight)] * any(spec.gravity or ())]
+        words = " ".join(f"{'−' if factor < 0 else '+'} {number(abs(factor))} × {name}" for name, factor in terms)
+        sums.append(words.removeprefix("+ "))
+    rows = [(*row, words) for row, words in zip(loads.rows, sums, strict=False)]
+    return Table((*loads.header, "combination"), rows, loads.numeric)
+
+
 def case_table(result: Result) -> Table:
     problem = result.problem
-    loads = load_table(problem, result.loads, result.mass)
+    loads = _with_combinations(problem, load_table(problem, result.loads, result.mass))
     if not result.has_displacements:
         return loads
     moved = np.linalg.norm(result.displacements, axis=2).max(axis=1) * problem.display("displacement")[0]
@@ -55,28 +70,30 @@ def case_table(result: Result) -> Table:
         buckling = "none" if math.isinf(factor) else number(factor, 4)
         rows.append((*row, number(most, 5), "mechanism" if result.stability.mechanisms else buckling))
     titles = heading(problem, "displacement", "largest displacement"), "global buckling factor"
-    return Table((*loads.header, *titles), rows, (1, 3, 4))
+    return Table((*loads.header, *titles), rows, (1, len(loads.header), len(loads.header) + 1))
+
+
+def _node_columns(result: Result, nodes: list[int]) -> Columns:
+    ids = node_ids(result)
+    return [("node", nodes), ("id", [None] * len(nodes) if add_nothing(ids) else [ids[node] for node in nodes])]
+
+
+def node_table(result: Result) -> Table:
+    columns = _node_columns(result, list(range(len(result.nodes))))
+    coordinates = zip("xyz", without_noise(result.nodes).T, strict=False)
+    columns += [measured(result.problem, "length", values, axis) for axis, values in coordinates]
+    held = [", ".join("xyz"[axis] for axis in np.flatnonzero(axes)) or None for axes in result.fixed]
+    return Table.of([*columns, ("held in", held)])
 
 
 def nodal_table(result: Result, forces: Floats) -> Table:
     """A row for each case and node that has a force."""
-    problem, axes = result.problem, "xyz"[: forces.shape[2]]
-    shown = without_noise(forces) * problem.display("force")[0]
-    rows = [
-        (result.case_names[case], str(node), place(result, node), *(number(part, 5) for part in shown[case, node]))
-        for case, node in np.argwhere(shown.any(axis=2))
+    problem, shown = result.problem, without_noise(forces)
+    cases, nodes = np.nonzero(shown.any(axis=2))
+    columns: Columns = [
+        ("case", [result.case_names[case] for case in cases]),
+        *_node_columns(result, nodes.tolist()),
+        (heading(problem, "length", "at"), [place(result, node) for node in nodes.tolist()]),
     ]
-    header = "case", "node", heading(problem, "length", "at"), *(heading(problem, "force", axis) for axis in axes)
-    return Table(header, rows, tuple(range(3, len(header))))
-
-
-def bill_table(result: Result) -> Table:
-    columns = [(title, values) for title, values in bill_of_materials(result) if any(v is not None for v in values)]
-    cells = [
-        [f"{value:.1%}" for value in values]
-        if title == "utilisation"
-        else [number(value, 5) if isinstance(value, float) else "" if value is None else str(value) for value in values]
-        for title, values in columns
-    ]
-    numeric = tuple(index for index, (_, values) in enumerate(columns) if isinstance(values[0], float))
-    return Table(tuple(typeset(title) for title, _ in columns), list(zip(*cells, strict=True)), numeric)
+    parts = zip("xyz", shown[cases, nodes].T, strict=False)
+    return Table.of(columns + [measured(problem, "force", values, axis) for axis, values in parts])

@@ -40,6 +40,8 @@ def view_data(result: Result) -> dict[str, Any]:
         "lengthPerDisplacement": length / displacement,
         "domain": length * scene.domain_edges,
         "nodes": length * result.nodes,
+        "nodeLabels": result.node_labels,
+        "barLabels": result.bar_labels,
         "fixed": result.fixed,
         "supports": list(zip(held, sides, strict=True)),
         "bars": result.bars,

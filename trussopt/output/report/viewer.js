@@ -8,7 +8,9 @@ const INK = "#22272e", MUTED = "#68707a", FAINT = "#c9ced4", MARGIN = 54;
 const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 const stressReach = largest(data.cases.map((c) => largest(c.stresses))) || 1;
 const useReach = Math.max(1, largest(data.utilisations));
-let camera, placed = [], hovered = null, dragging = null;
+// On paper the view has a fixed size in pixels, a finer grain, and labels as long as they can be told apart.
+const SCREEN = { height: 560 }, PAPER = { width: 680, height: 620, grain: 3, mostLabels: 80 };
+let camera, placed = [], hovered = null, dragging = null, medium = SCREEN;
 
 const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
 const number = (value) => String(Number(value.toPrecision(5)));
@@ -38,23 +40,26 @@ function project(point) {
   return [camera.x + camera.scale * right, camera.y - camera.scale * up, near];
 }
 
-function resetView() {
-  camera = { elevation: data.view[0], azimuth: data.view[1], scale: 1, x: 0, y: 0 };
+function fitView(elevation, azimuth) {
+  camera = { elevation, azimuth, scale: 1, x: 0, y: 0, grain: medium.grain ?? devicePixelRatio };
   camera.basis = basis();
   const points = [data.nodes, data.domain.flat(), data.cases.flatMap((c) => c.arrows.flat())].flat().map(project);
   const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
     points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]));
-  const width = canvas.clientWidth;
-  camera.scale = Math.min((width - 2 * MARGIN) / (right - left), (560 - 2 * MARGIN) / (bottom - top));
-  const height = solid ? 560 : Math.max(300, camera.scale * (bottom - top) + 2 * MARGIN);
+  const width = medium.width ?? canvas.clientWidth;
+  camera.scale = Math.min((width - 2 * MARGIN) / (right - left), (medium.height - 2 * MARGIN) / (bottom - top));
+  const height = solid ? medium.height : Math.max(medium === PAPER ? 0 : 300, camera.scale * (bottom - top) + 2 * MARGIN);
   camera.x = (width - camera.scale * (left + right)) / 2;
   camera.y = (height - camera.scale * (top + bottom)) / 2;
   camera.widest = Math.min(11, camera.scale * data.widest);
   canvas.style.height = `${height}px`;
-  canvas.width = width * devicePixelRatio;
-  canvas.height = height * devicePixelRatio;
+  Object.assign(camera, { width, height });
+  canvas.width = width * camera.grain;
+  canvas.height = height * camera.grain;
   draw();
 }
+
+const resetView = () => fitView(...data.view);
 
 function ramp(colours, fraction) {
   const at = Math.min(Math.max(fraction, 0), 0.999999) * (colours.length - 1), low = Math.floor(at);
@@ -115,7 +120,7 @@ function drawNodes() {
 }
 
 function drawAxes() {
-  const inset = solid ? 32 : 10, origin = [inset, canvas.clientHeight - inset];
+  const inset = solid ? 32 : 10, origin = [inset, camera.height - inset];
   Object.assign(pen, { font: "12px sans-serif", textAlign: "center", textBaseline: "middle", fillStyle: MUTED });
   data.centre.forEach((_, axis) => {
     const at = (reach) => [origin[0] + reach * camera.basis[0][axis], origin[1] - reach * camera.basis[1][axis]];
@@ -124,10 +129,29 @@ function drawAxes() {
   });
 }
 
+function labelled() {
+  if (element("labels").value || medium === SCREEN) return element("labels").value;
+  return (solid ? ["nodes"] : ["bars", "nodes"]).find((kind) => data[kind].length <= PAPER.mostLabels);
+}
+
+function drawLabels() {
+  // Off the middle, where the bars of a cross would share one spot.
+  const along = ([a, b]) => [0, 1].map((axis) => 0.58 * placed[a][axis] + 0.42 * placed[b][axis]);
+  const spots = { bars: () => data.bars.map(along), nodes: () => placed.map(([x, y]) => [x + 9, y - 8]) }[labelled()]?.() ?? [];
+  const ids = labelled() === "bars" ? data.barLabels : data.nodeLabels;
+  Object.assign(pen, { font: `${medium === PAPER ? 9 : 11}px sans-serif`, textAlign: "center", textBaseline: "middle" });
+  Object.assign(pen, { fillStyle: INK, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
+  spots.forEach(([x, y], index) => {
+    const label = ids.length ? ids[index] ?? `#${index}` : index;
+    pen.strokeText(label, x, y);
+    pen.fillText(label, x, y);
+  });
+}
+
 function draw() {
   camera.basis = basis();
-  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  pen.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  pen.setTransform(camera.grain, 0, 0, camera.grain, 0, 0);
+  pen.clearRect(0, 0, camera.width, camera.height);
   pen.lineCap = "round";
   const factor = magnification() * data.lengthPerDisplacement, moved = shownCases()[0].displacements;
   placed = data.nodes.map((point, node) => project(point.map((value, i) => value + factor * moved[node][i])));
@@ -140,6 +164,7 @@ function draw() {
     shape([tail, head], INK, 1.8);
     triangle(head, Math.atan2(tail[1] - head[1], tail[0] - head[0]), 10, 0.4, INK);
   }
+  drawLabels();
   drawAxes();
 }
 
@@ -156,6 +181,13 @@ function updateControls() {
   element("legend").replaceChildren(...(mode === "roles"
     ? [1, 2, 3, 0].filter((role) => (chosenCase() ?? data).roles.includes(role)).map((role) => key("", colours[role][1], colours[role][0]))
     : [key(ends[0], `linear-gradient(to right, ${colours})`, ends[1])]));
+  const ids = labelled() === "bars" ? data.barLabels : data.nodeLabels;
+  element("shown").textContent = [
+    data.cases.length > 1 && (chosenCase()?.name ?? "all cases"),
+    mode !== "roles" && element("colour").selectedOptions[0].text,
+    magnification() && `deformed × ${number(magnification())}`,
+    labelled() && `${labelled()} by ${ids.length ? "id" : "number"}`,
+  ].filter(Boolean).join(" · ");
   element("deform").disabled = !chosenCase() || !data.hasDisplacements;
   element("factor").value = magnification() ? `× ${number(magnification())}` : "";
 }
@@ -178,11 +210,13 @@ function pick(x, y) {
   return best;
 }
 
+const knownAs = (id) => (id ? ` (id ${id})` : "");
+
 function describeBar(bar) {
   const forces = shownCases().map((c) => c.forces[bar]), [low, high] = [Math.min(...forces), Math.max(...forces)];
   const governing = [data.governingLimits[bar], data.cases.length > 1 && data.governingCases[bar]].filter(Boolean);
   return [
-    [`bar ${bar}`, data.groups[bar], data.sections[bar]].filter(Boolean).join(" · "),
+    [`bar ${bar}${knownAs(data.barLabels[bar])}`, data.groups[bar], data.sections[bar]].filter(Boolean).join(" · "),
     data.hasAreas && `area ${quantity("area", data.areas[bar])}`,
     `length ${quantity("length", data.lengths[bar])}`,
     `force ${forces.length > 1 ? `${number(low)} to ` : ""}${quantity("force", high)}`,
@@ -194,7 +228,7 @@ function describeBar(bar) {
 function describeNode(node) {
   const current = chosenCase(), held = data.fixed[node].flatMap((fixed, axis) => (fixed ? "xyz"[axis] : []));
   return [
-    `node ${node} at ${vector("length", data.nodes[node])}`,
+    `node ${node}${knownAs(data.nodeLabels[node])} at ${vector("length", data.nodes[node])}`,
     held.length && `fixed in ${held.join(", ")}`,
     current && data.hasDisplacements && `displacement ${vector("displacement", current.displacements[node])}`,
     current?.loads[node].some(Boolean) && `load ${vector("force", current.loads[node])}`,
@@ -249,9 +283,20 @@ canvas.onwheel = (event) => {
 
 if (data.cases.length > 1) element("case").add(new Option("all cases", "all"));
 data.cases.forEach((c, index) => element("case").add(new Option(c.name, index)));
-for (const id of ["case", "colour", "deform"]) element(id).oninput = () => { updateControls(); draw(); };
+for (const id of ["case", "colour", "deform", "labels"]) element(id).oninput = () => { updateControls(); draw(); };
 element("hint").textContent = `Point for values · drag to ${solid ? "turn · Shift-drag to " : ""}move · Ctrl-wheel to zoom`;
 element("colour").disabled = !data.hasAreas;
 element("reset").onclick = window.onresize = resetView;
+const folded = [];
+function changeMedium(next) {
+  medium = next;
+  if (medium === PAPER) folded.push(...document.querySelectorAll("details:not([open])"));
+  for (const details of medium === PAPER ? folded : folded.splice(0)) details.open = medium === PAPER;
+  hovered = null;
+  updateControls();
+  fitView(camera.elevation, camera.azimuth);
+}
+window.onbeforeprint = () => changeMedium(PAPER);
+window.onafterprint = () => changeMedium(SCREEN);
 updateControls();
 resetView();

@@ -1,0 +1,44 @@
+"""What the user calls a bar or a node, beside the number that every file of a result gives it."""
+
+from trussopt._arrays import Ints
+from trussopt.design.result import Result
+from trussopt.output.quantities import number
+
+
+def _own_ids(labels: tuple[str | None, ...], indices: Ints) -> list[str | int | None]:
+    return list(labels) or [None if index < 0 else index for index in indices.tolist()]
+
+
+def bar_ids(result: Result) -> list[str | int | None]:
+    """The id in the bar table, or else the index in the input. None for a bar that the input does not list."""
+    return _own_ids(result.bar_labels, result.bar_ids)
+
+
+def node_ids(result: Result) -> list[str | int | None]:
+    """Like ``bar_ids``. The nodes of a grid are not listed, so they have none."""
+    if result.problem.spec.ground_structure.grid is not None:
+        return [None] * len(result.nodes)
+    return _own_ids(result.node_labels, result.node_ids)
+
+
+def add_nothing(ids: list[str | int | None]) -> bool:
+    """Whether the ids only repeat the numbers."""
+    return all(own in (None, index) for index, own in enumerate(ids))
+
+
+def _known_as(labels: tuple[str | None, ...], index: int) -> str:
+    return f" (id {labels[index]})" if labels and labels[index] is not None else ""
+
+
+def bar_name(result: Result, bar: int) -> str:
+    given = result.bar_ids[bar]
+    return f"bar {bar}{_known_as(result.bar_labels, bar) or ('' if given in (-1, bar) else f' (input {given})')}"
+
+
+def node_name(result: Result, node: int) -> str:
+    return f"node {node}{_known_as(result.node_labels, node)} at {place(result, node)}"
+
+
+def place(result: Result, node: int) -> str:
+    factor = result.problem.display("length")[0]
+    return f"({', '.join(number(factor * value, 5) for value in result.nodes[node])})"

@@ -1,0 +1,53 @@
+"""What the report says in words about the reach of its checks."""
+
+from trussopt.design.result import Result
+from trussopt.output.limit_uses import limit_name, stated_uses
+from trussopt.output.schedule import scheduled_cases
+from trussopt.output.text import listed
+
+_MOST_CASES = 12
+_NEVER_CHECKED = (
+    ("joints", "Welds, bolts, gussets, hollow-section joints and bearings. Every joint is taken as a perfect pin."),
+    ("bending", "Moments from stiff joints, eccentricity or loads between joints, a bar's own weight among them."),
+    ("fatigue", "Repeated loads and brittle fracture."),
+    ("fire", "All strengths are those at room temperature."),
+    ("national annexes", "None is applied. Partial factors are those of the input, or else the standard's own."),
+    ("loads", "Loads and combinations are taken as given. Erection and transport are not covered."),
+    ("second order", "The analysis is linear, with small displacements and no imperfections of the whole truss."),
+)
+
+
+def _cases(result: Result, names: list[str] | tuple[str, ...]) -> str:
+    return "every load case" if len(names) == len(result.case_names) else listed(names, _MOST_CASES)
+
+
+def checked(result: Result) -> list[tuple[str, str]]:
+    """Equilibrium, each limit with the cases that it binds, and stability."""
+    bound: dict[str, list[str]] = {}
+    for use in stated_uses(result):
+        bound.setdefault(limit_name(result, use), []).extend([] if use.case is None else [use.case])
+    rows = [("equilibrium", "In every load case.")]
+    rows += [(name, f"In {_cases(result, cases)}." if cases else "As a size.") for name, cases in bound.items()]
+    buckling = ", and the elastic buckling factor of the whole truss" if result.stability.load_factors else ""
+    return [*rows, ("stability", f"Mechanisms{buckling}.")]
+
+
+def unchecked(result: Result) -> list[tuple[str, str]]:
+    rows = [("other limits", "Whatever is not listed above." if result.limit_use else "No limit was checked.")]
+    if result.nodes.shape[1] == 2:
+        rows.append(("out of the plane", "The bracing that must hold this truss in its plane."))
+    return [*_NEVER_CHECKED, *rows]
+
+
+def schedule_words(result: Result) -> str:
+    cases = scheduled_cases(result)
+    words = f"Tension and compression are each bar's greatest in {_cases(result, cases)}"
+    words += "." if len(cases) == len(result.case_names) else ", the cases in which strength is checked."
+    if result.member_checks and any(result.governing_limits):
+        return (
+            f"{words} The resistance is that of the bar's most used check of strength, in tension (T) or compression "
+            "(C). The use is its highest of any limit, and the clause names that limit."
+        )
+    if any(result.governing_limits):
+        return f"{words} This result was saved without resistances and calculations; trussopt analyze adds them."
+    return words
