@@ -3,6 +3,8 @@ import pytest
 
 from trussopt.ground.bar_class import BarClass
 from trussopt.ground.structure import Structure
+from trussopt.limits.stress import Tension
+from trussopt.limits.terms import Terms
 
 
 @pytest.fixture
@@ -23,10 +25,9 @@ def truss():
             fixed=fixed,
             loads=loads,
             gravity=np.zeros((len(cases), nodes.shape[1])),
-            max_compliance=free,
-            max_displacement=np.full(loads.shape, np.inf),
+            limits={},
             case_names=tuple(map(str, range(len(cases)))),
-            classes=(BarClass("", modulus, 0.0, 1.0, free, free, free),),
+            classes=(BarClass("", modulus, 0.0, 1.0, {Tension: Terms(free)}),),
             node_ids=np.arange(len(nodes)),
             bars=np.empty((0, 2), np.intp),
             bar_class=none,

@@ -9,7 +9,7 @@ from trussopt.formulations.geometry import GeometryProgram
 from trussopt.formulations.geometry_clearance import Clearance, obstacles
 from trussopt.ground.build import build_ground
 from trussopt.ground.domain import Domain
-from trussopt.mechanics.limits.standing import MODES
+from trussopt.limits.standing import MODES
 
 
 def differences(function, x, step=1e-6):

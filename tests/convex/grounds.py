@@ -9,11 +9,17 @@ from trussopt.ground.candidates import GridCandidates, ListedCandidates
 from trussopt.ground.domain import Domain
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
+from trussopt.limits.compliance import Compliance
+from trussopt.limits.displacement import Displacement
+from trussopt.limits.stress import Compression, Tension
+from trussopt.limits.terms import Terms
 
 
 def material(cases, tension=1.0, compression=None, young_modulus=1.0, cost=1.0, **areas):
     limits = [np.full(cases, limit, float) for limit in (tension, tension if compression is None else compression)]
-    return BarClass("steel", young_modulus, 1.0, cost, *limits, np.full(cases, np.inf), **areas)
+    return BarClass(
+        "steel", young_modulus, 1.0, cost, {Tension: Terms(limits[0]), Compression: Terms(limits[1])}, **areas
+    )
 
 
 def frame(nodes, fixed, loads, compliance=np.inf, gravity=0.0, displacement=np.inf, **limits):
@@ -28,8 +34,10 @@ def frame(nodes, fixed, loads, compliance=np.inf, gravity=0.0, displacement=np.i
         np.broadcast_to(np.reshape(fixed, (len(nodes), -1)), nodes.shape).astype(bool),
         forces,
         np.zeros((cases, nodes.shape[1])) + gravity,
-        np.full(cases, compliance, float),
-        np.full(forces.shape, displacement, float),
+        {
+            Compliance: Terms(np.full(cases, compliance, float)),
+            Displacement: Terms(np.full(forces.shape, displacement, float)),
+        },
         tuple(f"case {case}" for case in range(cases)),
         (material(cases, **limits),),
         np.arange(len(nodes)),

@@ -6,6 +6,7 @@ import pytest
 
 from trussopt._errors import InputError
 from trussopt.ground.build import build_ground
+from trussopt.limits.buckling import Buckling
 from trussopt.problem import Problem
 
 BASE = {
@@ -53,7 +54,7 @@ def test_limits_bind_the_chosen_cases_nodes_and_axes():
     frame = build(limits=limits).frame
     common = frame.classes[0]
     assert [list(side) for side in (common.tension, common.compression)] == [[9, 9], [9, 4]]
-    assert (list(common.buckling), list(frame.max_compliance)) == ([np.inf, 2], [5, np.inf])
+    assert (list(common.limits[Buckling].allowed), list(frame.max_compliance)) == ([np.inf, 2], [5, np.inf])
     assert np.argwhere(frame.max_displacement != 0.5).tolist() == [[1, 14, 1]]
 
 
@@ -83,7 +84,7 @@ def test_a_region_groups_the_candidates_of_a_grid():
 )
 def test_section_shapes_give_eulers_load(shape, inner):
     area, second_moment = pi / 4 * (1 - inner**2), pi / 64 * (1 - inner**4)
-    coefficient = build(limits={"buckling": shape}).frame.classes[0].buckling[0]
+    coefficient = build(limits={"buckling": shape}).frame.classes[0].limits[Buckling].allowed[0]
     assert coefficient * area**2 == pytest.approx(pi**2 * second_moment)
 
 
@@ -92,14 +93,16 @@ def test_a_table_switches_buckling_on_with_each_sections_own_moment(buckling, sa
     common = build(limits={"area": {"sections": TABLE, "max": 3}, "buckling": buckling}).frame.classes[0]
     assert [section.name for section in common.sections] == ["a", "b"]
     assert (common.min_if_present, common.area_max) == (1, 2)
-    euler = [common.buckling[0] * section.buckling_ratio * section.area**2 for section in common.sections]
+    euler = [
+        common.limits[Buckling].allowed[0] * section.buckling_ratio * section.area**2 for section in common.sections
+    ]
     assert euler == pytest.approx(pi**2 * np.array([0.5, 8]) / safety)
 
 
 def test_a_safety_factor_may_serve_only_the_tables_of_groups():
     groups = {"bars": [0, 1, 2], "limits": {"area": {"sections": TABLE}}}
     frame = build(ground_structure=FAN, groups=groups, limits={"buckling": {"safety_factor": 2}}).frame
-    assert frame.buckling == pytest.approx(np.full((2, 3), pi**2 / 2))
+    assert frame.classes[1].limits[Buckling].allowed == pytest.approx(np.full(2, pi**2 / 2))
 
 
 def test_the_shipped_tubes_match_a_steel_table():

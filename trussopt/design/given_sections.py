@@ -47,7 +47,7 @@ def _checked_struts(analysis: Analysis) -> set[int]:
     return {
         bar
         for limit in analysis.model.limits
-        if limit.name == "buckling" and limit.bar is not None
+        if limit.needs_bracing and limit.bar is not None
         for bar in limit.bar[compressed[limit.case, limit.bar]].tolist()
     }
 

@@ -6,21 +6,14 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from trussopt._arrays import Floats
+from trussopt._arrays import DIGITS, Floats, rounded
 from trussopt.ground.bar_class import BarClass
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
+from trussopt.limits import KINDS, WholeLimit
+from trussopt.limits.terms import Outline, Terms
 
-DIGITS = 12
 LOAD_PATH_FACTOR = 4.0  # Σ|force|·length of a good truss, over load times distance to the supports
-
-
-def _rounded(values: Floats | float) -> Floats:
-    """Cut to 12 digits, so that the same problem in other units gives the solvers the very same numbers."""
-    values = np.asarray(values, float)
-    ordinary = np.isfinite(values) & (values != 0)
-    unit = 10.0 ** (np.floor(np.log10(np.abs(np.where(ordinary, values, 1.0))) + 1e-9) + 1 - DIGITS)
-    return np.where(ordinary, np.round(values / unit) * unit, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +56,7 @@ class Scale:
         return self.strain * self.length
 
     def scaled_length(self, length: float) -> float:
-        return float(_rounded(length / self.length))
+        return float(rounded(length / self.length))
 
     def apply(self, ground: GroundStructure) -> GroundStructure:
         frame = ground.frame
@@ -71,10 +64,9 @@ class Scale:
         scaled = replace(
             frame,
             nodes=self._scaled_nodes(frame.nodes),
-            loads=_rounded(frame.loads / self.force),
-            gravity=_rounded(frame.gravity * density * self.volume / self.force),
-            max_compliance=_rounded(frame.max_compliance / (self.force * self.displacement)),
-            max_displacement=_rounded(frame.max_displacement / self.displacement),
+            loads=rounded(frame.loads / self.force),
+            gravity=rounded(frame.gravity * density * self.volume / self.force),
+            limits={kind: kind.scaled(terms, self) for kind, terms in frame.limits.items()},
             classes=tuple(self._scaled_class(bar_class, density) for bar_class in frame.classes),
         )
         return replace(ground, frame=scaled, max_length=self.scaled_length(ground.max_length))
@@ -84,15 +76,12 @@ class Scale:
         known = (structure.node_ids >= 0)[:, None]
         given = frame.nodes[structure.node_ids]
         unmoved = known & np.isclose(structure.nodes, self._scaled_nodes(given), rtol=0, atol=1e-11)
-        loads, allowed = frame.loads[:, structure.node_ids], frame.max_displacement[:, structure.node_ids]
-        scaled_allowed = structure.max_displacement * self.displacement
         restored = replace(
             structure,
             nodes=np.where(unmoved, given, self.origin + self.length * structure.nodes),
-            loads=np.where(known, loads, 0.0),
+            loads=np.where(known, frame.loads[:, structure.node_ids], 0.0),
             gravity=frame.gravity,
-            max_compliance=frame.max_compliance,
-            max_displacement=np.where(known & np.isclose(allowed, scaled_allowed, atol=0), allowed, scaled_allowed),
+            limits={kind: self._restored(kind, structure, frame) for kind in frame.limits},
             classes=frame.classes,
         )
         areas = np.clip(areas * self.area, restored.min_if_present, restored.area_max)
@@ -100,26 +89,31 @@ class Scale:
             areas[bar] = restored.classes[restored.bar_class[bar]].sections[restored.section[bar]].area
         return restored, areas
 
+    def _restored(self, kind: type[WholeLimit], structure: Structure, frame: Structure) -> Terms:
+        terms = frame.limits[kind]
+        if not kind.by_node:
+            return terms
+        given, own = terms.allowed[:, structure.node_ids], structure.limits[kind].allowed * kind.unit(self)
+        return replace(terms, allowed=np.where(np.isclose(given, own, rtol=1e-9, atol=0), given, own))
+
     def _scaled_nodes(self, nodes: Floats) -> Floats:
         return np.round((nodes - self.origin) / self.length, DIGITS)
 
     def _scaled_class(self, given: BarClass, density: float) -> BarClass:
         def area(value: float) -> float:
-            return float(_rounded(value / self.area))
+            return float(rounded(value / self.area))
 
         return replace(
             given,
-            young_modulus=float(_rounded(given.young_modulus / self.modulus)),
-            density=float(_rounded(given.density / density)),
-            cost=float(_rounded(given.cost)),
-            tension=_rounded(given.tension / self.stress),
-            compression=_rounded(given.compression / self.stress),
-            buckling=_rounded(given.buckling * self.area / (self.strain * self.length**2)),
+            young_modulus=float(rounded(given.young_modulus / self.modulus)),
+            density=float(rounded(given.density / density)),
+            cost=float(rounded(given.cost)),
+            limits={kind: kind.scaled(terms, self) for kind, terms in given.limits.items()},
             area_min=area(given.area_min),
             area_max=area(given.area_max),
             min_if_present=area(given.min_if_present),
             sections=tuple(
-                replace(section, area=area(section.area), buckling_ratio=float(_rounded(section.buckling_ratio)))
+                replace(section, area=area(section.area), buckling_ratio=float(rounded(section.buckling_ratio)))
                 for section in given.sections
             ),
         )
@@ -137,15 +131,10 @@ def _working_stress(frame: Structure, length: float, force: float, modulus: floa
     """A rough guess at the stress in the optimum: the lowest that any kind of limit suggests."""
     supports = frame.nodes[frame.fixed.any(axis=1)]
     reach = KDTree(supports).query(frame.nodes[frame.loaded])[0].max(initial=length) if len(supports) else length
-    path = LOAD_PATH_FACTOR * reach
+    outline = Outline(length, LOAD_PATH_FACTOR * reach, force, modulus)
     strengths = np.array([[bar_class.tension, bar_class.compression] for bar_class in frame.classes])
-    euler = min(bar_class.buckling.min() for bar_class in frame.classes)
-    guesses = [
-        strengths[np.isfinite(strengths)].max(initial=0.0) or np.inf,
-        frame.max_compliance.min() * modulus / (force * path),
-        frame.max_displacement[:, ~frame.fixed].min(initial=np.inf) * modulus / path,
-        np.sqrt(euler * modulus * force) / length,
-    ]
+    guesses = [strengths[np.isfinite(strengths)].max(initial=0.0) or np.inf]
+    guesses += [kind.working_stress(frame, outline) for kind in KINDS]
     if np.isfinite(min(guesses)):
         return float(min(guesses))
     return force / (max(bar_class.area_min for bar_class in frame.classes) or force / modulus)

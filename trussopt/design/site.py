@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.design.scaling import Scale
-from trussopt.ground.classes import bound_cases
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.layout import NEARNESS, region_corners
 from trussopt.ground.structure import Structure
+from trussopt.limits.terms import Nodes
 from trussopt.mechanics.crossings import nearest_on_segments
 from trussopt.problem.schema.fields import AXES
 from trussopt.problem.schema.geometry import Region, Selection
@@ -44,7 +44,8 @@ class Site:
         """Everywhere that the problem names. No moving node enters or leaves one, so each keeps its meaning."""
         spec = self._spec
         loads = [load for case in spec.load_cases for load in case.loads]
-        named = [place for entry in (*spec.supports, *loads, *spec.limits.displacement) for place in self._of(entry)]
+        limited = [entry for kind in self.frame.limits for entry in kind.selections(spec)]
+        named = [place for entry in (*spec.supports, *loads, *limited) for place in self._of(entry)]
         named += [self._box(group.within) for group in spec.groups if group.within is not None]
         return list({(place.ends.tobytes(), place.is_box): place for place in named}.values())
 
@@ -127,25 +128,26 @@ class Site:
         return classes
 
     def with_nodes(self, structure: Structure, points: Floats) -> Structure:
-        """With more nodes, which take the supports and displacement limits of where they lie, and no loads."""
+        """With more nodes, which take the supports and limits of where they lie, and no loads."""
         distances, nearest = KDTree(self.frame.nodes).query(points)
         known = (distances <= self.near) & ~np.isin(nearest, structure.node_ids)
         points = np.where(known[:, None], self.frame.nodes[nearest], points)
-        fixed, allowed = np.zeros(points.shape, bool), np.full((structure.case_count, *points.shape), np.inf)
+        fixed, limits = np.zeros(points.shape, bool), dict(structure.limits)
         axes = list(AXES[: structure.dimension])
         for support in self._spec.supports:
             fixed |= np.outer(self._selects(support, points), np.isin(axes, support.fix))
-        for limit in self._spec.limits.displacement:
-            bound = np.ix_(
-                bound_cases(self._spec, limit), self._selects(limit, points), np.isin(axes, limit.axes or axes)
-            )
-            allowed[bound] = np.minimum(allowed[bound], limit.max / self.scale.displacement)
+        nodes = Nodes(points.shape, lambda selection, _: np.flatnonzero(self._selects(selection, points)))
+        for kind, terms in structure.limits.items():
+            if kind.by_node and (added := kind.read(self._spec, nodes)):
+                limits[kind] = replace(
+                    terms, allowed=np.hstack([terms.allowed, kind.scaled(added, self.scale).allowed])
+                )
         return replace(
             structure,
             nodes=np.vstack([structure.nodes, points]),
             fixed=np.vstack([structure.fixed, fixed]),
-            loads=np.hstack([structure.loads, np.zeros(allowed.shape)]),
-            max_displacement=np.hstack([structure.max_displacement, allowed]),
+            loads=np.hstack([structure.loads, np.zeros((structure.case_count, *points.shape))]),
+            limits=limits,
             node_ids=np.concatenate([structure.node_ids, np.where(known, nearest, -1)]),
         )
 

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from trussopt._arrays import Floats
 from trussopt.formulations.state_space import StateSpace
-from trussopt.mechanics.limits.base import scale_rows
+from trussopt.limits.base import scale_rows
 
 FIRST_CAUTION, LEAST_CAUTION, CAUTION_CHANGE = 0.3, 1e-3, 3.0
 AREA_OFFSET = 0.02  # of the largest area, so that a vanished bar can grow

@@ -10,8 +10,8 @@ from scipy.optimize import NonlinearConstraint
 from trussopt._arrays import Floats, Ints
 from trussopt.formulations.geometry_rates import length_rates, response_rates
 from trussopt.ground.structure import Structure
+from trussopt.limits import Rates
 from trussopt.mechanics.analysis import Analysis, ElasticModel
-from trussopt.mechanics.limits import Rates
 from trussopt.mechanics.mechanisms import Mechanisms
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 from trussopt.mechanics.struts import strut_labels

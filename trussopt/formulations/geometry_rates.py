@@ -5,8 +5,8 @@ import scipy.sparse as sp
 
 from trussopt._arrays import Floats, Ints
 from trussopt.ground.structure import Structure
+from trussopt.limits import Rates
 from trussopt.mechanics.analysis import Analysis
-from trussopt.mechanics.limits import Rates
 from trussopt.mechanics.matrices import on_nodes
 
 

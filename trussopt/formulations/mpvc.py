@@ -10,8 +10,8 @@ from trussopt._arrays import Floats
 from trussopt.formulations.curvature import Curvature
 from trussopt.formulations.state_space import StateSpace
 from trussopt.formulations.vanishing_rows import VanishingRows
+from trussopt.limits.base import scale_rows
 from trussopt.mechanics.analysis import ElasticModel
-from trussopt.mechanics.limits.base import scale_rows
 from trussopt.sqp import VanishingConstraint
 
 

@@ -9,8 +9,8 @@ from trussopt._arrays import Floats
 from trussopt.formulations.convex.interior.cholesky import analysed
 from trussopt.formulations.state_space import StateSpace
 from trussopt.formulations.vanishing_rows import VanishingRows
+from trussopt.limits import Limit, Matrix
 from trussopt.mechanics.analysis import ElasticModel
-from trussopt.mechanics.limits import Limit, Matrix
 
 AREA_FLOOR, SHIFT = 1e-9, 1e-12  # of the largest area; a load must cost more through thin bars than on the shift
 NODE_FADING = 0.01  # of the largest area: a node's limits fade once its bars add up to less

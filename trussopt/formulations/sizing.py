@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint
 
 from trussopt._arrays import Floats
+from trussopt.limits import Rates
 from trussopt.mechanics.analysis import Analysis, ElasticModel
-from trussopt.mechanics.limits import Rates
 from trussopt.mechanics.matrices import weight_matrix
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from trussopt._arrays import Floats
+from trussopt.limits import Limit, Rates, Response
+from trussopt.limits.base import scale_rows
 from trussopt.mechanics import matrices
 from trussopt.mechanics.analysis import ElasticModel
-from trussopt.mechanics.limits import Limit, Rates, Response
-from trussopt.mechanics.limits.base import scale_rows
 
 
 class StateSpace:

@@ -7,8 +7,8 @@ import scipy.sparse as sp
 
 from trussopt._arrays import Floats, Ints
 from trussopt.formulations.state_space import StateSpace
-from trussopt.mechanics.limits import Limit
-from trussopt.mechanics.limits.base import scale_rows
+from trussopt.limits import Limit
+from trussopt.limits.base import scale_rows
 
 
 class VanishingRows(NamedTuple):

@@ -1,10 +1,14 @@
 """The material and limits that a set of bars has in common."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from trussopt._arrays import Floats
+from trussopt.limits import BarLimit
+from trussopt.limits.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,7 @@ class Section:
 
 @dataclass(frozen=True, eq=False)
 class BarClass:
-    """Class 0 of a structure holds the ungrouped bars; each group adds one. A limit that does not apply is inf."""
+    """Class 0 of a structure holds the ungrouped bars; each group adds one."""
 
     name: str
     young_modulus: float
@@ -28,10 +32,7 @@ class BarClass:
     """Zero when none is given."""
     cost: float
     """Objective per unit volume: 1, or the density over the largest density when materials differ."""
-    tension: Floats
-    compression: Floats
-    buckling: Floats
-    """Per load case, like the two stress limits: k in compressive stress ≤ k·E·a/l², safety factor included."""
+    limits: Mapping[type[BarLimit], Terms]
     area_min: float = 0.0
     area_max: float = np.inf
     """With stock sections, at most the largest of them."""
@@ -40,3 +41,16 @@ class BarClass:
     sections: tuple[Section, ...] = ()
     """By rising area, and within the area limits unless a given truss has them. Empty when areas are continuous."""
     shares_area: bool = False
+
+    @cached_property
+    def _stress_caps(self) -> Floats:
+        return np.asarray(np.min([kind.stress_caps(terms) for kind, terms in self.limits.items()], axis=0))
+
+    @property
+    def tension(self) -> Floats:
+        """Per load case, the lowest cap that any limit puts on the stress, or inf. So is ``compression``."""
+        return np.asarray(self._stress_caps[0])
+
+    @property
+    def compression(self) -> Floats:
+        return np.asarray(self._stress_caps[1])

@@ -12,11 +12,13 @@ from trussopt.ground.grid import grid_layout
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.groups import assign_groups, grouped_candidates, in_some_group
 from trussopt.ground.layout import Layout
-from trussopt.ground.loading import compliance_limits, displacement_limits, fixed_freedoms, gravities, nodal_loads
+from trussopt.ground.loading import fixed_freedoms, gravities, nodal_loads
 from trussopt.ground.node_pairs import PairCandidates, candidate_pairs
 from trussopt.ground.own_sections import own_areas, own_sections
 from trussopt.ground.structure import Structure
 from trussopt.ground.symmetry import mirror_maps
+from trussopt.limits import KINDS, WholeLimit
+from trussopt.limits.terms import Nodes
 from trussopt.problem import Problem
 from trussopt.problem.schema.limits import SectionSpec
 
@@ -68,14 +70,13 @@ def build_given(problem: Problem) -> GroundStructure:
 def _frame(
     layout: Layout, fixed: Mask, bars: Ints, classes: tuple[BarClass, ...], bar_class: Ints, bundle: Ints
 ) -> Structure:
-    spec = layout.problem.spec
+    spec, nodes = layout.problem.spec, Nodes(layout.nodes.shape, layout.select)
     frame = Structure(
         nodes=layout.nodes,
         fixed=fixed,
         loads=nodal_loads(layout, layout.problem._warn),
         gravity=gravities(spec),
-        max_compliance=compliance_limits(spec),
-        max_displacement=displacement_limits(layout),
+        limits={kind: terms for kind in KINDS if issubclass(kind, WholeLimit) and (terms := kind.read(spec, nodes))},
         case_names=spec.case_names,
         classes=classes,
         node_ids=np.arange(len(layout.nodes)),

@@ -5,24 +5,16 @@ from math import pi
 
 import numpy as np
 
-from trussopt._arrays import Floats, Mask
 from trussopt._errors import InputError
 from trussopt.ground.bar_class import BarClass, Section
+from trussopt.limits import KINDS, BarLimit
+from trussopt.limits.terms import Bars
 from trussopt.problem import Problem
-from trussopt.problem.schema.limits import AreaLimit, BarLimits, BucklingLimit, CaseLimit, Material, SectionSpec
+from trussopt.problem.schema.limits import AreaLimit, BarLimits, SectionSpec
 from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import KeyPath
 
 _ROUNDING = 1e-12  # a stock area at a limit is within it, whatever unit each was written in
-
-
-def bound_cases(spec: Spec, limit: CaseLimit) -> Mask:
-    """(cases,): where a limit applies."""
-    bound = np.full(len(spec.case_names), limit.cases is None)
-    if limit.cases:
-        indices = spec.case_indices
-        bound[[indices[name] for name in limit.cases]] = True
-    return bound
 
 
 def bar_classes(problem: Problem, all_grouped: bool) -> tuple[BarClass, ...]:
@@ -47,17 +39,15 @@ def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> B
     path: KeyPath = ("groups", index, "limits") if group else ("limits",)
     if group:
         levels[path] = group.limits
-    tension, compression = _stress_limits(problem, levels, material)
     stock, smallest, largest = _sizes(problem, area, (*path, "area"), own)
     stock_coefficient, sections = _sections(stock)
+    bars = Bars(problem, levels, material, stock, stock_coefficient)
     return BarClass(
         name=(group.name or f"group {index}") if group else "",
         young_modulus=material.young_modulus or np.nan,
         density=material.density or 0.0,
         cost=material.density / _heaviest(spec) if material.density else 1.0,
-        tension=tension,
-        compression=compression,
-        buckling=_buckling(problem, levels, stock_coefficient),
+        limits={kind: terms for kind in KINDS if issubclass(kind, BarLimit) and (terms := kind.read(bars))},
         area_min=min(area.min or 0.0, smallest if sections else np.inf),
         area_max=largest,
         min_if_present=smallest,
@@ -68,29 +58,6 @@ def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> B
 
 def _heaviest(spec: Spec) -> float:
     return max(spec.material_of(group).density or 0.0 for group in (None, *spec.groups))
-
-
-def _stress_limits(problem: Problem, levels: dict[KeyPath, BarLimits], material: Material) -> Floats:
-    """(2, cases). Within a level every entry binds; a group's entries replace the problem's, side by side."""
-    allowed = np.full((2, len(problem.spec.case_names)), np.inf)
-    unknown: dict[KeyPath, Mask] = {}
-    for path, limits in levels.items():
-        own, lacking = np.full_like(allowed, np.inf), np.zeros(allowed.shape, bool)
-        for limit in limits.stress:
-            cases = bound_cases(problem.spec, limit)
-            both = material.yield_strength if limit.from_yield else limit.max
-            lacking[:, cases] |= limit.from_yield and both is None
-            for side, stress in enumerate((limit.tension or both, limit.compression or both)):
-                own[side, cases] = np.minimum(own[side, cases], (stress or np.inf) / (limit.safety_factor or 1))
-        allowed = np.where(np.isfinite(own), own, allowed)
-        unknown = {where: mask & np.isinf(own) for where, mask in unknown.items()} | {path: lacking}
-    for path, mask in unknown.items():
-        if mask.any():
-            whose = f"the material {material.name!r}" if material.name else "the material"
-            raise problem.error(
-                (*path, "stress"), f"a safety_factor alone needs a yield_strength, and {whose} has none"
-            )
-    return allowed
 
 
 def stock_of(problem: Problem, area: AreaLimit) -> list[SectionSpec]:
@@ -130,26 +97,3 @@ def _sections(stock: list[SectionSpec]) -> tuple[float | None, tuple[Section, ..
     median = sorted(coefficients)[len(stock) // 2]
     ratios = [coefficient / median if median else 1.0 for coefficient in coefficients]
     return median or None, tuple(Section(e.name, e.area, ratio) for e, ratio in zip(stock, ratios, strict=True))
-
-
-def _shape_coefficient(limit: BucklingLimit) -> float | None:
-    """k = π²·I/a². A solid round bar is a tube whose diameter is two walls."""
-    if limit.section is None:
-        return limit.coefficient
-    ratio = limit.diameter_to_wall or 2.0
-    return pi * (ratio**2 + (ratio - 2) ** 2) / (16 * (ratio - 1))
-
-
-def _buckling(problem: Problem, levels: dict[KeyPath, BarLimits], stock_coefficient: float | None) -> Floats:
-    """(cases,). A table's second moments switch the limit on, and take the place of any other shape."""
-    given = {path: limits.buckling for path, limits in levels.items() if limits.buckling is not None}
-    coefficients = np.full(len(problem.spec.case_names), np.inf if given else stock_coefficient or np.inf)
-    shape, safety = None, 1.0
-    for limit in given.values():
-        shape, safety = stock_coefficient or _shape_coefficient(limit) or shape, limit.safety_factor or safety
-        if shape is not None:
-            coefficients[bound_cases(problem.spec, limit)] = shape / safety
-    if given and shape is None:
-        message = "give a coefficient or a section, or limits.area.sections with second moments"
-        raise problem.error((*list(given)[-1], "buckling"), message)
-    return coefficients

@@ -1,11 +1,10 @@
-"""Supports, loads and the limits on movement, as arrays over load cases and nodes."""
+"""Supports and loads, as arrays over load cases and nodes."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
 from trussopt._arrays import Floats, Ints, Mask
-from trussopt.ground.classes import bound_cases
 from trussopt.ground.layout import Layout
 from trussopt.ground.spreading import load_shares
 from trussopt.problem.schema.fields import AXES
@@ -44,24 +43,3 @@ def gravities(spec: Spec) -> Floats:
     """(cases, dim)"""
     factors = [1.0] * len(spec.load_cases) + [combination.self_weight for combination in spec.combinations]
     return np.outer(factors, spec.gravity or np.zeros(spec.ground_structure.dimension))
-
-
-def compliance_limits(spec: Spec) -> Floats:
-    """(cases,)"""
-    allowed = np.full(len(spec.case_names), np.inf)
-    for limit in spec.limits.compliance:
-        np.minimum(allowed, limit.max, out=allowed, where=bound_cases(spec, limit))
-    return allowed
-
-
-def displacement_limits(layout: Layout) -> Floats:
-    """(cases, nodes, dim)"""
-    spec = layout.problem.spec
-    allowed = np.full((len(spec.case_names), *layout.nodes.shape), np.inf)
-    for index, limit in enumerate(spec.limits.displacement):
-        axes = _columns(limit.axes or AXES[: layout.dimension])
-        bound = np.ix_(
-            np.flatnonzero(bound_cases(spec, limit)), layout.select(limit, ("limits", "displacement", index)), axes
-        )
-        allowed[bound] = np.minimum(allowed[bound], limit.max)
-    return allowed

@@ -1,5 +1,6 @@
 """Nodes and a definite list of bars, with all that is needed to analyse and check them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,6 +10,10 @@ import scipy.sparse as sp
 
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.bar_class import BarClass
+from trussopt.limits import WholeLimit
+from trussopt.limits.compliance import Compliance
+from trussopt.limits.displacement import Displacement
+from trussopt.limits.terms import Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +27,7 @@ class Structure:
     fixed: Mask  # (nodes, dim)
     loads: Floats  # (cases, nodes, dim), without self-weight
     gravity: Floats  # (cases, dim), force per unit mass; zero without self-weight
-    max_compliance: Floats  # (cases,), inf where free
-    max_displacement: Floats  # (cases, nodes, dim), inf where free
+    limits: Mapping[type[WholeLimit], Terms]
     case_names: tuple[str, ...]  # load cases, then combinations
     classes: tuple[BarClass, ...]
     node_ids: Ints  # (nodes,), index in the ground structure, or -1 for a node added later
@@ -90,15 +94,25 @@ class Structure:
         return self._per_bar("compression")
 
     @cached_property
-    def buckling(self) -> Floats:
-        """(cases, bars) Euler coefficients, those of the chosen sections where there are any."""
+    def buckling_ratio(self) -> Floats:
+        """That of each bar's section, and 1 while it has none."""
         ratio = np.ones(self.bar_count)
         for index in np.unique(self.bar_class[self.section >= 0]):
             own = (self.bar_class == index) & (self.section >= 0)
             ratio[own] = np.array([section.buckling_ratio for section in self.classes[index].sections])[
                 self.section[own]
             ]
-        return self._per_bar("buckling") * ratio
+        return ratio
+
+    @property
+    def max_compliance(self) -> Floats:
+        """(cases,), inf where free."""
+        return self.limits[Compliance].allowed if Compliance in self.limits else np.full(self.case_count, np.inf)
+
+    @property
+    def max_displacement(self) -> Floats:
+        """(cases, nodes, dim), inf where free."""
+        return self.limits[Displacement].allowed if Displacement in self.limits else np.full(self.loads.shape, np.inf)
 
     @cached_property
     def stocked(self) -> Mask:
@@ -175,7 +189,25 @@ class Structure:
             nodes=self.nodes[used],
             fixed=self.fixed[used],
             loads=self.loads[:, used],
-            max_displacement=self.max_displacement[:, used],
+            limits={
+                kind: replace(terms, allowed=terms.allowed[:, used]) if kind.by_node else terms
+                for kind, terms in self.limits.items()
+            },
             node_ids=self.node_ids[used],
             bars=(np.cumsum(used) - 1)[self.bars],
+        )
+
+    def in_cases(self, cases: slice) -> Self:
+        """The same truss under some of its load cases."""
+
+        def taken(limits: Mapping) -> dict:
+            return {kind: replace(terms, allowed=terms.allowed[cases]) for kind, terms in limits.items()}
+
+        return replace(
+            self,
+            loads=self.loads[cases],
+            gravity=self.gravity[cases],
+            limits=taken(self.limits),
+            case_names=self.case_names[cases],
+            classes=tuple(replace(own, limits=taken(own.limits)) for own in self.classes),
         )

@@ -1,6 +1,6 @@
 """Linear elastic analysis of one structure, for any areas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from trussopt._arrays import Floats, Ints
 from trussopt.ground.structure import Structure
+from trussopt.limits import Limit, Response
 from trussopt.mechanics import matrices
 from trussopt.mechanics.drawing_tolerance import DrawingTolerance
-from trussopt.mechanics.limits import Limit, Response, limits_of
+from trussopt.mechanics.limits import limits_of
 from trussopt.mechanics.mechanisms import Mechanisms
 from trussopt.mechanics.mixed_solver import MixedSolver
+from trussopt.mechanics.stability import GlobalBuckling
 from trussopt.mechanics.stiffness_solver import SHIFT, ShiftedSolver, StiffnessSolver
 from trussopt.mechanics.struts import strut_lengths
 
@@ -37,7 +39,7 @@ class ElasticModel:
 
     @cached_property
     def strut_lengths(self) -> Floats:
-        needed = np.isfinite(self.structure.buckling).any()
+        needed = any(limit.needs_bracing for limit in self.limits)
         return strut_lengths(self.structure) if needed else self.structure.lengths
 
     @cached_property
@@ -160,7 +162,12 @@ class Analysis:
     @cached_property
     def response(self) -> Response:
         flat = self.stresses.ravel(), self.displacements.ravel(), self.loads.ravel()
-        return Response(self.areas, *flat, self.model.strut_lengths)
+        twin = replace(self)  # with no response of its own, so that no cycle keeps the factors alive
+        return Response(self.areas, *flat, self.model.strut_lengths, lambda *which: twin._buckling.modes(*which))
+
+    @cached_property
+    def _buckling(self) -> GlobalBuckling:
+        return GlobalBuckling(self)
 
 
 def analyse(structure: Structure, areas: Floats) -> Analysis:

@@ -1,7 +1,9 @@
 """Whether a truss stands: its mechanisms, and the load at which it buckles as a whole."""
 
+from __future__ import annotations
+
 from contextlib import suppress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -10,11 +12,13 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
-from trussopt.mechanics.analysis import Analysis
+from trussopt.limits.base import Matrix, scale_rows
 from trussopt.mechanics.factorisation import SparseFactor
-from trussopt.mechanics.limits.base import Matrix, scale_rows
 from trussopt.mechanics.matrices import on_nodes, stiffness_matrix
 from trussopt.mechanics.mixed_solver import MixedSolver
+
+if TYPE_CHECKING:
+    from trussopt.mechanics.analysis import Analysis
 
 DENSE_FREEDOMS = 150
 NO_FORCE = 1e-10  # of the largest force in the case

@@ -26,6 +26,9 @@ from trussopt.formulations.convex.vertex import is_fully_stressed
 from trussopt.ground.candidates import GridCandidates, ListedCandidates
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
+from trussopt.limits.compliance import Compliance
+from trussopt.limits.stress import Compression, Tension
+from trussopt.mechanics.limits import limits_of
 
 Listener = Callable[[int, float, float], object]
 
@@ -235,8 +238,7 @@ def _notes(outcome: Outcome) -> tuple[str, ...]:
 def _holds_elastically(program: Program, areas: Floats, is_vertex: bool) -> bool:
     structure = program.structure
     relaxed_away = (
-        np.isfinite(structure.max_displacement[:, ~structure.fixed]).any()
-        or np.isfinite(structure.buckling).any()
+        any(not isinstance(limit, Tension | Compression | Compliance) for limit in limits_of(structure))
         or (structure.min_if_present > structure.area_min).any()
         or any(bar_class.sections for bar_class in structure.classes)
     )

@@ -12,6 +12,8 @@ from trussopt.formulations.convex.member_adding import Outcome
 from trussopt.formulations.convex.program import compliance_caps
 from trussopt.formulations.convex.relaxation import UnbalancedLoad
 from trussopt.ground.structure import Structure
+from trussopt.limits.stress import Compression, Tension
+from trussopt.limits.terms import Terms
 
 Attempt = Callable[[Structure], Outcome]
 """Solves the problem, as far as its first feasible point, with another frame's loads and limits."""
@@ -35,7 +37,7 @@ def explain(frame: Structure, failed: Outcome, attempt: Attempt) -> Exception:
     """The error to raise for an outcome that is not feasible."""
     cases = range(frame.case_count)
     for case in cases:
-        balance = attempt(_balance_only(_only_case(frame, case)))
+        balance = attempt(_balance_only(frame.in_cases(slice(case, case + 1))))
         if not balance.solution.feasible:
             motion = balance.solution.dual.displacements[0]
             return UnbalancedLoad(case, motion / np.abs(motion).max())
@@ -45,11 +47,11 @@ def explain(frame: Structure, failed: Outcome, attempt: Attempt) -> Exception:
     def impossible(eased: Structure) -> bool:
         return attempt(eased).proven_infeasible
 
-    alone = next((case for case in cases if len(cases) == 1 or impossible(_only_case(frame, case))), None)
-    frame = frame if alone is None else _only_case(frame, alone)
+    alone = next((case for case in cases if len(cases) == 1 or impossible(frame.in_cases(slice(case, case + 1)))), None)
+    frame = frame if alone is None else frame.in_cases(slice(alone, alone + 1))
     where = "the load cases together" if alone is None else f"load case {frame.case_names[0]!r}"
     limit = f"No design can meet {_limit_at_fault(frame, impossible)} in {where}"
-    if frame.has_self_weight and impossible(_with_classes(frame, area_max=np.inf)):
+    if frame.has_self_weight and impossible(_with_larger_areas(frame, _capped(frame), np.inf)):
         return InfeasibleError(
             f"{limit}: the candidate bars cannot carry the self-weight (gravity) as well, however large their areas. "
             "Shorten the span, add supports or depth, or use a stronger or lighter material."
@@ -93,11 +95,10 @@ def unexplained(failed: Outcome) -> Exception:
 
 def _limit_at_fault(frame: Structure, impossible: Callable[[Structure], bool]) -> str:
     caps = compliance_caps(frame)
-    if np.isinf(caps).all() or impossible(_without_stiffness_limits(frame)):
+    if np.isinf(caps).all() or impossible(replace(frame, limits={})):
         return "the stress limit"
     name = "displacement" if (caps < frame.max_compliance).any() else "compliance"
-    no_limit = np.full(frame.case_count, np.inf)
-    if impossible(_with_classes(frame, tension=no_limit, compression=no_limit)):
+    if impossible(_with_stress_limit(frame, np.inf)):
         return f"the {name} limit"
     return f"both the stress limit and the {name} limit"
 
@@ -114,8 +115,12 @@ def _largest_impossible(impossible: Callable[[float], bool], bisections: int) ->
     return low
 
 
-def _with_classes(frame: Structure, **changes: object) -> Structure:
-    return replace(frame, classes=tuple(replace(each, **changes) for each in frame.classes))  # type: ignore[arg-type]
+def _with_stress_limit(frame: Structure, stress: float) -> Structure:
+    """In place of all limits on bars."""
+    terms = Terms(np.full(frame.case_count, stress))
+    return replace(
+        frame, classes=tuple(replace(own, limits={Tension: terms, Compression: terms}) for own in frame.classes)
+    )
 
 
 def _with_larger_areas(frame: Structure, classes: tuple[int, ...], factor: float) -> Structure:
@@ -126,32 +131,7 @@ def _with_larger_areas(frame: Structure, classes: tuple[int, ...], factor: float
     return replace(frame, classes=tuple(larger))
 
 
-def _without_stiffness_limits(frame: Structure) -> Structure:
-    return replace(
-        frame,
-        max_compliance=np.full_like(frame.max_compliance, np.inf),
-        max_displacement=np.full_like(frame.max_displacement, np.inf),
-    )
-
-
 def _balance_only(frame: Structure) -> Structure:
     """A problem that is feasible just when some forces balance the given loads."""
-    unit = np.ones(frame.case_count)
-    frame = _with_classes(frame, tension=unit, compression=unit, area_min=0.0, area_max=np.inf)
-    return replace(_without_stiffness_limits(frame), gravity=np.zeros_like(frame.gravity))
-
-
-def _only_case(frame: Structure, case: int) -> Structure:
-    one = slice(case, case + 1)
-    return replace(
-        frame,
-        loads=frame.loads[one],
-        gravity=frame.gravity[one],
-        max_compliance=frame.max_compliance[one],
-        max_displacement=frame.max_displacement[one],
-        case_names=frame.case_names[one],
-        classes=tuple(
-            replace(each, tension=each.tension[one], compression=each.compression[one], buckling=each.buckling[one])
-            for each in frame.classes
-        ),
-    )
+    classes = tuple(replace(own, area_min=0.0, area_max=np.inf) for own in _with_stress_limit(frame, 1.0).classes)
+    return replace(frame, classes=classes, limits={}, gravity=np.zeros_like(frame.gravity))

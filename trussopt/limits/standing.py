@@ -1,19 +1,24 @@
 """Global buckling, as a limit on a truss that has no mechanism."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from trussopt._arrays import Floats
-from trussopt.ground.structure import Structure
-from trussopt.mechanics.limits.base import Limit, Matrix, Rates, Response
-from trussopt.mechanics.matrices import on_nodes
+from trussopt.limits.base import Matrix, Rates, Response, WholeLimit
+
+if TYPE_CHECKING:
+    from trussopt.ground.structure import Structure
 
 MODES = 3  # per case: the lowest ones meet at an optimum, and then each needs its own row
 
 
-class Standing(Limit):
-    """λ̄ · (−φᵀGφ / φᵀKφ) ≤ 1 for the lowest modes φ of each case, with λ̄ the least load factor."""
+class Standing(WholeLimit):
+    """λ̄ · (−φᵀGφ / φᵀKφ) ≤ 1 for the lowest modes φ of each case, with λ̄ ``Structure.least_load_factor``."""
 
-    name = "global buckling"
+    name, label, quantity = "global buckling", "Global buckling", None
     linear = False
 
     def __init__(self, structure: Structure) -> None:
@@ -22,7 +27,7 @@ class Standing(Limit):
         self._areas = np.empty(0)
 
     def demand(self, response: Response) -> Floats:
-        self._find_modes(response.areas)
+        self._find_modes(response)
         return self._use
 
     def capacity(self, response: Response) -> Floats:
@@ -32,7 +37,8 @@ class Standing(Limit):
         """With φᵀKφ = 1 and d the motion of a bar's second end against its first, use = −λ̄ Σ q·(d² − (d·n)²) / l."""
         structure, use, factor = self._structure, self.demand(response)[:, None], self._structure.least_load_factor
         count, lengths, directions = structure.bar_count, structure.lengths, structure.directions
-        moved = on_nodes(structure, self._shapes)
+        moved = np.zeros((len(self.case), *structure.nodes.shape))
+        moved[:, ~structure.fixed] = self._shapes
         apart = moved[:, structure.bars[:, 1]] - moved[:, structure.bars[:, 0]]
         stretch = np.einsum("mbd,bd->mb", apart, directions)
         across = apart - stretch[:, :, None] * directions
@@ -49,17 +55,14 @@ class Standing(Limit):
             rows += np.tensordot(by_span, rates.nodes[structure.bars[:, 1]] - rates.nodes[structure.bars[:, 0]])
         return rows
 
-    def _find_modes(self, areas: Floats) -> None:
-        from trussopt.mechanics.analysis import analyse  # which imports the list of limits
-        from trussopt.mechanics.stability import GlobalBuckling
-
+    def _find_modes(self, response: Response) -> None:
+        structure, areas = self._structure, response.areas
         if np.array_equal(areas, self._areas):
             return
-        structure = self._structure
-        buckling = GlobalBuckling(analyse(structure, areas))
+        assert response.modes is not None
         self._areas, self._use = areas.copy(), np.zeros(len(self.case))
         self._shapes = np.zeros((len(self.case), int((~structure.fixed).sum())))
         for case in range(structure.case_count):
-            factors, shapes = buckling.modes(case, MODES)
+            factors, shapes = response.modes(case, MODES)
             self._use[case * MODES :][: len(factors)] = structure.least_load_factor / np.maximum(factors, 1e-30)
             self._shapes[case * MODES :][: shapes.shape[1]] = shapes.T

@@ -1,17 +1,25 @@
 """Allowed work of the loads."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 import scipy.sparse as sp
 
 from trussopt._arrays import Floats
-from trussopt.ground.structure import Structure
-from trussopt.mechanics.limits.base import Limit, Matrix, Rates, Response
+from trussopt.limits.base import Matrix, Rates, Response, WholeLimit
+from trussopt.limits.terms import Nodes, Outline, Terms, Units, bound_cases
+from trussopt.problem.schema.spec import Spec
+
+if TYPE_CHECKING:
+    from trussopt.ground.structure import Structure
 
 
-class Compliance(Limit):
+class Compliance(WholeLimit):
     """f·u ≤ c, with self-weight counted in f."""
 
-    name = "compliance"
+    name, label, quantity = "compliance", "Compliance", "compliance"
     linear = False
 
     def __init__(self, structure: Structure) -> None:
@@ -19,6 +27,21 @@ class Compliance(Limit):
         self._allowed = structure.max_compliance[self.case]
         self._freedoms = int((~structure.fixed).sum())
         self._entries = self.case[:, None] * self._freedoms + np.arange(self._freedoms)
+
+    @classmethod
+    def read(cls, spec: Spec, nodes: Nodes) -> Terms:
+        allowed = np.full(len(spec.case_names), np.inf)
+        for limit in spec.limits.compliance:
+            np.minimum(allowed, limit.max, out=allowed, where=bound_cases(spec, limit))
+        return Terms(allowed)
+
+    @classmethod
+    def unit(cls, units: Units) -> float:
+        return units.force * units.displacement
+
+    @classmethod
+    def working_stress(cls, frame: Structure, outline: Outline) -> float:
+        return float(frame.max_compliance.min() * outline.modulus / (outline.force * outline.path))
 
     def demand(self, response: Response) -> Floats:
         return np.asarray((response.loads * response.displacements)[self._entries].sum(axis=1))

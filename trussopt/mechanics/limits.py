@@ -1,26 +1,15 @@
-"""The limits on a truss's response, one kind a file. Formulations and verification all read this list."""
-
-from collections.abc import Callable
+"""What the limits say of one structure, taken together."""
 
 import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
-from trussopt.mechanics.limits.base import Limit, Matrix, Rates, Response
-from trussopt.mechanics.limits.buckling import Buckling
-from trussopt.mechanics.limits.compliance import Compliance
-from trussopt.mechanics.limits.displacement import Displacement
-from trussopt.mechanics.limits.standing import Standing
-from trussopt.mechanics.limits.stress import Compression, Tension
-
-__all__ = ["Limit", "Matrix", "Rates", "Response", "bar_strengths", "is_concave", "limits_of"]
-
-_KINDS: tuple[Callable[[Structure], Limit], ...] = (Tension, Compression, Buckling, Displacement, Compliance, Standing)
+from trussopt.limits import KINDS, Limit, Response
 
 
 def limits_of(structure: Structure) -> list[Limit]:
     """The kinds of limit that have at least one row on this structure."""
-    limits = (kind(structure) for kind in _KINDS)
+    limits = (kind(structure) for kind in KINDS)
     return [limit for limit in limits if len(limit.case)]
 
 

@@ -1,0 +1,12 @@
+"""The limits on a truss's response, one kind a file. Everything else reads this list."""
+
+from trussopt.limits.base import BarLimit, Limit, Line, Matrix, Rates, Response, WholeLimit
+from trussopt.limits.buckling import Buckling
+from trussopt.limits.compliance import Compliance
+from trussopt.limits.displacement import Displacement
+from trussopt.limits.standing import Standing
+from trussopt.limits.stress import Compression, Tension
+
+__all__ = ["KINDS", "BarLimit", "Limit", "Line", "Matrix", "Rates", "Response", "WholeLimit"]
+
+KINDS: tuple[type[BarLimit | WholeLimit], ...] = (Tension, Compression, Buckling, Displacement, Compliance, Standing)
