@@ -10,7 +10,7 @@ from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.stability import NO_FORCE
 from trussopt.problem import Problem
 from trussopt.problem.named_sections import AREAS_KEY, SECTIONS_KEY
-from trussopt.problem.schema.limits import SectionSpec
+from trussopt.problem.schema.sections import SectionSpec
 
 _MOST_NAMED = 4
 

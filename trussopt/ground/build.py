@@ -20,7 +20,7 @@ from trussopt.ground.symmetry import mirror_maps
 from trussopt.limits import KINDS, WholeLimit
 from trussopt.limits.terms import Nodes
 from trussopt.problem import Problem
-from trussopt.problem.schema.limits import SectionSpec
+from trussopt.problem.schema.sections import SectionSpec
 
 
 def build_ground(problem: Problem) -> GroundStructure:

@@ -10,7 +10,8 @@ from trussopt.ground.bar_class import BarClass, Section
 from trussopt.limits import KINDS, BarLimit
 from trussopt.limits.terms import Bars
 from trussopt.problem import Problem
-from trussopt.problem.schema.limits import AreaLimit, BarLimits, SectionSpec
+from trussopt.problem.schema.limits import BarLimits
+from trussopt.problem.schema.sections import AreaLimit, SectionSpec
 from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import KeyPath
 

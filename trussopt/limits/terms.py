@@ -9,7 +9,8 @@ import numpy as np
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.problem import Problem
 from trussopt.problem.schema.geometry import Selection
-from trussopt.problem.schema.limits import BarLimits, CaseLimit, Material, SectionSpec
+from trussopt.problem.schema.limits import BarLimits, CaseLimit, Material
+from trussopt.problem.schema.sections import SectionSpec
 from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import KeyPath
 

@@ -8,7 +8,7 @@ from math import isclose
 from trussopt.problem.document import Document
 from trussopt.problem.library.sections import round_tubes
 from trussopt.problem.schema.fields import Context
-from trussopt.problem.schema.limits import SHIPPED_TABLE, SectionSpec
+from trussopt.problem.schema.sections import SHIPPED_TABLE, SectionSpec
 from trussopt.problem.schema.spec import Group, Spec
 from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
 from trussopt.problem.units.conversion import Converter, UnitSystem

@@ -8,7 +8,8 @@ from trussopt.problem.checks.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CA
 from trussopt.problem.document import Document
 from trussopt.problem.schema.fields import AXES, Model
 from trussopt.problem.schema.geometry import ByAxis, GroundSpec, Selection
-from trussopt.problem.schema.limits import AreaLimit, CaseLimit, DisplacementLimit, SectionSpec
+from trussopt.problem.schema.limits import CaseLimit, DisplacementLimit
+from trussopt.problem.schema.sections import WHOLE_DESIGN_KEYS, AreaLimit, SectionSpec
 from trussopt.problem.schema.spec import Combination, Load, Spec, Support
 from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
 from trussopt.problem.units.numerals import describe_count
@@ -22,6 +23,7 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
         if group.bars and spec.ground_structure.nodes and not spec.ground_structure.bars:
             raise source.error(("groups", index, "bars"), "needs ground_structure.bars; choose candidates with within")
     _check_materials(spec, source)
+    _check_whole_design_keys(spec, source)
     _check_unique([group.name for group in spec.groups], lambda i: ("groups", i, "name"), source)
     dimension, cases = spec.ground_structure.dimension, spec.case_indices
     if spec.gravity is not None:
@@ -150,6 +152,16 @@ def _check_materials(spec: Spec, source: Source) -> None:
             raise source.error(path, "gravity needs a density")
         if material.density is None and has_mass:
             raise source.error(path, "give a density, since another material has one")
+
+
+def _check_whole_design_keys(spec: Spec, source: Source) -> None:
+    for index, group in enumerate(spec.groups):
+        for key in group.limits.area.given(*WHOLE_DESIGN_KEYS) if group.limits.area else ():
+            path = ("groups", index, "limits", "area", key)
+            raise source.error(path, "applies to the whole design; give it in the problem's limits.area")
+    common = spec.area_limit_of(None)
+    if common.max_distinct and not common.given("choices", "sections"):
+        raise source.error(("limits", "area", "max_distinct"), "needs stock; give sections or choices beside it")
 
 
 def _check_sections(sections: tuple[SectionSpec, ...], path: KeyPath, source: Source) -> None:

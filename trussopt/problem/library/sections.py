@@ -35,6 +35,9 @@ def round_tubes() -> list[dict[str, str]]:
             "name": f"CHS {diameter:g}x{wall:g}",
             "area": f"{pi * wall * (diameter - wall)!r} mm^2",
             "second_moment": f"{pi / 64 * (diameter**4 - (diameter - 2 * wall) ** 4)!r} mm^4",
+            "wall": f"{wall} mm",
+            "diameter": f"{diameter} mm",
+            "finish": "cold",  # the weaker kind, so that a design holds with either
         }
         for diameter, walls in _WALLS_BY_DIAMETER.items()
         for wall in walls

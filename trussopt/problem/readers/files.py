@@ -21,7 +21,7 @@ from trussopt.problem.readers.tables import Table, read_table
 from trussopt.problem.readers.text import read_text
 from trussopt.problem.readers.topopt import from_topopt, is_topopt
 from trussopt.problem.readers.yaml_reader import read_yaml
-from trussopt.problem.schema.limits import SHIPPED_TABLE
+from trussopt.problem.schema.sections import SHIPPED_TABLE
 from trussopt.problem.source import GROUND, KeyPath, Source, quote, suggest
 from trussopt.problem.units.numerals import describe_value
 

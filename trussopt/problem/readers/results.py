@@ -128,7 +128,7 @@ def _sizes(stored: _Stored, spec: Spec) -> dict[str, Any]:
     sections = []
     for bar in stored.bars:
         listed = tables[bar.group].get(bar.section or "")
-        sections.append({"name": bar.section, "area": bar.area, "second_moment": listed and listed.second_moment})
+        sections.append((dict(listed) if listed else {}) | {"name": bar.section, "area": bar.area})
     return {"sections": sections}
 
 

@@ -27,9 +27,9 @@ from trussopt.problem.schema.fields import (
     Point,
     PositiveArea,
     PositiveLength,
-    SecondMoment,
     Some,
 )
+from trussopt.problem.schema.sections import OwnSection
 from trussopt.problem.units.numerals import describe_count
 
 
@@ -134,21 +134,6 @@ class DomainSpec(Model):
     holes: tuple[Polygon, ...] = ()
     keep_out: Many[Region] = ()
     """Boxes that nothing may enter, each like {x: [1, 2], y: [0, 3]}."""
-
-
-class OwnSection(Model):
-    """A bar's section, spelt out. An area alone stands for a bar without one."""
-
-    name: Name | None = None
-    area: PositiveArea
-    second_moment: SecondMoment | None = None
-    """About the weakest axis."""
-
-    @model_validator(mode="after")
-    def _shape_has_a_name(self) -> Self:
-        if self.second_moment and not self.name:
-            raise KeyedError("second_moment", "give the section a name as well")
-        return self
 
 
 BarSection = Annotated[

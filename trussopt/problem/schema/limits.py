@@ -2,15 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, field_serializer, model_validator
+from pydantic import field_serializer, model_validator
 
 from trussopt.problem.library.materials import MATERIAL_NAMES, named_material
-from trussopt.problem.library.sections import round_tubes
 from trussopt.problem.schema.fields import (
     ANY_CASE,
-    NOT_EMPTY,
-    NOT_NEGATIVE,
-    Area,
     Axes,
     Compliance,
     Density,
@@ -20,12 +16,11 @@ from trussopt.problem.schema.fields import (
     Many,
     Model,
     Name,
-    PositiveArea,
-    SecondMoment,
     Some,
     Stress,
 )
 from trussopt.problem.schema.geometry import Selection
+from trussopt.problem.schema.sections import AreaLimit
 from trussopt.problem.source import quote, suggest
 
 
@@ -117,42 +112,6 @@ class BucklingLimit(CaseLimit):
             raise KeyedError("diameter_to_wall", "needs section: tube")
         if self.diameter_to_wall is not None and self.diameter_to_wall < 2:
             raise KeyedError("diameter_to_wall", "must be at least 2, which is a solid bar")
-        return self
-
-
-class SectionSpec(Model):
-    """A stock section."""
-
-    name: Name
-    area: PositiveArea
-    second_moment: SecondMoment | None = None
-    """About the weakest axis."""
-
-
-SHIPPED_TABLE = "round_tubes"
-Sections = Annotated[
-    tuple[SectionSpec, ...],
-    NOT_EMPTY,
-    BeforeValidator(lambda value: round_tubes() if value == SHIPPED_TABLE else value),
-]
-
-
-class AreaLimit(Model):
-    """The areas that a bar may have."""
-
-    min: Annotated[Area, NOT_NEGATIVE] | None = None
-    """If positive, no bar may vanish."""
-    max: PositiveArea | None = None
-    min_if_present: Annotated[Area, NOT_NEGATIVE] | None = None
-    """A bar is absent or at least this large."""
-    choices: Some[PositiveArea] | None = None
-    """Stock areas."""
-    sections: Sections | None = None
-    """Stock sections: round_tubes, the path of a table, or a list."""
-
-    @model_validator(mode="after")
-    def _one_stock(self) -> Self:
-        self.require_one("choices", "sections", optional=True)
         return self
 
 

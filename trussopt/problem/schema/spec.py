@@ -26,7 +26,8 @@ from trussopt.problem.schema.fields import (
     Some,
 )
 from trussopt.problem.schema.geometry import SELECTORS, GroundSpec, Region, Selection
-from trussopt.problem.schema.limits import AreaLimit, BarLimits, Limits, Material
+from trussopt.problem.schema.limits import BarLimits, Limits, Material
+from trussopt.problem.schema.sections import AreaLimit
 from trussopt.problem.units.conversion import si_factor
 
 FORMAT = 1
