@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+import trussopt
 from tests.output.samples import HOSTILE, analysed, braced_frame, pyramid, two_bar
 
 QUIET_FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
@@ -77,6 +78,15 @@ def test_the_case_switch_changes_values_and_names_stay_text(open_report):
     assert HOSTILE in tip and "area 600 mm²" in tip
     assert page.locator("img").count() == 0
     assert page.evaluate("window.hit") is None
+
+
+def test_a_bar_that_fails_stands_out_in_the_view_and_the_schedule(open_report):
+    page = open_report(
+        trussopt.analyze(trussopt.Problem(**two_bar(limits={"stress": {"tension": 8, "compression": 10}})))
+    )
+    assert "exceeds a limit" in page.inner_text("#legend")
+    (row,) = page.locator("#schedule .failing").all_inner_texts()
+    assert row.startswith("0\t") and "125.0%" in row
 
 
 def test_the_3d_view_turns_deforms_and_resets(open_report):

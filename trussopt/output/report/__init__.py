@@ -63,6 +63,7 @@ def report_html(result: Result) -> bytes:
         bound=markup.text(tables.bound_words(result)),
         steps=markup.table(findings.step_table(result), "steps") if len(result.steps) > 1 else "",
         problem=markup.pairs(tables.problem_facts(result)),
+        combinations=markup.table(tables.combination_table(problem), "combinations"),
         cases=markup.table(tables.case_table(result), "cases"),
         loads=markup.table(tables.nodal_table(result, result.loads[: len(problem.spec.load_cases)]), "loads"),
         reactions=markup.table(tables.nodal_table(result, result.reactions), "reactions"),

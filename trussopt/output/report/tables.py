@@ -46,22 +46,18 @@ def problem_facts(result: Result) -> list[tuple[str, str]]:
     ]
 
 
-def _with_combinations(problem: Problem, loads: Table) -> Table:
-    spec = problem.spec
-    if not spec.combinations:
-        return loads
-    sums = [""] * len(spec.load_cases)
+def combination_table(problem: Problem) -> Table:
+    spec, rows = problem.spec, list[tuple[str, ...]]()
     for combination in spec.combinations:
         terms = [*combination.factors.items(), *[("self-weight", combination.self_weight)] * any(spec.gravity or ())]
         words = " ".join(f"{'−' if factor < 0 else '+'} {number(abs(factor))} × {name}" for name, factor in terms)
-        sums.append(words.removeprefix("+ "))
-    rows = [(*row, words) for row, words in zip(loads.rows, sums, strict=False)]
-    return Table((*loads.header, "combination"), rows, loads.numeric)
+        rows.append((combination.name, words.removeprefix("+ ")))
+    return Table(("combination", "loads"), rows)
 
 
 def case_table(result: Result) -> Table:
     problem = result.problem
-    loads = _with_combinations(problem, load_table(problem, result.loads, result.mass))
+    loads = load_table(problem, result.loads, result.mass)
     if not result.has_displacements:
         return loads
     moved = np.linalg.norm(result.displacements, axis=2).max(axis=1) * problem.display("displacement")[0]
@@ -70,7 +66,7 @@ def case_table(result: Result) -> Table:
         buckling = "none" if math.isinf(factor) else number(factor, 4)
         rows.append((*row, number(most, 5), "mechanism" if result.stability.mechanisms else buckling))
     titles = heading(problem, "displacement", "largest displacement"), "global buckling factor"
-    return Table((*loads.header, *titles), rows, (1, len(loads.header), len(loads.header) + 1))
+    return Table((*loads.header, *titles), rows, (1, 3, 4))
 
 
 def _node_columns(result: Result, nodes: list[int]) -> Columns:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from trussopt.design.result import Result
+from trussopt.output.limit_uses import exceeds
 from trussopt.output.quantities import typeset
 from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, VIEW, Scene, roles_in, thickness
 
@@ -53,6 +54,7 @@ def view_data(result: Result) -> dict[str, Any]:
         "sections": result.sections,
         "groups": result.groups,
         "utilisations": result.utilisations,
+        "failing": exceeds(result.utilisations),
         "governingLimits": result.governing_limits,
         "governingCases": result.governing_cases,
         "cases": cases,

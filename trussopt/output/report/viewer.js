@@ -4,7 +4,7 @@ const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
 const canvas = element("view"), pen = canvas.getContext("2d"), tip = element("tip");
 const solid = data.centre.length === 3;
-const INK = "#22272e", MUTED = "#68707a", FAINT = "#c9ced4", MARGIN = 54;
+const INK = "#22272e", MUTED = "#68707a", FAINT = "#c9ced4", FAILING = "#ff9ec7", MARGIN = 54;
 const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 const stressReach = largest(data.cases.map((c) => largest(c.stresses))) || 1;
 const useReach = Math.max(1, largest(data.utilisations));
@@ -98,6 +98,7 @@ function drawBars() {
   const rank = data.bars.map(([a, b], bar) => (solid ? placed[a][2] + placed[b][2] : -data.thickness[bar]));
   for (const bar of [...rank.keys()].sort((a, b) => rank[a] - rank[b])) {
     const ends = data.bars[bar].map((node) => placed[node]);
+    if (data.failing[bar]) shape(ends, FAILING, width(bar) + 7);
     if (hovered?.bar === bar) shape(ends, "#f0e442", width(bar) + 8);
     shape(ends, barColour(bar), width(bar));
   }
@@ -134,11 +135,13 @@ function labelled() {
   return (solid ? ["nodes"] : ["bars", "nodes"]).find((kind) => data[kind].length <= PAPER.mostLabels);
 }
 
+const labelIds = () => (labelled() === "bars" ? data.barLabels : data.nodeLabels);
+
 function drawLabels() {
   // Off the middle, where the bars of a cross would share one spot.
   const along = ([a, b]) => [0, 1].map((axis) => 0.58 * placed[a][axis] + 0.42 * placed[b][axis]);
   const spots = { bars: () => data.bars.map(along), nodes: () => placed.map(([x, y]) => [x + 9, y - 8]) }[labelled()]?.() ?? [];
-  const ids = labelled() === "bars" ? data.barLabels : data.nodeLabels;
+  const ids = labelIds();
   Object.assign(pen, { font: `${medium === PAPER ? 9 : 11}px sans-serif`, textAlign: "center", textBaseline: "middle" });
   Object.assign(pen, { fillStyle: INK, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
   spots.forEach(([x, y], index) => {
@@ -159,7 +162,7 @@ function draw() {
   if (factor) data.bars.forEach((ends) => shape(ends.map((node) => project(data.nodes[node])), FAINT, 0.8));
   drawBars();
   drawNodes();
-  for (const arrow of shownCases().flatMap((c) => c.arrows)) {
+  for (const arrow of chosenCase()?.arrows ?? []) {
     const [tail, head] = arrow.map(project);
     shape([tail, head], INK, 1.8);
     triangle(head, Math.atan2(tail[1] - head[1], tail[0] - head[0]), 10, 0.4, INK);
@@ -181,12 +184,12 @@ function updateControls() {
   element("legend").replaceChildren(...(mode === "roles"
     ? [1, 2, 3, 0].filter((role) => (chosenCase() ?? data).roles.includes(role)).map((role) => key("", colours[role][1], colours[role][0]))
     : [key(ends[0], `linear-gradient(to right, ${colours})`, ends[1])]));
-  const ids = labelled() === "bars" ? data.barLabels : data.nodeLabels;
+  if (data.failing.includes(true)) element("legend").append(key("", FAILING, "exceeds a limit"));
   element("shown").textContent = [
     data.cases.length > 1 && (chosenCase()?.name ?? "all cases"),
     mode !== "roles" && element("colour").selectedOptions[0].text,
     magnification() && `deformed × ${number(magnification())}`,
-    labelled() && `${labelled()} by ${ids.length ? "id" : "number"}`,
+    labelled() && `${labelled()} by ${labelIds().length ? "id" : "number"}`,
   ].filter(Boolean).join(" · ");
   element("deform").disabled = !chosenCase() || !data.hasDisplacements;
   element("factor").value = magnification() ? `× ${number(magnification())}` : "";
@@ -284,7 +287,7 @@ canvas.onwheel = (event) => {
 if (data.cases.length > 1) element("case").add(new Option("all cases", "all"));
 data.cases.forEach((c, index) => element("case").add(new Option(c.name, index)));
 for (const id of ["case", "colour", "deform", "labels"]) element(id).oninput = () => { updateControls(); draw(); };
-element("hint").textContent = `Point for values · drag to ${solid ? "turn · Shift-drag to " : ""}move · Ctrl-wheel to zoom`;
+element("hint").textContent = `${data.cases.length > 1 ? "Choose a case for its loads · point" : "Point"} for values · drag to ${solid ? "turn · Shift-drag to " : ""}move · Ctrl-wheel to zoom`;
 element("colour").disabled = !data.hasAreas;
 element("reset").onclick = window.onresize = resetView;
 const folded = [];
