@@ -1,4 +1,4 @@
-"""What a checker needs to know of each bar: its own id, its material, and how it meets its limits."""
+"""What the problem calls the bars of a result: their ids and their materials."""
 
 from trussopt._arrays import Ints
 from trussopt.design.result import Result
@@ -20,6 +20,6 @@ def materials_of(result: Result) -> list[str]:
     for group, material in materials.items():
         name = material.name
         if group is not None and (name is None or name in words.values()):
-            name = f"{name or 'that'} of {group}"
-        words.setdefault(material, name or "the problem's")
+            name = f"{name} of {group}" if name else f"of {group}"
+        words.setdefault(material, name or "of the problem")
     return [words[materials.get(group, spec.material)] for group in result.groups]

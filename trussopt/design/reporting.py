@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from trussopt._arrays import Floats, Ints
 from trussopt.design.free_motion import large_displacements, near_mechanisms
+from trussopt.design.member_checks import with_member_checks, worst_rows
 from trussopt.design.members import table_labels
 from trussopt.design.result import LimitUse, Result, Stability
 from trussopt.mechanics.analysis import Analysis
@@ -13,8 +13,6 @@ from trussopt.mechanics.crossings import crossings
 from trussopt.mechanics.matrices import on_nodes
 from trussopt.mechanics.stability import mechanism_nodes, stability
 from trussopt.problem import Problem
-
-_TIE = 1e-9
 
 
 def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
@@ -66,20 +64,17 @@ def describe_forces(problem: Problem, analysis: Analysis, status: str) -> Result
 def with_sizes(result: Result, analysis: Analysis) -> Result:
     """The result with its areas and sections, and the use of each limit."""
     structure = analysis.structure
-    used, limits, cases = _governing(analysis, len(result.problem.spec.load_cases))
-    return replace(
+    sized = replace(
         result,
         areas=analysis.areas,
         sections=tuple(
             structure.classes[own].sections[index].name if index >= 0 else None
             for own, index in zip(structure.bar_class, structure.section, strict=True)
         ),
-        utilisations=np.array(used),
-        governing_limits=tuple(limits),
-        governing_cases=tuple(cases),
         limit_use=(*_response_uses(analysis), *_area_uses(analysis)),
         warnings=(*result.warnings, *_unlimited_stresses(analysis)),
     )
+    return with_member_checks(sized, analysis)
 
 
 def _unlimited_stresses(analysis: Analysis) -> list[str]:
@@ -98,35 +93,11 @@ def _unlimited_stresses(analysis: Analysis) -> list[str]:
     return warnings
 
 
-def _worst_rows(owners: Ints, ratios: Floats) -> Ints:
-    """For each bar or case among the rows' ``owners``, in rising order, its first row with the highest ratio."""
-    highest = np.full(owners.max() + 1, -np.inf)
-    np.maximum.at(highest, owners, ratios)
-    rows = np.flatnonzero(~(ratios < highest[owners]))
-    return rows[np.unique(owners[rows], return_index=True)[1]]
-
-
-def _governing(analysis: Analysis, first_combination: int) -> tuple[list[float], list[str | None], list[str | None]]:
-    """Each bar's highest use of a limit of its own, that limit and its load case."""
-    count, names = analysis.structure.bar_count, np.array(analysis.structure.case_names, object)
-    used, limits, cases = np.zeros(count), np.full(count, None, object), np.full(count, None, object)
-    for limit in analysis.model.limits:
-        if limit.bar is None:
-            continue
-        ratios = limit.utilisation(analysis.response)
-        # Of cases that are as bad as each other, a combination is the one that the user expects to govern.
-        rows = _worst_rows(limit.bar, ratios.round(12) + _TIE * (limit.case >= first_combination))
-        rows = rows[ratios[rows] > used[limit.bar[rows]] + 1e-12]
-        bars = limit.bar[rows]
-        used[bars], limits[bars], cases[bars] = ratios[rows], limit.name, names[limit.case[rows]]
-    return used.tolist(), limits.tolist(), cases.tolist()
-
-
 def _response_uses(analysis: Analysis) -> list[LimitUse]:
     uses = []
     for limit in analysis.model.limits:
         demand, capacity = np.maximum(limit.demand(analysis.response), 0.0), limit.capacity(analysis.response)
-        for row in _worst_rows(limit.case, demand / capacity):
+        for row in worst_rows(limit.case, demand / capacity):
             value, allowed = float(demand[row]), float(capacity[row])
             bar = None if limit.bar is None else int(limit.bar[row])
             node = None if limit.node is None else int(limit.node[row])

@@ -13,7 +13,7 @@ from trussopt.problem import Problem
 class LimitUse:
     """The worst use of one kind of limit in one load case; 1 is at the limit."""
 
-    limit: str  # tension, compression, buckling, compliance, displacement, area.max or area.min
+    limit: str  # the name of a kind of limit, or area.max or area.min
     case: str | None  # None for a limit on areas
     utilisation: float
     value: float
@@ -30,6 +30,26 @@ class MemberCheck:
     slenderness: float | None = None
     force: float | None = None  # in the most used check of its strength, like the resistance
     resistance: float | None = None
+
+
+@dataclass(frozen=True)
+class CalculationLine:
+    symbol: str
+    formula: str  # or a description
+    value: float
+    quantity: str | None  # as in Problem.display; None for a pure number
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """One limit of one bar in its worst case, step by step."""
+
+    bar: int
+    limit: str
+    case: str
+    clause: str
+    utilisation: float
+    lines: tuple[CalculationLine, ...]
 
 
 @dataclass(frozen=True)
@@ -120,6 +140,7 @@ class Result:
     bar_labels: tuple[str | None, ...] = ()
     strength_cases: tuple[str, ...] = ()  # those in which some bar's force is limited
     member_checks: tuple[MemberCheck, ...] = ()  # per bar; empty without areas, or in a file that has none
+    calculations: tuple[Calculation, ...] = ()  # of the most used bar of each section
 
     @property
     def has_areas(self) -> bool:

@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from trussopt._errors import InputError
+from trussopt.design.limit_names import limit_name
 from trussopt.design.result import Result
-from trussopt.output.limit_uses import exceeds, limit_name, unfactored_note, use_figure, worst_uses
+from trussopt.output.limit_uses import exceeds, unfactored_note, use_figure, worst_uses
 from trussopt.output.names import node_name
 from trussopt.output.quantities import number, percent, quantity
 from trussopt.output.table import Table as Table

@@ -3,16 +3,15 @@
 from collections import Counter
 from typing import Any
 
+from trussopt.design.limit_names import is_stated, limit_name, quantity_of
 from trussopt.design.result import LimitUse, Result
 from trussopt.mechanics.verification import LIMIT_TOLERANCE
 from trussopt.output.names import bar_name, node_name
 from trussopt.output.quantities import quantity
 from trussopt.output.table import Figure, Table
 from trussopt.output.text import counted, listed
-from trussopt.problem.area_keys import bounding_key
 
-_KIND_OF_LIMIT = {"displacement": "displacement", "compliance": "compliance", "area.max": "area", "area.min": "area"}
-_STOCK_KEYS = "choices", "sections"
+_NOISE = 1e-12
 
 
 def exceeds(utilisation: Any) -> Any:
@@ -24,23 +23,9 @@ def use_figure(utilisation: float) -> Figure:
     return Figure(f"{100 * utilisation:.{4 if exceeds(utilisation) and utilisation < 1.001 else 1}f}%")
 
 
-def _area_key(result: Result, use: LimitUse) -> str | None:
-    """The key that the user wrote, if this is a bound on the areas."""
-    if not use.limit.startswith("area.") or use.bar is None:
-        return None
-    spec, group = result.problem.spec, result.groups[use.bar]
-    number = spec.group_names.index(group) + 1 if group in spec.group_names else 0
-    return str(bounding_key(spec, number, use.allowed, upper=use.limit == "area.max")[-1])
-
-
-def limit_name(result: Result, use: LimitUse) -> str:
-    key = _area_key(result, use)
-    return use.limit if key is None else f"area.{key}"
-
-
 def stated_uses(result: Result) -> list[LimitUse]:
     """Without the ends of a stock list, which nobody set as a limit."""
-    return [use for use in result.limit_use if _area_key(result, use) not in _STOCK_KEYS or exceeds(use.utilisation)]
+    return [use for use in result.limit_use if is_stated(result, use) or exceeds(use.utilisation)]
 
 
 def worst_uses(result: Result) -> list[LimitUse]:
@@ -60,8 +45,8 @@ def _where(result: Result, use: LimitUse) -> str:
 def limit_table(result: Result, uses: list[LimitUse]) -> Table:
     rows: list[tuple[str, ...]] = []
     for use in uses:
-        kind = _KIND_OF_LIMIT.get(use.limit, "stress")
-        value, allowed = (quantity(result.problem, kind, amount, 5) for amount in (use.value, use.allowed))
+        kind, amounts = quantity_of(use.limit), (use.value if use.utilisation > _NOISE else 0.0, use.allowed)
+        value, allowed = (quantity(result.problem, kind, amount, 5) for amount in amounts)
         name, verdict = limit_name(result, use), "EXCEEDED" if exceeds(use.utilisation) else "ok"
         rows.append((name, use_figure(use.utilisation), value, allowed, use.case or "", _where(result, use), verdict))
     failing = frozenset(index for index, use in enumerate(uses) if exceeds(use.utilisation))

@@ -25,11 +25,12 @@ def percent(fraction: float) -> str:
 
 
 def typeset(unit: str) -> str:
-    return unit.replace("^2", "²").replace("^3", "³")
+    return unit.replace("^2", "²").replace("^3", "³").replace("^4", "⁴")
 
 
-def quantity(problem: Problem, kind: str, value: float, digits: int = 6) -> str:
-    factor, unit = problem.display(kind)
+def quantity(problem: Problem, kind: str | None, value: float, digits: int = 6) -> str:
+    """A pure number is of no kind."""
+    factor, unit = (1.0, "") if kind is None else problem.display(kind)
     return f"{number(value * factor, digits)} {typeset(unit)}".rstrip()
 
 

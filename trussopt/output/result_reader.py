@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -10,11 +10,21 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, NonNegativeInt, ValidationError, create_model
 
 from trussopt._errors import InputError
-from trussopt.design.result import LimitUse, MemberCheck, Progress, Result, Stability, Step
+from trussopt.design.result import (
+    Calculation,
+    CalculationLine,
+    LimitUse,
+    MemberCheck,
+    Progress,
+    Result,
+    Stability,
+    Step,
+)
 from trussopt.output.files import PathLike
 from trussopt.output.findings import is_analysis
 from trussopt.output.result_writer import FORMAT, RESULT_FILE
 from trussopt.problem import Problem
+from trussopt.problem.units.conversion import KINDS
 
 _Positive = Annotated[FiniteFloat, Field(gt=0)]
 _Unbounded = Annotated[float, BeforeValidator(lambda value: math.inf if value is None else value)]
@@ -29,6 +39,11 @@ def _stored(record: type) -> Any:
 
 
 _LimitUse, _Step, _Progress = _stored(LimitUse), _stored(Step), _stored(Progress)
+_Line = _stored(CalculationLine)
+
+
+class _Calculation(_stored(Calculation)):  # type: ignore[misc]
+    lines: list[_Line]  # type: ignore[valid-type]
 
 
 class _Bar(BaseModel):
@@ -88,6 +103,7 @@ class _Document(_Scalars):
     stability: _Stability
     steps: list[_Step]  # type: ignore[valid-type]
     history: list[_Progress]  # type: ignore[valid-type]
+    calculations: list[_Calculation] = []
     problem: dict[str, Any]
 
 
@@ -99,6 +115,13 @@ def _array(name: str, values: Any, shape: tuple[int, ...], dtype: type = float) 
     if array is None or array.shape != shape:
         raise ValueError(f"{name} should hold {' × '.join(map(str, shape))} values")
     return array
+
+
+def _calculation(stored: Any) -> Calculation:
+    if unknown := {line.quantity for line in stored.lines} - {None, *KINDS}:
+        raise ValueError(f"a calculation has the unknown quantity {unknown.pop()!r}")
+    lines = tuple(CalculationLine(**dict(line)) for line in stored.lines)
+    return replace(Calculation(**dict(stored)), lines=lines)
 
 
 def _result(stored: _Document) -> Result:
@@ -132,6 +155,7 @@ def _result(stored: _Document) -> Result:
         crossings=np.array(stored.crossings, np.intp).reshape(-1, 2),
         steps=tuple(Step(**dict(step)) for step in stored.steps),
         history=tuple(Progress(**dict(entry)) for entry in stored.history),
+        calculations=tuple(map(_calculation, stored.calculations)),
         **{name: getattr(stored, name) for name in _Scalars.model_fields},
     )
 
@@ -141,6 +165,7 @@ def _check_consistent(result: Result, stored: _Document) -> None:
     uses = result.limit_use
     nodes = [*result.bars.ravel(), *result.stability.mechanism_nodes, *(u.node for u in uses if u.node is not None)]
     bars = [*result.crossings.ravel(), *(use.bar for use in uses if use.bar is not None)]
+    bars += [calculation.bar for calculation in result.calculations]
     for name, indices, count in ("node", nodes, len(result.nodes)), ("bar", bars, len(result.bars)):
         if wrong := [index for index in indices if not 0 <= index < count]:
             raise ValueError(f"it names {name} {wrong[0]} but has only {count} {name}s")

@@ -82,6 +82,7 @@ def _document(result: Result) -> dict[str, Any]:
         "bar_labels": result.bar_labels,
         "strength_cases": result.strength_cases,
         "member_checks": result.member_checks,
+        "calculations": result.calculations,
         "crossings": result.crossings,
         "loads": result.loads,
         "displacements": result.displacements if result.has_displacements else None,

@@ -11,6 +11,7 @@ from trussopt.output.forces import force_table
 from trussopt.output.limit_uses import limit_table, stated_uses, worst_uses
 from trussopt.output.quantities import stored_units, typeset
 from trussopt.output.report import statements, tables
+from trussopt.output.report.calculations import calculations_html
 from trussopt.output.report.view import view_data
 from trussopt.output.result_writer import plain
 from trussopt.output.schedule import schedule_table, take_off_table
@@ -56,6 +57,7 @@ def report_html(result: Result) -> bytes:
         take_off=markup.table(take_off_table(result), "take-off") or "<p>The bars have no areas.</p>",
         schedule_note=markup.text(statements.schedule_words(result)),
         schedule=markup.table(schedule_table(result), "schedule"),
+        calculations=calculations_html(result),
         nodes=markup.table(tables.node_table(result), "nodes"),
         forces=markup.table(force_table(result, _MOST_CASES), "forces"),
         residual=f"{result.equilibrium_residual:.0e}",

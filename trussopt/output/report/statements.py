@@ -1,7 +1,8 @@
 """What the report says in words about the reach of its checks."""
 
+from trussopt.design.limit_names import limit_name
 from trussopt.design.result import Result
-from trussopt.output.limit_uses import limit_name, stated_uses
+from trussopt.output.limit_uses import stated_uses
 from trussopt.output.schedule import scheduled_cases
 from trussopt.output.text import listed
 

@@ -1,0 +1,81 @@
+import json
+from math import pi
+
+import pytest
+
+import trussopt
+from tests.output.samples import HOSTILE, analysed, braced_frame, two_bar
+from trussopt.output.report import report_html
+from trussopt.output.result_writer import result_json
+from trussopt.output.schedule import schedule_table
+
+ROD, TUBE = {"name": "rod", "area": 5, "second_moment": 20}, {"name": "tube", "area": 4, "second_moment": 0.25}
+EULER = pi**2 * 1000 * 0.25 / 4**2  # of the tube, which is the strut
+
+
+def bracket():
+    """Unfactored, 'up' puts -100 and 80 into the bars; 'sag' puts 75 and -60, and 'lift' -25 and 20."""
+    cases = [{"name": name, "loads": [{"node": 2, "force": [0, y]}]} for name, y in (("down", -30), ("up", 60))]
+    bound = {"cases": ["sag", "lift"]}
+    problem = two_bar(
+        load_cases=cases,
+        combinations=[{"name": "sag", "factors": {"down": 1.5}}, {"name": "lift", "factors": {"down": 1.5, "up": 1}}],
+        limits={"stress": {"max": 30} | bound, "buckling": {"safety_factor": 2} | bound},
+    )
+    problem["ground_structure"] |= {"areas": None, "sections": [ROD, TUBE]}
+    return problem
+
+
+def test_the_schedule_matches_the_closed_form_in_the_checked_cases():
+    schedule = analysed(bracket).schedule()
+    expected = {
+        "greatest tension": [75, 20],
+        "greatest compression": [25, 60],
+        "design force": [75, -60],
+        "resistance": [150, EULER / 2],
+        "utilisation": [0.5, 120 / EULER],
+    }
+    for title, values in expected.items():
+        assert schedule[title] == pytest.approx(values), title
+    assert (schedule["tension case"], schedule["compression case"]) == (["sag", "lift"], ["lift", "sag"])
+    assert "tension" in schedule["clause"][0] and "Euler" in schedule["clause"][1]
+    assert [row[-3] for row in schedule_table(analysed(bracket)).rows] == ["150 T", "77.106 C"]
+
+
+def test_each_section_has_the_calculations_of_its_most_used_bar():
+    problem = braced_frame()
+    sections = [{"name": f"{area} wide", "area": area} for area in (900, 900, 900, 600, 600, 600, 600, 400)]
+    problem["ground_structure"] |= {"areas": None, "sections": sections}
+    design = trussopt.analyze(trussopt.Problem(**problem))
+    stresses = abs(design.stresses).max(axis=0)
+    alike = [7], [3, 6], [4, 5], [0, 1, 2]  # bars 4 and 5 are of another material
+    assert {own.bar for own in design.calculations} == {max(bars, key=stresses.__getitem__) for bars in alike}
+    for own in design.calculations:
+        force = design.forces[design.case_names.index(own.case), own.bar]
+        assert own.lines[0].value == pytest.approx(force)
+        assert own.lines[-1].value == pytest.approx(abs(force) / design.areas[own.bar] / 200e3) == own.utilisation
+
+
+def test_the_saved_file_alone_gives_the_same_report_and_schedule(tmp_path):
+    design = analysed(braced_frame, HOSTILE)
+    (tmp_path / "result.json").write_text(result_json(design))
+    again = trussopt.load_result(tmp_path)
+    assert report_html(again) == report_html(design) and again.schedule() == design.schedule()
+    assert b"<h2>Calculations" in report_html(again)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda data: data["member_checks"].pop(), "member_checks should hold 2"),
+        (lambda data: data["strength_cases"].append("gale"), "'gale'"),
+        (lambda data: data["calculations"][0].update(bar=2), "bar 2"),
+        (lambda data: data["calculations"][0]["lines"][0].update(quantity="heat"), "'heat'"),
+    ],
+)
+def test_damage_to_the_checks_is_named(damage, message, tmp_path):
+    data = json.loads(result_json(analysed(bracket)))
+    damage(data)
+    (tmp_path / "result.json").write_text(json.dumps(data))
+    with pytest.raises(trussopt.InputError, match=message):
+        trussopt.load_result(tmp_path)

@@ -1,0 +1,95 @@
+"""How each bar meets its own limits: what governs it, its resistance, and calculations that a checker can follow."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from trussopt._arrays import Floats, Ints
+from trussopt.design.members import materials_of
+from trussopt.design.result import Calculation, CalculationLine, MemberCheck, Result
+from trussopt.limits import BarLimit, Response
+from trussopt.mechanics.analysis import Analysis
+
+_DECIMALS = 10  # of a use; the rest is round-off
+
+
+class _Check(NamedTuple):
+    """One limit of one bar, in its worst case."""
+
+    limit: BarLimit
+    row: int
+    case: int
+    use: float
+    capacity: float
+
+
+def worst_rows(owners: Ints, ratios: Floats) -> Ints:
+    """For each bar or case among the rows' ``owners``, in rising order, its first row with the highest ratio."""
+    highest = np.full(owners.max() + 1, -np.inf)
+    np.maximum.at(highest, owners, ratios)
+    rows = np.flatnonzero(~(ratios < highest[owners]))
+    return rows[np.unique(owners[rows], return_index=True)[1]]
+
+
+def _is_strength(limit: BarLimit) -> bool:
+    return limit.quantity == "stress"
+
+
+def _checks_by_bar(result: Result, limits: list[BarLimit], response: Response) -> list[list[_Check]]:
+    """Each bar's checks by falling use, without those that it makes no use of."""
+    checks: list[list[_Check]] = [[] for _ in result.bars]
+    for limit in limits:
+        uses, capacities = limit.utilisation(response), limit.capacity(response)
+        # Of cases that are as bad as each other, a combination is the one that the user expects to govern.
+        preferred = limit.case >= len(result.problem.spec.load_cases)
+        rows = worst_rows(limit.bar, uses.round(_DECIMALS) + preferred * 0.1 ** (_DECIMALS + 1))
+        for row in rows[uses[rows].round(_DECIMALS) > 0].tolist():
+            check = _Check(limit, row, int(limit.case[row]), float(uses[row]), float(capacities[row]))
+            checks[limit.bar[row]].append(check)
+    return [sorted(own, key=lambda check: -round(check.use, _DECIMALS)) for own in checks]
+
+
+def _member_check(
+    result: Result, bar: int, checks: list[_Check], response: Response, slenderness: float
+) -> MemberCheck:
+    strength = next((check for check in checks if _is_strength(check.limit)), None)
+    return MemberCheck(
+        clause=checks[0].limit.clause(response, checks[0].row) if checks else None,
+        slenderness=float(slenderness) if np.isfinite(slenderness) else None,
+        force=None if strength is None else float(result.forces[strength.case, bar]),
+        resistance=None if strength is None else strength.capacity * float(result.areas[bar]),
+    )
+
+
+def _governing_members(result: Result) -> list[int]:
+    """The most used bar of each section and material, by rising area. Without sections, that under each limit."""
+    materials, chosen = materials_of(result), dict[tuple[str | None, ...], int]()
+    for bar in np.argsort(-result.utilisations.round(_DECIMALS), kind="stable").tolist():
+        section, limit = result.sections[bar], result.governing_limits[bar]
+        if limit is not None:
+            chosen.setdefault((section, materials[bar], None if section else limit), bar)
+    return sorted(chosen.values(), key=lambda bar: result.areas[bar])
+
+
+def _calculation(result: Result, bar: int, check: _Check, response: Response) -> Calculation:
+    limit, row = check.limit, check.row
+    lines = tuple(CalculationLine(*line) for line in limit.calculation(response, row))
+    return Calculation(bar, limit.name, result.case_names[check.case], limit.clause(response, row), check.use, lines)
+
+
+def with_member_checks(result: Result, analysis: Analysis) -> Result:
+    limits, response = [limit for limit in analysis.model.limits if isinstance(limit, BarLimit)], analysis.response
+    checks, names = _checks_by_bar(result, limits, response), result.case_names
+    cases = {case for limit in limits if _is_strength(limit) for case in np.unique(limit.case).tolist()}
+    slenderness = np.full(len(checks), np.nan)
+    result = replace(
+        result,
+        utilisations=np.array([own[0].use if own else 0.0 for own in checks]),
+        governing_limits=tuple(own[0].limit.name if own else None for own in checks),
+        governing_cases=tuple(names[own[0].case] if own else None for own in checks),
+        strength_cases=tuple(names[case] for case in sorted(cases)),
+        member_checks=tuple(_member_check(result, b, own, response, slenderness[b]) for b, own in enumerate(checks)),
+    )
+    worked = (_calculation(result, bar, check, response) for bar in _governing_members(result) for check in checks[bar])
+    return replace(result, calculations=tuple(worked))
