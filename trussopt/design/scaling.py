@@ -109,6 +109,7 @@ class Scale:
             density=float(rounded(given.density / density)),
             cost=float(rounded(given.cost)),
             limits={kind: kind.scaled(terms, self) for kind, terms in given.limits.items()},
+            gyration=float(rounded(given.gyration * self.area / self.length**2)),
             area_min=area(given.area_min),
             area_max=area(given.area_max),
             min_if_present=area(given.min_if_present),

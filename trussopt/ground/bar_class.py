@@ -41,6 +41,8 @@ class BarClass:
     sections: tuple[Section, ...] = ()
     """By rising area, and within the area limits unless a given truss has them. Empty when areas are continuous."""
     shares_area: bool = False
+    gyration: float = 0.0
+    """i²/a, which is I/a² until it is scaled, of the shape that the class assumes. Zero if it has none."""
 
     @cached_property
     def _stress_caps(self) -> Floats:

@@ -13,6 +13,7 @@ from trussopt.ground.bar_class import BarClass
 from trussopt.limits import WholeLimit
 from trussopt.limits.compliance import Compliance
 from trussopt.limits.displacement import Displacement
+from trussopt.limits.out_of_plane import OutOfPlane
 from trussopt.limits.terms import Terms
 
 
@@ -103,6 +104,18 @@ class Structure:
                 self.section[own]
             ]
         return ratio
+
+    @cached_property
+    def gyration(self) -> Floats:
+        """Each bar's i²/a, with i its least radius of gyration. Zero where its shape is not known."""
+        return self._per_bar("gyration") * self.buckling_ratio
+
+    @cached_property
+    def held_laterally(self) -> Mask | None:
+        """(nodes,): those that cannot leave the plane of a 2D truss, supports included. None if all are taken to be."""
+        if OutOfPlane not in self.limits:
+            return None
+        return np.asarray(np.isinf(self.limits[OutOfPlane].allowed).all(axis=0) | self.fixed.any(axis=1))
 
     @property
     def max_compliance(self) -> Floats:

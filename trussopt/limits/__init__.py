@@ -4,9 +4,18 @@ from trussopt.limits.base import BarLimit, Limit, Line, Matrix, Rates, Response,
 from trussopt.limits.buckling import Buckling
 from trussopt.limits.compliance import Compliance
 from trussopt.limits.displacement import Displacement
+from trussopt.limits.out_of_plane import OutOfPlane
 from trussopt.limits.standing import Standing
 from trussopt.limits.stress import Compression, Tension
 
 __all__ = ["KINDS", "BarLimit", "Limit", "Line", "Matrix", "Rates", "Response", "WholeLimit"]
 
-KINDS: tuple[type[BarLimit | WholeLimit], ...] = (Tension, Compression, Buckling, Displacement, Compliance, Standing)
+KINDS: tuple[type[BarLimit | WholeLimit], ...] = (
+    Tension,
+    Compression,
+    Buckling,
+    Displacement,
+    Compliance,
+    OutOfPlane,
+    Standing,
+)

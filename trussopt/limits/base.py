@@ -73,11 +73,13 @@ class Limit(ABC):
     bar: Ints | None = None
     node: Ints | None = None
     area_exponent = 1.0
-    """Under fixed forces, the areas times the utilisation to this power just meet the limit."""
+    """Under fixed forces, the areas times the utilisation to this power just meet the limit. Zero if none do."""
     linear = True
     """Whether ``excess`` is linear in the areas and displacements."""
     needs_bracing = False
     """Whether it depends on unbraced lengths, so that few short struts beat many long ones."""
+    needs_layout = False
+    """Whether it means nothing while bars may still vanish, so that the formulations of that kind leave it out."""
 
     @abstractmethod
     def __init__(self, structure: Structure) -> None: ...

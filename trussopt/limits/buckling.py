@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from math import pi
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt.limits.base import BarLimit, Matrix, Rates, Response, scale_rows
+from trussopt.limits.shape import shape_coefficient
 from trussopt.limits.terms import Bars, Outline, Terms, Units, bound_cases
-from trussopt.problem.schema.limits import BucklingLimit
 
 if TYPE_CHECKING:
     from trussopt.ground.structure import Structure
@@ -36,7 +35,7 @@ class Buckling(BarLimit):
         coefficients = np.full(len(spec.case_names), np.inf if given else of_stock or np.inf)
         shape, safety = None, 1.0
         for limit in given.values():
-            shape, safety = of_stock or _shape_coefficient(limit) or shape, limit.safety_factor or safety
+            shape, safety = of_stock or shape_coefficient(limit) or shape, limit.safety_factor or safety
             if shape is not None:
                 coefficients[bound_cases(spec, limit)] = shape / safety
         if given and shape is None:
@@ -84,11 +83,3 @@ class Buckling(BarLimit):
             ("k", "π²·I/A², over the safety factor", float(self._coefficient[row])),
             ("R", "k·E·A²/L²"),
         ]
-
-
-def _shape_coefficient(limit: BucklingLimit) -> float | None:
-    """k = π²·I/a². A solid round bar is a tube whose diameter is two walls."""
-    if limit.section is None:
-        return limit.coefficient
-    ratio = limit.diameter_to_wall or 2.0
-    return pi * (ratio**2 + (ratio - 2) ** 2) / (16 * (ratio - 1))

@@ -20,6 +20,7 @@ class Standing(WholeLimit):
 
     name, label, quantity = "global buckling", "Global buckling", None
     linear = False
+    needs_layout = True
 
     def __init__(self, structure: Structure) -> None:
         self._structure = structure

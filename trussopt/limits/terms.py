@@ -14,6 +14,8 @@ from trussopt.problem.schema.sections import SectionSpec
 from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import KeyPath
 
+NO_PUSH = 1e-7  # of the largest in the case: a smaller compression is round-off
+
 
 @dataclass(frozen=True, eq=False)
 class Terms:

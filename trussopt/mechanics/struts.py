@@ -6,8 +6,8 @@ from scipy.sparse.csgraph import connected_components
 
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.structure import Structure
+from trussopt.limits.runs import STRAIGHT, opposite_ends
 
-STRAIGHT = np.radians(1.0)  # a smaller kink neither braces a node nor ends a strut
 LEAST_BRACE = 0.01  # of the area of what it braces
 
 
@@ -33,18 +33,10 @@ def with_real_braces(structure: Structure, areas: Floats) -> Floats:
 
 
 def strut_labels(structure: Structure) -> Ints:
-    """One label per bar. Bars that continue each other through unbraced nodes share a label."""
-    count = structure.bar_count
-    ends = np.flatnonzero(unbraced_nodes(structure)[structure.bars.ravel()])
-    outward = np.stack([structure.directions, -structure.directions], axis=1).reshape(2 * count, -1)[ends]
-    at_node = sp.csr_array(
-        (np.ones(len(ends)), structure.bars.ravel()[ends], np.arange(len(ends) + 1)), (len(ends), len(structure.nodes))
-    )
-    first, second = (at_node @ at_node.T).nonzero()
-    opposite = np.einsum("ij,ij->i", outward[first], outward[second]) < -np.cos(STRAIGHT)
-    links = sp.coo_array(
-        (np.ones(opposite.sum()), (ends[first[opposite]] // 2, ends[second[opposite]] // 2)), (count, count)
-    )
+    """One label per bar. Bars that continue each other through unbraced or unheld nodes share a label."""
+    held, loose = structure.held_laterally, unbraced_nodes(structure)
+    first, second = opposite_ends(structure, loose if held is None else loose | ~held)
+    links = sp.coo_array((np.ones(len(first)), (first // 2, second // 2)), (structure.bar_count,) * 2)
     return connected_components(links, directed=False)[1].astype(np.intp)
 
 

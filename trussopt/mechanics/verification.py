@@ -23,7 +23,7 @@ def utilisations(analysis: Analysis) -> dict[str, float]:
 
 def needed_factor(analysis: Analysis) -> float:
     """The factor on all areas that would just meet the limits, were there no self-weight."""
-    limits, response = analysis.model.limits, analysis.response
+    limits, response = [limit for limit in analysis.model.limits if limit.area_exponent], analysis.response
     return max((limit.utilisation(response).max(initial=0.0) ** limit.area_exponent for limit in limits), default=0.0)
 
 
