@@ -56,6 +56,11 @@ def test_each_section_has_the_calculations_of_its_most_used_bar():
         assert own.lines[-1].value == pytest.approx(abs(force) / design.areas[own.bar] / 200e3) == own.utilisation
 
 
+def test_the_report_says_when_struts_may_buckle():
+    assert b"buckling of bars" in report_html(analysed(two_bar))
+    assert b"buckling of bars" not in report_html(analysed(bracket))
+
+
 def test_the_saved_file_alone_gives_the_same_report_and_schedule(tmp_path):
     design = analysed(braced_frame, HOSTILE)
     (tmp_path / "result.json").write_text(result_json(design))

@@ -15,9 +15,9 @@ _MOST_ROWS = 200
 _FRAME = """<div class="trussopt tex2jax_ignore mathjax_ignore"><style>
 .trussopt dl div {{ display: grid; grid-template-columns: 8em 1fr; }}
 .trussopt dl dt, .trussopt dl dd {{ float: none; width: auto; margin: 0; padding: 0; }}
-.trussopt .scroll {{ overflow-x: auto; }}
+.trussopt .scroll {{ margin: 1em 0; overflow-x: auto; }}
 .trussopt table {{ margin-left: 0; table-layout: auto; }}
-.trussopt table th, .trussopt table td {{ text-align: left; white-space: nowrap; }}
+.trussopt table th, .trussopt table td {{ padding: .2em .6em; text-align: left; white-space: nowrap; }}
 .trussopt table .n {{ text-align: right; }}
 .trussopt .failing {{ color: #d93025; font-weight: bold; }}
 .trussopt .caution {{ padding-left: .6em; border-left: 4px solid #e69f00; }}

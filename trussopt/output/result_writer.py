@@ -20,6 +20,8 @@ FORMAT = 1
 
 def plain(value: Any) -> Any:
     """Data that strict JSON can hold: a number that is not finite becomes None."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "bif" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
@@ -29,7 +31,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if is_dataclass(value) and not isinstance(value, type):
-        return plain(asdict(value))
+        return plain(vars(value))
     return value
 
 

@@ -1,6 +1,6 @@
 """What the report says in words about the reach of its checks."""
 
-from trussopt.design.limit_names import limit_name
+from trussopt.design.limit_names import checks_struts, limit_name
 from trussopt.design.result import Result
 from trussopt.output.limit_uses import stated_uses
 from trussopt.output.schedule import scheduled_cases
@@ -12,7 +12,7 @@ _NEVER_CHECKED = (
     ("bending", "Moments from stiff joints, eccentricity or loads between joints, a bar's own weight among them."),
     ("fatigue", "Repeated loads and brittle fracture."),
     ("fire", "All strengths are those at room temperature."),
-    ("national annexes", "None is applied. Partial factors are those of the input, or else the standard's own."),
+    ("national annexes", "None is applied. Their partial factors count only if the input gives them."),
     ("loads", "Loads and combinations are taken as given. Erection and transport are not covered."),
     ("second order", "The analysis is linear, with small displacements and no imperfections of the whole truss."),
 )
@@ -34,7 +34,10 @@ def checked(result: Result) -> list[tuple[str, str]]:
 
 
 def unchecked(result: Result) -> list[tuple[str, str]]:
-    rows = [("other limits", "Whatever is not listed above." if result.limit_use else "No limit was checked.")]
+    others = "Whatever is not listed above, design codes included. A limit binds only what it is set for."
+    rows = [("other limits", others if result.limit_use else "No limit was checked.")]
+    if not any(checks_struts(use.limit) for use in result.limit_use):
+        rows.insert(0, ("buckling of bars", "No limit keeps a single strut from buckling."))
     if result.nodes.shape[1] == 2:
         rows.append(("out of the plane", "The bracing that must hold this truss in its plane."))
     return [*_NEVER_CHECKED, *rows]
