@@ -8,6 +8,7 @@ import typer
 
 from trussopt._version import __version__
 from trussopt.cli.designing import analyze, solve
+from trussopt.cli.listing import sections
 from trussopt.cli.preparing import check, init, schema
 from trussopt.cli.presenting import export, plot
 from trussopt.cli.supervisor import supervise
@@ -37,7 +38,7 @@ def _commands(
     """Find the lightest truss, re-analysed and with a proven gap. Start with: trussopt init"""
 
 
-for _command in init, check, solve, analyze, plot, export, sweep, schema:
+for _command in init, check, solve, analyze, plot, export, sweep, sections, schema:
     app.command()(_command)
 
 

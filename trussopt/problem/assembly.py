@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from trussopt._errors import InputError
 from trussopt.problem.checks.consistency import check_list_lengths, check_spec
 from trussopt.problem.checks.doubts import doubts_on_a_result, warn_of_doubts
+from trussopt.problem.checks.walls import with_checked_walls
 from trussopt.problem.document import Document
 from trussopt.problem.drawing_gaps import with_gaps_closed
 from trussopt.problem.inheritance import inherited_keys, merged
@@ -58,6 +59,7 @@ def _assemble(chain: list[Document], warnings: list[str]) -> Assembly:
         warnings.append(source.describe(path, message))
 
     check_spec(spec, source, warn)
+    spec = with_checked_walls(spec, chain, source, warn)
     spec = with_checked_sections(spec, chain, source, warn)
     warn_of_doubts(spec, system, warn)
     return Assembly(spec, source, reading.contexts[0], _few(warnings), _display(spec.units, reading.system))

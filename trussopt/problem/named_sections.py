@@ -1,14 +1,12 @@
 """The sections that explicit bars name."""
 
-import re
-from collections.abc import Iterable
 from functools import lru_cache
 from math import isclose
 
 from trussopt.problem.document import Document
-from trussopt.problem.library.sections import round_tubes
+from trussopt.problem.library.sections import finish_advice, shipped_entry, shipped_names, spelling
 from trussopt.problem.schema.fields import Context
-from trussopt.problem.schema.sections import SHIPPED_TABLE, SectionSpec
+from trussopt.problem.schema.sections import SectionSpec
 from trussopt.problem.schema.spec import Group, Spec
 from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
 from trussopt.problem.units.conversion import Converter, UnitSystem
@@ -18,50 +16,37 @@ _PRINTED_AREA = 0.01  # a table rounds its areas to three digits
 
 
 class SectionFinder:
-    """Looks up names in the table of a group's bars, or of ungrouped bars, and then in the shipped one."""
+    """Looks up names in the table of a group's bars, or of ungrouped bars, and then in the shipped families."""
 
     def __init__(self, spec: Spec, group: Group | None) -> None:
         own = spec.area_limit_of(group).sections or ()
-        shipped = _shipped(UnitSystem.of(spec.units.stated())) if spec.units else ()
-        self.has_units = spec.units is not None
+        self.system = UnitSystem.of(spec.units.stated()) if spec.units else None
         self.by_name = {section.name: section for section in own}
-        self.by_spelling = _by_spelling(shipped) | _by_spelling(own)
+        self.by_spelling: dict[str, list[SectionSpec]] = {}
+        for section in own:
+            self.by_spelling.setdefault(spelling(section.name), []).append(section)
 
     def find(self, name: str) -> SectionSpec | None:
         """The section, in the problem's consistent units."""
-        found = [self.by_name[name]] if name in self.by_name else self.by_spelling.get(_spelling(name), [])
-        return found[0] if len(found) == 1 else None
+        if found := [self.by_name[name]] if name in self.by_name else self.by_spelling.get(spelling(name)):
+            return found[0] if len(found) == 1 else None
+        return _shipped(name, self.system) if self.system else None
 
     def fault(self, name: str) -> str:
         """The message for a name that is not found."""
-        known = [section.name for sections in self.by_spelling.values() for section in sections]
-        if known:
-            return (
-                f"there is no section {quote(name)} in limits.area.sections or {SHIPPED_TABLE}; {suggest(name, known)}"
-            )
+        if known := [*self.by_name, *(shipped_names() if self.system else ())]:
+            advice = (self.system and finish_advice(name)) or suggest(name, known)
+            return f"there is no section {quote(name)} in limits.area.sections or the shipped families; {advice}"
         return (
             f"there is no section {quote(name)}; list it in limits.area.sections, or add a units block "
-            f"such as {{length: m, force: kN}} to use {SHIPPED_TABLE}"
+            "such as {length: m, force: kN} to use the shipped families"
         )
 
 
-@lru_cache(maxsize=8)
-def _shipped(system: UnitSystem) -> tuple[SectionSpec, ...]:
-    context = Context(Converter(system))
-    return tuple(SectionSpec.model_validate(entry, context=context) for entry in round_tubes())
-
-
-def _by_spelling(sections: Iterable[SectionSpec]) -> dict[str, list[SectionSpec]]:
-    found: dict[str, list[SectionSpec]] = {}
-    for section in sections:
-        found.setdefault(_spelling(section.name), []).append(section)
-    return found
-
-
-def _spelling(name: str) -> str:
-    """The same for "CHS 48.3x4" and "chs48,3 × 4.0"."""
-    name = name.lower().replace("×", "x").replace(",", ".")
-    return re.sub(r"\s", "", re.sub(r"(?<=\d)\.0+(?!\d)", "", name))
+@lru_cache(maxsize=1024)
+def _shipped(name: str, system: UnitSystem) -> SectionSpec | None:
+    entry = shipped_entry(name)
+    return SectionSpec.model_validate(entry, context=Context(Converter(system))) if entry else None
 
 
 def with_checked_sections(spec: Spec, chain: list[Document], source: Source, warn: Warn) -> Spec:

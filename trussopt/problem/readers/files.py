@@ -11,6 +11,7 @@ from typing import Any
 from trussopt.problem.checks.caps import MAX_USE_DEPTH
 from trussopt.problem.document import Document
 from trussopt.problem.editing import replaced
+from trussopt.problem.library.sections import FAMILIES, finish_advice
 from trussopt.problem.library.structures import catalogue_names, catalogue_path
 from trussopt.problem.readers.commas import CommaCheck
 from trussopt.problem.readers.dxf import read_drawing
@@ -21,7 +22,7 @@ from trussopt.problem.readers.tables import Table, read_table
 from trussopt.problem.readers.text import read_text
 from trussopt.problem.readers.topopt import from_topopt, is_topopt
 from trussopt.problem.readers.yaml_reader import read_yaml
-from trussopt.problem.schema.sections import SHIPPED_TABLE
+from trussopt.problem.schema.sections import is_shipped
 from trussopt.problem.source import GROUND, KeyPath, Source, quote, suggest
 from trussopt.problem.units.numerals import describe_value
 
@@ -117,10 +118,10 @@ def _with_tables(document: Document) -> Document:
     wanted |= {(*owner, "limits", "area", "sections"): SECTIONS for owner in owners}
     for key, kind in wanted.items():
         name = document.get(key)
-        if isinstance(name, str) and (kind, name) != (SECTIONS, SHIPPED_TABLE):
+        if isinstance(name, str) and not (kind is SECTIONS and (is_shipped(name) or finish_advice(name))):
             with_sheet = re.fullmatch(r"(?i)(.*?\.xls[xm]) *# *(.+?) *", name)
             name, sheet = with_sheet.groups() if with_sheet else (name, None)
-            path = _named_file(document, key, name, [SHIPPED_TABLE] if kind is SECTIONS else [])
+            path = _named_file(document, key, name, list(FAMILIES) if kind is SECTIONS else [])
             document = _with_table(document, key, kind, read_table(path, kind, sheet))
             document = replace(document, tables=(*document.tables, path.absolute()))
     return document

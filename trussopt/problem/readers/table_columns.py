@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 
 from trussopt.problem.checks.caps import MAX_LISTED_BARS, MAX_NODES, MAX_SECTIONS
+from trussopt.problem.schema.sections import DIMENSIONS
 
 Row = tuple[int, list[str]]  # a line number and its cells
 MOMENT, RADIUS = "second_moment", "radius_of_gyration"
 _QUANTITIES = {"x": "length", "y": "length", "z": "length", "area": "area", MOMENT: MOMENT, RADIUS: "length"}
+_QUANTITIES |= dict.fromkeys(DIMENSIONS, "length")
+SHAPE_KEYS = (*DIMENSIONS, "finish")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +74,12 @@ SECTIONS = TableKind(
         "area": _AREA,
         MOMENT: f"(({_MOMENT_IN_WORDS})i?|i)(min|[xy]i[yz]|(?P<axis>{SECTION_AXIS}))?",
         RADIUS: f"(radi(us|i)ofgyration[ir]?|r(?=[xyzuv]|min))(min|(?P<axis>{SECTION_AXIS}))?",
+        # Not a bare t, h or b, which the tables of open sections have too.
+        "wall": "(design)?wall(thickness)?t?|tdes",
+        "diameter": "(outside|outer)?diameterd?|od",
+        "depth": "(depth|height)h?",
+        "width": "widthb?",
+        "finish": "finish",
     },
     ("name", "area"),
     ("name", "area", MOMENT),

@@ -3,7 +3,17 @@
 import re
 from dataclasses import dataclass, replace
 
-from trussopt.problem.readers.table_columns import MOMENT, RADIUS, SECTION_AXIS, SECTIONS, Column, Row, TableKind
+from trussopt.problem.readers.table_columns import (
+    MOMENT,
+    RADIUS,
+    SECTION_AXIS,
+    SECTIONS,
+    SHAPE_KEYS,
+    Column,
+    Row,
+    TableKind,
+)
+from trussopt.problem.schema.sections import DIMENSIONS
 from trussopt.problem.source import Source, quote
 from trussopt.problem.units.conversion import si_factor
 from trussopt.problem.units.numerals import POWER_OF_TEN, SUPERSCRIPTS, split_quantity
@@ -65,7 +75,9 @@ def _has_required(rows: list[Row], kind: TableKind) -> bool:
 def _with_rows_below(header: Header, below: list[Row], kind: TableKind) -> Header:
     """A row belongs to the header only if all that it says of the quantities is understood."""
     numeric = [column.index for column in header.columns if column.key in {*kind.required, "area"} - {"name"}]
-    needed = {c.index for c in header.columns if c.quantity and c.key != RADIUS and not c.second_choice}
+    needed = {
+        c.index for c in header.columns if c.quantity and c.key not in (RADIUS, *SHAPE_KEYS) and not c.second_choice
+    }
     best = header
     for count, (_, cells) in enumerate(below, 1):
         if any(is_number(re.sub(POWER_OF_TEN, "x", cells[index])) for index in numeric if index < len(cells)):
@@ -198,13 +210,17 @@ def _chosen(columns: list[Column]) -> list[Column]:
         first = next((other for other in chosen if other.key == column.key), None)
         if first is None or column.key in (MOMENT, RADIUS):
             chosen.append(column)
-        elif column.second_choice == first.second_choice and column.key not in ("id", "name", "section"):
+        elif column.second_choice == first.second_choice and column.key not in ("id", "name", "section", *SHAPE_KEYS):
             raise ValueError(
                 f"the columns {quote(first.heading)} and {quote(column.heading)} both give {column.key}; rename one"
             )
     # A radius serves only to give A·i², which takes units.
     has_units = all(column.unit for column in chosen if column.key in ("area", MOMENT))
     chosen = [c for c in chosen if c.key != RADIUS or (has_units and c.unit and _with_unit(c, c.unit))]
+    # Only a wall shows that the dimensions are those of a hollow section.
+    chosen = [c for c in chosen if c.key not in DIMENSIONS or not c.unit or _with_unit(c, c.unit)]
+    if not any(column.key == "wall" for column in chosen):
+        chosen = [column for column in chosen if column.key not in DIMENSIONS]
     for column in chosen:
         if column.unit and column.quantity:
             si_factor(column.unit, column.quantity)

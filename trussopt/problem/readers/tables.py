@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from trussopt.problem.readers.table_columns import MOMENT, NODES, RADIUS, SECTIONS, Column, Row, TableKind
+from trussopt.problem.readers.shape_columns import shape_columns
+from trussopt.problem.readers.table_columns import MOMENT, NODES, RADIUS, SECTIONS, SHAPE_KEYS, Column, Row, TableKind
 from trussopt.problem.readers.table_header import MOST_TITLE_ROWS, Header, find_header, is_number
 from trussopt.problem.readers.table_numbers import normalise_numbers
 from trussopt.problem.readers.text import read_text
@@ -36,7 +37,8 @@ class Table:
         return [list(row) for row in zip(*(self.columns[key] for key in keys if key in self.columns), strict=True)]
 
     def records(self) -> list[dict[str, str]]:
-        return [dict(zip(self.columns, row, strict=True)) for row in self.vectors(tuple(self.columns))]
+        rows = self.vectors(tuple(self.columns))
+        return [{key: cell for key, cell in zip(self.columns, row, strict=True) if cell} for row in rows]
 
     def labels(self) -> dict[str, int]:
         """The row of each id; empty if there are no ids, or if they are the row indices anyway."""
@@ -74,15 +76,18 @@ def read_table(path: Path, kind: TableKind, sheet: str | None = None) -> Table:
     if ignored := [quote(name) for index, name in enumerate(header.headings) if name and index not in used]:
         warnings.append(f"{source.name}: ignored columns: {', '.join(ignored)}; known are {_known(kind)}")
     lines, cells = [line for line, _ in rows], _cells(rows, header.columns, kind, source, warnings.append)
+    shapes = {column: cells.pop(column) for column in list(cells) if column.key in SHAPE_KEYS}
     normalise_numbers(cells, lines, delimiter, source, warnings.append)
     columns = {column.key: values for column, values in cells.items() if column.key != RADIUS}
     if kind is SECTIONS and (moments := weakest_moments(cells, lines, source, warnings.append)):
         columns[MOMENT] = moments
+    if shapes:
+        columns |= shape_columns(shapes, columns["area"], lines, delimiter, source, warnings.append)
     return Table(source.name, columns, lines, warnings)
 
 
 def _known(kind: TableKind) -> str:
-    return ", ".join(key for key in kind.names if key != RADIUS)
+    return ", ".join(key for key in kind.names if key not in (RADIUS, *SHAPE_KEYS))
 
 
 def _check_height(count: int, kind: TableKind, source: Source) -> None:
@@ -151,7 +156,7 @@ def _cells(
     table = {}
     for column in columns:
         values = [cells[column.index] if column.index < len(cells) else "" for _, cells in rows]
-        if column.key in (MOMENT, RADIUS):  # makers put a dash where a shape has no such axis
+        if column.key in (MOMENT, RADIUS, *SHAPE_KEYS):  # makers put a dash where a shape has no such figure
             values = [value if value.strip("-–—") else "" for value in values]
         elif "" in values and (any(values) or column.key in kind.required):
             fault = source.error_at(rows[values.index("")][0], f"the cell for {column.key} is empty")

@@ -6,7 +6,9 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from trussopt.problem.library.materials import MATERIAL_NAMES
+from trussopt.problem.library.sections import FAMILIES
 from trussopt.problem.schema.fields import AXES, Model
+from trussopt.problem.schema.sections import SectionFilter
 from trussopt.problem.schema.spec import Spec
 
 _QUANTITY = {"type": ["number", "string"]}
@@ -16,7 +18,7 @@ _SHORT_FORMS: dict[str, dict[str, Any]] = {
     "ComplianceLimit": _QUANTITY,
     "DisplacementLimit": _QUANTITY,
 }
-_TABLES = (("GroundSpec", "nodes"), ("GroundSpec", "bars"), ("AreaLimit", "sections"))
+_TABLES = (("GroundSpec", "nodes"), ("GroundSpec", "bars"))
 
 
 class _Generator(GenerateJsonSchema):
@@ -35,6 +37,7 @@ def json_schema() -> dict[str, Any]:
     """A schema of the file as people write it, with its short forms. It cannot check units or what keys refer to."""
     schema = Spec.model_json_schema(schema_generator=_Generator)
     models = schema["$defs"]
+    _add_shipped_sections(models)
     for model in (schema, *models.values()):
         for key, entry in model["properties"].items():
             entry.pop("title", None)
@@ -55,6 +58,15 @@ def json_schema() -> dict[str, Any]:
         _allow(models[name], dict(short))
     schema["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "trussopt problem"}
+
+
+def _add_shipped_sections(models: dict[str, Any]) -> None:
+    """Names and filters, which validation replaces by the sections that they stand for."""
+    models["SectionFilter"] = SectionFilter.model_json_schema(schema_generator=_Generator)
+    kinds = [{"$ref": f"#/$defs/{name}"} for name in ("SectionSpec", "SectionFilter")]
+    entry = [*kinds, {"type": "string", "examples": list(FAMILIES)}]
+    listed = {"type": "array", "items": {"anyOf": entry}, "minItems": 1}
+    models["AreaLimit"]["properties"]["sections"]["anyOf"] = [listed, *entry]
 
 
 def _in_any_case(words: list[str]) -> str:

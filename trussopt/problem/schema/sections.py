@@ -1,16 +1,17 @@
 """The keys that describe sections, and the areas that a bar may have."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo, WrapValidator, field_validator, model_validator
 
-from trussopt.problem.library.sections import round_tubes
+from trussopt.problem.library.sections import FAMILIES, family_entries, finish_advice, shipped_entry, shipped_names
 from trussopt.problem.schema.fields import (
     ANY_CASE,
     NOT_EMPTY,
     NOT_NEGATIVE,
     POSITIVE,
     Area,
+    Context,
     Count,
     Flag,
     KeyedError,
@@ -21,9 +22,13 @@ from trussopt.problem.schema.fields import (
     SecondMoment,
     Some,
 )
+from trussopt.problem.source import quote, suggest
+from trussopt.problem.units.numerals import describe_value
 
 Finish = Annotated[Literal["hot", "cold"], ANY_CASE]
 DIMENSIONS = ("wall", "diameter", "depth", "width")
+HOLLOW_SHAPES = (["wall", "diameter"], ["wall", "depth", "width"])
+_ROUNDING = 1e-9  # of a conversion between units
 
 
 class OwnSection(Model):
@@ -50,9 +55,14 @@ class OwnSection(Model):
             raise KeyedError(shape[0], "give the section a name as well")
         if not (given := self.given(*DIMENSIONS)):
             return self
-        if given not in (["wall", "diameter"], ["wall", "depth", "width"]):
+        if given not in HOLLOW_SHAPES:
             raise KeyedError(given[-1], "a hollow section has a wall and either a diameter, or a depth and a width")
         return self
+
+    @property
+    def size(self) -> float | None:
+        """The greatest outside dimension."""
+        return self.diameter or max(self.depth or 0, self.width or 0) or None
 
 
 class SectionSpec(OwnSection):
@@ -61,11 +71,84 @@ class SectionSpec(OwnSection):
     name: Name
 
 
-SHIPPED_TABLE = "round_tubes"
+class SectionFilter(Model):
+    """Those sections of some shipped families that lie within bounds."""
+
+    family: Some[Annotated[Name, ANY_CASE]]
+    """Such as shs_hot. The command "trussopt sections" lists them."""
+    min_size: PositiveLength | None = None
+    """The size is the diameter, or the longer side."""
+    max_size: PositiveLength | None = None
+    min_wall: PositiveLength | None = None
+    max_wall: PositiveLength | None = None
+
+    @field_validator("family")
+    @classmethod
+    def _known_families(cls, families: tuple[str, ...]) -> tuple[str, ...]:
+        for family in families:
+            if family not in FAMILIES:
+                raise ValueError(f"there is no family {quote(family)}; {suggest(family, FAMILIES)}")
+        return tuple(dict.fromkeys(families))
+
+    def sections(self, context: Context) -> list[SectionSpec]:
+        entries = [entry for family in self.family for entry in family_entries(family)]
+        every = [SectionSpec.model_validate(entry, context=context) for entry in entries]
+        if not (chosen := [section for section in every if self._admits(section)]):
+            span = f"from {every[0].name} to {every[-1].name}"
+            raise ValueError(f"no section is within these bounds, so check their units; the sections run {span}")
+        return chosen
+
+    def _admits(self, section: SectionSpec) -> bool:
+        bounds = (self.min_size, section.size, self.max_size), (self.min_wall, section.wall, self.max_wall)
+        return all(
+            value and (low or 0) * (1 - _ROUNDING) <= value <= (high or value) * (1 + _ROUNDING)
+            for low, value, high in bounds
+        )
+
+
+def is_shipped(name: str) -> bool:
+    """Whether a name stands for a family or for one of its sections, and so not for a file."""
+    return name.strip().lower() in FAMILIES or shipped_entry(name) is not None
+
+
+def _entries(value: object) -> object:
+    if not isinstance(value, list | str | dict):
+        raise ValueError(f"expected a family, the path of a table, or a list; got {describe_value(value)}")
+    return value if isinstance(value, list) else [value]
+
+
+def _expanded(entry: Any, validate: Any, info: ValidationInfo) -> Any:
+    """A spelt-out section, or the list of shipped ones that a name or a filter stands for."""
+    assert info.context is not None
+    if isinstance(entry, str) and entry.strip().lower() in FAMILIES:
+        entry = {"family": entry}
+    if isinstance(entry, dict) and entry.keys() & SectionFilter.model_fields.keys():
+        return SectionFilter.model_validate(entry, context=info.context).sections(info.context)
+    if not isinstance(entry, str):
+        return validate(entry)
+    if (shipped := shipped_entry(entry)) is None:
+        advice = finish_advice(entry) or suggest(entry, [*FAMILIES, *shipped_names()])
+        raise ValueError(f"{quote(entry)} is neither a family nor one of their sections; {advice}")
+    return [validate(shipped)]
+
+
+def _flattened(entries: tuple[Any, ...]) -> tuple[SectionSpec, ...]:
+    """Filters may overlap, and give a section only once."""
+    sections: list[SectionSpec] = []
+    shipped: dict[str, SectionSpec] = {}
+    for entry in entries:
+        if isinstance(entry, list):
+            shipped |= {section.name: section for section in entry}
+        else:
+            sections.append(entry)
+    return (*sections, *shipped.values())
+
+
 Sections = Annotated[
-    tuple[SectionSpec, ...],
+    tuple[Annotated[SectionSpec, WrapValidator(_expanded)], ...],
     NOT_EMPTY,
-    BeforeValidator(lambda value: round_tubes() if value == SHIPPED_TABLE else value),
+    AfterValidator(_flattened),
+    BeforeValidator(_entries),
 ]
 WHOLE_DESIGN_KEYS = ("max_distinct", "constant_chords")
 
@@ -81,7 +164,7 @@ class AreaLimit(Model):
     choices: Some[PositiveArea] | None = None
     """Stock areas."""
     sections: Sections | None = None
-    """Stock sections: round_tubes, the path of a table, or a list."""
+    """Stock sections: a family, a filter, the path of a table, or a list of families, filters and sections."""
     max_distinct: Annotated[Count, POSITIVE] | None = None
     """The most different sections in the design. It needs stock, and cannot be given in a group."""
     constant_chords: Flag | None = None
