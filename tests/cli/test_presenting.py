@@ -28,6 +28,11 @@ def test_plot_writes_a_picture_for_each_case_under_a_safe_name(run):
     assert unsafe.removesuffix(".svg").replace("-", "").isalnum()
 
 
+def test_a_projection_names_its_file_and_labels_reach_the_picture(run):
+    run("plot", "saved", "--kind", "utilisation", "--projection", "front", "--label", "sections", "--format", "svg")
+    assert "1500 mm²" in Path("saved/utilisation-front.svg").read_text("utf-8")
+
+
 def test_one_file_takes_its_format_from_its_name(run):
     run("plot", "saved/result.json", "--kind", "deformed", "--case", "snow", "--out", "shape.pdf")
     run("export", "saved/result.json", "--out", "cad/truss.DXF")
@@ -42,6 +47,7 @@ def test_one_file_takes_its_format_from_its_name(run):
         ("plot saved --kind convergence", "no iterations"),
         ("plot saved --out a.png --format svg", "does not match"),
         ("plot saved --out a.png --kind stress --kind design", "one --kind"),
+        ("plot saved --view 0 0 --projection plan", "not both"),
         ("plot saved --out a.jpg", "one of .png"),
         ("export saved --out saved/result.json", "one of .csv"),
         ("export nowhere", "cannot read nowhere"),
@@ -71,7 +77,10 @@ def test_a_result_by_statics_alone_shows_nothing_made_up(run, areas):
     shown = run("analyze", "problem.json", "--out", "out", problem=problem).stdout
     assert re.search(r"0 to 2 +50\n.*1 to 2 +-40\n", shown)
     assert "deflection" not in shown and "nan" not in shown and ("volume" in shown) == bool(areas)
-    assert [row.split(",")[-1] for row in Path("out/bill-of-materials.csv").read_text().split()[-2:]] == ["50", "-40"]
+    assert [row.split(",")[-1] for row in Path("out/bill-of-materials.csv").read_text().splitlines()[-2:]] == [
+        "50",
+        "-40",
+    ]
     stored = Path("out/result.json").read_text()
     assert trussopt.load_result("out").save("again").read_text() == stored
     assert json.loads(stored)["displacements"] is None and json.loads(stored)["volume"] == (41 if areas else None)

@@ -10,6 +10,7 @@ from tests.output.samples import HOSTILE, analysed, braced_frame, pyramid, small
 from trussopt.ground.build import build_ground
 from trussopt.output.plots.figures import KINDS, draw, picture_bytes
 from trussopt.output.plots.ground import sample
+from trussopt.output.plots.truss import by_section
 from trussopt.output.scene import ROLES, Scene, roles
 
 
@@ -40,7 +41,7 @@ def test_the_deformed_shape_is_magnified_by_the_stated_factor():
     np.testing.assert_allclose(bar_lines(ax).get_segments()[0][1], [4 - 0.08, -0.82 / 3])
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "sections"])
 def test_each_kind_is_drawn(kind):
     assert picture_bytes(solved(), kind, "png").startswith(b"\x89PNG")
 
@@ -86,3 +87,88 @@ def test_a_million_candidates_are_sampled():
     candidates = build_ground(problem).candidates
     assert candidates.count > 1_000_000
     assert 3900 < len(sample(candidates)) < 4100
+
+
+def words(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def weak_tie():
+    """The tie is at 125%, and the strut at 40%."""
+    return two_bar(ground_structure=two_bar()["ground_structure"] | {"areas": [4, 10]})
+
+
+@pytest.mark.parametrize("kind", ["design", "utilisation", "stress"])
+def test_a_failing_bar_is_crossed(kind):
+    ax = draw(analysed(weak_tie), kind)
+    assert "1 bar over a limit" in legend(ax)
+    assert [c.get_offsets().tolist() for c in ax.collections if c.get_zorder() == 5.5] == [[[2, 1.5]]]
+    assert not any("over" in key for key in legend(draw(analysed(two_bar), kind)))
+
+
+def test_labels_lie_on_their_bars_and_nodes():
+    ax = draw(analysed(weak_tie), "utilisation", labels=["bars", "sections", "utilisation", "nodes"])
+    places = {text.get_text(): text.xy for text in ax.texts}
+    assert (places["0 · 4 · 125.0%"], places["1 · 10 · 40%"], places["2"]) == ((2, 1.5), (2, 0), (4, 0))
+    assert [to_hex(colour) for colour in bar_lines(ax).get_colors()] == ["#8fc98a", "#d55e00"]
+
+
+def test_labels_without_room_are_counted():
+    ax = draw(analysed(braced_frame), "design", ax=Figure((1, 1)).subplots(), labels="sections")
+    shown = sum(word.endswith("mm²") for word in words(ax))
+    assert words(ax)[-1].endswith(f"no room for {8 - shown} labels")
+
+
+def tubes(walls):
+    keys = braced_frame()
+    names = [f"CHS 273x{wall} CF" for wall in walls]
+    return keys | {"groups": [], "ground_structure": keys["ground_structure"] | {"areas": None, "sections": names}}
+
+
+def test_sections_have_colours_and_when_many_also_letters():
+    few = draw(analysed(tubes, (8, 8, 8, 5, 5, 5, 5, 5)), "sections")
+    assert legend(few)[:2] == ["CHS 273x5 CF (5)", "CHS 273x8 CF (3)"]
+    assert len({to_hex(colour) for colour in bar_lines(few).get_colors()}) == 2
+    many = analysed(tubes, (16, 12, 10, 8, 6, 5, 4.5, 4))
+    assert by_section(many, None).tags == list("HGFEDCBA")
+    assert set("ABCDEFGH") <= set(words(draw(many, "sections")))
+
+
+def test_one_case_is_drawn_and_named():
+    ax = draw(analysed(braced_frame), "design")
+    assert legend(ax)[-1] == "load: both"
+    assert sum(arrows.N for arrows in ax.collections if hasattr(arrows, "N")) == 2
+
+
+@pytest.mark.parametrize(("gravity", "axes"), [([0, 0, -1], ["xz", "yz", "xy"]), ([0, -1, 0], ["xy", "zy", "xz"])])
+def test_elevations_and_plan_share_a_scale(gravity, axes):
+    design = trussopt.analyze(trussopt.Problem(**pyramid() | {"gravity": gravity}))
+    panels = draw(design, "design", view="all").figure.axes[:4]
+    assert [ax.get_xlabel() + ax.get_ylabel() for ax in panels[:3]] == axes
+    scales = [ax.get_position().width / np.ptp(ax.get_xlim()) for ax in panels]
+    assert scales == pytest.approx([scales[0]] * 4)
+
+
+def test_labels_on_a_callers_3d_axes():
+    ax = draw(analysed(pyramid), "design", ax=Figure().add_subplot(projection="3d"), labels="bars")
+    ax.figure.draw_without_rendering()
+    assert set("0123") <= set(words(ax))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"kind": "sections"}, "needs stock sections"),
+        ({"kind": "utilisation"}, "needs a limit"),
+        ({"kind": "stress", "view": "all"}, "choose one"),
+        ({"kind": "design", "view": "top"}, "no view 'top'"),
+        ({"kind": "design", "labels": "forces"}, "no label 'forces'"),
+    ],
+)
+def test_what_cannot_be_drawn_is_explained(keys, message):
+    with pytest.raises(trussopt.InputError, match=message):
+        draw(analysed(pyramid), **keys)

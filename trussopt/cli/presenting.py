@@ -18,7 +18,8 @@ from trussopt.output.text import file_name
 if TYPE_CHECKING:
     from trussopt.design.result import Result
 
-Kind = StrEnum("Kind", "design stress deformed ground convergence")
+Kind = StrEnum("Kind", "design utilisation sections stress deformed ground convergence")
+Label = StrEnum("Label", "bars nodes sections utilisation")
 Format = StrEnum("Format", "csv dxf vtk vtu opensees html")
 _EXPORT_NAMES = {"csv": "bars.csv", "opensees": "design_opensees.py", "html": "report.html"}
 
@@ -64,9 +65,9 @@ def _pictures(result: "Result", kinds: list[str], case: int | None) -> dict[str,
     """Each file's stem, with its kind of picture and its load case."""
     pictures: dict[str, tuple[str, int | None]] = {}
     for kind in kinds:
-        by_case = kind in ("stress", "deformed") or (kind == "design" and case is not None)
+        by_case = kind in ("stress", "deformed") or (kind in ("design", "utilisation", "sections") and case is not None)
         if not by_case or len(result.case_names) == 1:
-            pictures[kind] = kind, None
+            pictures[kind] = kind, case if kind == "ground" else None
             continue
         for index in range(len(result.case_names)) if case is None else [case]:
             pictures[f"{kind}-{index}-{file_name(result.case_names[index])}".rstrip("-")] = kind, index
@@ -78,18 +79,34 @@ def plot(
     out: Out = None,
     kind: Annotated[
         list[Kind] | None,
-        Option(metavar="NAME", help="design, stress, deformed, ground or convergence; may be repeated. Default: all."),
+        Option(
+            metavar="NAME",
+            help="design, utilisation, sections, stress, deformed, ground or convergence; repeatable. Default: all.",
+        ),
     ] = None,
     case: Annotated[str | None, Option(metavar="NAME", help="Only this load case, by name or number.")] = None,
     image_format: Annotated[Literal["png", "svg", "pdf"] | None, Option("--format", help="Default: png.")] = None,
     view: Annotated[
         tuple[float, float] | None, Option(metavar="ELEV AZIM", help="A 3D picture's elevation and azimuth in degrees.")
     ] = None,
+    projection: Annotated[
+        Literal["plan", "front", "side", "all"] | None,
+        Option(help="A 3D truss in plan or in elevation; all: the three and the usual view on one sheet."),
+    ] = None,
+    label: Annotated[
+        list[Label] | None,
+        Option(
+            metavar="NAME",
+            help="Write on the truss: bars or nodes (their ids), sections or utilisation; may be repeated.",
+        ),
+    ] = None,
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
-    """Draw a saved result: design, stresses, deformed shape, ground structure and convergence."""
+    """Draw a saved result: design, utilisation, sections, stresses, deformed shape and more."""
     with exit_codes(verbose):
+        if view and projection:
+            raise InputError("give either --view or --projection, not both")
         design, source = _open(result)
         from trussopt.output.plots.figures import case_index, picture_bytes
 
@@ -100,11 +117,21 @@ def plot(
             pictures = {file: (kinds[0] if kinds else "design", chosen)}
         else:
             known = {"stress": design.has_areas, "deformed": design.has_displacements, "convergence": design.history}
+            known |= {"utilisation": any(design.governing_limits), "sections": any(design.sections)}
             kinds = kinds or [str(name) for name in Kind if known.get(name, True)]
             stems = _pictures(design, kinds, chosen)
-            pictures = {(out or source.parent) / f"{stem}.{image_format or 'png'}": stems[stem] for stem in stems}
+            ending = f"{f'-{projection}' if projection else ''}.{image_format or 'png'}"
+            pictures = {(out or source.parent) / f"{stem}{ending}": stems[stem] for stem in stems}
         makers = {
-            path: partial(picture_bytes, design, name, path.suffix.lower()[1:], index, view)
+            path: partial(
+                picture_bytes,
+                design,
+                name,
+                path.suffix.lower()[1:],
+                index,
+                view or projection,
+                [*map(str, label or ())],
+            )
             for path, (name, index) in pictures.items()
         }
         _write(makers, source, quiet)

@@ -17,54 +17,34 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
-from trussopt._arrays import Floats
+from trussopt._arrays import Floats, Ints
+from trussopt.output.plots.projection import Projection
 from trussopt.output.plots.style import FAINT, INK, MUTED, PAPER, quieten
-from trussopt.output.quantities import heading, quantity
-from trussopt.output.scene import Scene
+from trussopt.output.quantities import heading, number, quantity
 
 _MOST_LABELS = 4
 _MOST_HALOS = 400
 _TRIANGLE = Path([(0, 0), (1, 0.62), (1, -0.62), (0, 0)], closed=True)  # apex at the node, base towards +x
 
 
-class Projection:
-    """From the problem's coordinates to right, up and towards the eye, in the units shown."""
-
-    def __init__(self, scene: Scene, view: tuple[float, float]) -> None:
-        self.scene = scene
-        self.basis = np.eye(2, 3)
-        if scene.dimension == 3:
-            elevation, azimuth = np.radians(view)
-            eye = np.array([np.cos(azimuth), np.sin(azimuth), 0]) * np.cos(elevation) + [0, 0, np.sin(elevation)]
-            right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
-            self.basis = np.roll(np.column_stack([right, np.cross(eye, right), eye]), scene.up - 2, axis=0)
-        self.factor = scene.problem.display("length")[0]
-
-    def flat(self, points: Floats) -> Floats:
-        return self.factor * points @ self.basis[:, :2]
-
-    def window(self, others: Floats) -> Floats:
-        """The low and high corners of the picture, the same for every load case."""
-        scene = self.scene
-        ends = [end for case in range(len(scene.loads)) for end in scene.arrows(case)[1:]]
-        points = self.flat(np.concatenate([scene.points, others, *ends]))
-        margin = 0.05 * scene.size * self.factor
-        return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
-
-
 class Canvas:
+    end_on = 0.995  # the cosine to the line of sight from which an arrow is too short to be read
+
     def __init__(self, ax: Axes, projection: Projection, window: Floats) -> None:
         self.ax, self.projection, self.scene = ax, projection, projection.scene
         inches = ax.get_position(original=True).size * ax.figure.figure.get_size_inches()
-        points_per_unit = 72 * (inches / np.ptp(window, axis=0)).min()
-        self.extent = float(points_per_unit * projection.factor * self.scene.size)  # of the scene, in points
+        self.points_per_unit = float(72 * (inches / np.ptp(window, axis=0)).min())
+        self.extent = self.points_per_unit * projection.factor * self.scene.size  # of the scene, in points
         self._frame(window)
 
     def _frame(self, window: Floats) -> None:
         ax, problem = self.ax, self.scene.problem
         ax.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")
-        if self.scene.dimension == 2:
-            ax.set(xlabel=heading(problem, "length", "x"), ylabel=heading(problem, "length", "y"))
+        if self.projection.is_square:
+            for axis, direction in zip((ax.xaxis, ax.yaxis), self.projection.basis.T, strict=False):
+                axis.set_label_text(heading(problem, "length", "xyz"[np.abs(direction).argmax()]))
+                if direction.sum() < 0:  # in plan with y upwards, z runs down the page
+                    axis.set_major_formatter(lambda value, _: number(-value))
             quieten(ax)
             return
         ax.set_axis_off()
@@ -77,20 +57,39 @@ class Canvas:
     def place(self, points: Floats) -> Floats:
         return self.projection.flat(points)
 
-    def lines(self, segments: Floats, colours: Any, widths: Any, zorder: float = 2, halo: bool = False) -> None:
-        """In 2D thin lines lie on thick ones; in 3D near lines lie on far ones, parted from them by a halo."""
+    def caption(self) -> None:
+        self.ax.set_title(self.projection.caption, loc="left", fontsize=9.5, color=INK, pad=3)
+
+    def lines(
+        self,
+        segments: Floats,
+        colours: Any,
+        widths: Any,
+        zorder: float = 2,
+        halo: bool = False,
+        priority: Floats | None = None,
+    ) -> Ints:
+        """In 2D thin lines lie on thick ones; in 3D near lines lie on far ones, parted from them by a halo.
+
+        In a plan or an elevation, where lines cover each other whole, ``priority`` counts instead of nearness.
+        Returns the order of drawing.
+        """
         count, solid = len(segments), self.scene.dimension == 3
         widths = np.broadcast_to(widths, count)
-        order = np.argsort(segments.mean(axis=1) @ self.projection.basis[:, 2] if solid else -widths, kind="stable")
+        height = self.projection.depth(segments.mean(axis=1)) if solid else -widths
+        if solid and self.projection.is_square and priority is not None:
+            height = priority
+        order = np.argsort(height, kind="stable")
         colours = np.broadcast_to(to_rgba_array(colours), (count, 4))[order]
         flat, widths = self.place(segments[order]), widths[order]
-        if solid and halo and count <= _MOST_HALOS:
+        if halo and not self.projection.is_square and count <= _MOST_HALOS:
             middles = flat.mean(axis=1, keepdims=True)
             flat = np.stack([middles + 0.7 * (flat - middles), flat], axis=1).reshape(-1, 2, 2)
             colours = np.stack([np.tile(to_rgba("white"), (count, 1)), colours], axis=1).reshape(-1, 4)
             widths = np.column_stack([widths + 1.4, widths]).ravel()
         lines = LineCollection(list(flat), colors=colours, linewidths=widths, capstyle="round", zorder=zorder)
         self.ax.add_collection(lines, autolim=False)
+        return order
 
     def dots(self, points: Floats, diameter: float, **style: Any) -> None:
         style["s"] = diameter**2
@@ -120,6 +119,11 @@ class Canvas:
             path_effects=[withStroke(linewidth=2.5, foreground="white")],
         )
 
+    def text(self, point: Floats, text: str, offset: Floats, **style: Any) -> None:
+        """Centred at an offset, in points, from a place."""
+        where: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center", "zorder": 7}
+        self.ax.annotate(text, tuple(self.place(point)), tuple(offset), **where, **style)
+
     def domain(self) -> None:
         if self.scene.dimension == 2:
             for index, (ring, _) in enumerate(self.scene.prisms):
@@ -136,32 +140,45 @@ class Canvas:
         for label, chosen, face in ("pinned", pinned, MUTED), ("roller", ~pinned, "white"):
             for side in np.unique(sides[chosen], axis=0):
                 right, up = self.projection.flat(side)
-                marker = MarkerStyle(_TRIANGLE).rotated(rad=np.arctan2(up, right))
+                marker = MarkerStyle(_TRIANGLE).rotated(rad=np.arctan2(up, right) if right or up else -np.pi / 2)
                 at = self.scene.nodes[held[chosen & (sides == side).all(axis=1)]]
                 self.dots(at, 2 * size, marker=marker, facecolors=face, edgecolors=INK, linewidths=0.7, zorder=3)
             if chosen.any():
                 keys.append(Line2D([], [], label=label, ls="", marker="^", ms=8, mfc=face, mec=INK, mew=0.7))
         return keys
 
-    def loads(self, cases: range | list[int]) -> list[Artist]:
-        """Draw the loads of some cases, with their sizes if they are few, and return the legend key."""
+    def loads(self, cases: range | list[int], name: str = "") -> list[Artist]:
+        """Draw the loads of some cases, with their sizes if they are few, and return their legend keys."""
         scene = self.scene
         arrows = [(case, *arrow) for case in cases for arrow in zip(*scene.arrows(case), strict=True)]
         if not arrows:
             return []
-        self.arrows(np.array([arrow[2] for arrow in arrows]), np.array([arrow[3] for arrow in arrows]))
+        tails, tips = (np.array([arrow[end] for arrow in arrows]) for end in (2, 3))
+        towards = self.projection.depth(tips - tails) / np.linalg.norm(tips - tails, axis=1)
+        seen, title = np.abs(towards) < self.end_on, f"load: {name}" if name else "load"
+        keys: list[Artist] = []
+        if seen.any():
+            self.arrows(tails[seen], tips[seen])
+            keys.append(Line2D([], [], label=title, ls="", marker="$\u2193$", ms=9, color=INK, mew=0.3))
+        # Not the usual crossed circle, since a cross marks a failing bar.
+        for words, marker, chosen in ("out of", "D", ~seen & (towards > 0)), ("into", "o", ~seen & (towards < 0)):
+            if chosen.any():
+                self.dots(tails[chosen], 9, marker=marker, facecolors="none", edgecolors=INK, linewidths=1, zorder=5)
+                label = f"{title}, {words} the page"
+                keys.append(Line2D([], [], label=label, ls="", marker=marker, ms=8, mfc="none", mec=INK))
         if len(arrows) <= _MOST_LABELS and len({arrow[1] for arrow in arrows}) == len(arrows):
             for case, node, tail, tip in arrows:
                 free_end = tip if np.array_equal(tail, scene.nodes[node]) else tail
                 size = quantity(scene.problem, "force", float(np.linalg.norm(scene.loads[case, node])), 3)
                 self.label(free_end, size, free_end - scene.nodes[node])
-        return [Line2D([], [], label="load", ls="", marker="$\u2193$", ms=9, color=INK, mew=0.3)]
+        return keys
 
 
 class SpaceCanvas(Canvas):
     """For a caller's own mplot3d axes, which can be turned with the mouse."""
 
     ax: Any
+    end_on = np.inf
 
     def _frame(self, window: Floats) -> None:
         for name, middle in zip("xyz", self.place(self.scene.centre), strict=True):
@@ -174,9 +191,22 @@ class SpaceCanvas(Canvas):
     def place(self, points: Floats) -> Floats:
         return self.projection.factor * points
 
-    def lines(self, segments: Floats, colours: Any, widths: Any, zorder: float = 2, halo: bool = False) -> None:
+    def lines(
+        self,
+        segments: Floats,
+        colours: Any,
+        widths: Any,
+        zorder: float = 2,
+        halo: bool = False,
+        priority: Floats | None = None,
+    ) -> Ints:
         lines = Line3DCollection(self.place(segments), colors=colours, linewidths=widths, zorder=zorder)
         self.ax.add_collection(lines, autolim=False)
+        return np.arange(len(segments))
+
+    def text(self, point: Floats, text: str, offset: Floats, **style: Any) -> None:
+        style.pop("rotation", None)  # which mplot3d cannot do
+        self.ax.text(*self.place(point), text, ha="center", va="center", zorder=7, **style)
 
     def arrows(self, tails: Floats, tips: Floats) -> None:
         self.ax.quiver(*self.place(tails).T, *self.place(tips - tails).T, color=INK)

@@ -1,6 +1,5 @@
-"""Choosing a picture and laying it out."""
+"""Choosing a picture, and the panels that it is drawn in."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -14,20 +13,21 @@ from trussopt.design.result import Result
 from trussopt.ground.build import build_given, build_ground
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.output.findings import is_analysis, require_known
-from trussopt.output.plots.canvas import Canvas, Projection, SpaceCanvas
+from trussopt.output.plots.canvas import Canvas, SpaceCanvas
 from trussopt.output.plots.convergence import draw_convergence, has_violations
 from trussopt.output.plots.ground import draw_ground
+from trussopt.output.plots.labels import checked_labels, wanted_scale
+from trussopt.output.plots.projection import View, projections
+from trussopt.output.plots.sheet import NewFigure, case_panels, view_panels
 from trussopt.output.plots.style import image_bytes
-from trussopt.output.plots.truss import CASE_PICTURES, draw_design
-from trussopt.output.scene import VIEW, Scene
+from trussopt.output.plots.truss import draw_truss
+from trussopt.output.scene import Scene
 from trussopt.output.text import listed
 from trussopt.problem import Problem
 
-KINDS = "design", "stress", "deformed", "ground", "convergence"
-View = tuple[float, float] | None
-NewFigure = Callable[..., Figure]
+KINDS = "design", "utilisation", "sections", "stress", "deformed", "ground", "convergence"
+Painter = Callable[[list[Canvas], Axes], None]  # given its views, and the axes for its title and legend
 
-_MARGINS = np.array([[0.8, 1.0], [1.1, 0.75]])  # inches left and below a panel, then right and above it
 _MOST_PANELS = 24
 
 
@@ -41,41 +41,42 @@ def case_index(result: Result, case: str | int) -> int:
     raise InputError(f"there is no load case {case!r}; give a number from 0 or one of: {listed(names, 20)}")
 
 
-def _panels(count: int, window: Floats, new_figure: NewFigure) -> list[Axes]:
-    """Axes of the scene's own proportions, in as square a grid as they allow."""
-    spans = np.ptp(window, axis=0)
-    panel = spans * (np.array([9, 6.5] if count == 1 else [6.5, 4.8]) / spans).min()
-    cell = np.maximum(panel, (4.6, 0)) + _MARGINS.sum(axis=0)
-    columns = min(count, max(1, round(math.sqrt(1.2 * count * cell[1] / cell[0]))))
-    rows = math.ceil(count / columns)
-    size = cell * (columns, rows)
-    figure = new_figure(figsize=tuple(size), facecolor="white", layout="none")
-    corners = (cell * (index % columns, rows - 1 - index // columns) + _MARGINS[0] for index in range(count))
-    return [figure.add_axes((*(corner / size), *(panel / size))) for corner in corners]
-
-
 def _paint(
     scene: Scene,
-    painters: Sequence[Callable[[Canvas], None]],
+    painters: Sequence[Painter],
     ax: Axes | None,
     view: View,
     new_figure: NewFigure,
     also_in_view: Floats | None = None,
+    scale: float = 0.0,
 ) -> Axes:
     in_space = ax is not None and ax.name == "3d"
     if in_space and scene.dimension == 2:
         raise InputError("a 2D truss needs 2D axes")
-    projection = Projection(scene, view or VIEW)
-    window = projection.window(scene.nodes if also_in_view is None else also_in_view)
-    panels = _panels(len(painters), window, new_figure) if ax is None else [ax]
-    for panel, painter in zip(panels, painters, strict=True):
-        painter((SpaceCanvas if in_space else Canvas)(panel, projection, window))
+    views = projections(scene, view)
+    windows = [each.window(scene.nodes if also_in_view is None else also_in_view) for each in views]
+    if len(views) == 1:
+        panels = case_panels(len(painters), windows[0], scale, new_figure) if ax is None else [ax]
+        for panel, painter in zip(panels, painters, strict=True):
+            painter([(SpaceCanvas if in_space else Canvas)(panel, views[0], windows[0])], panel)
+        return panels[0]
+    if ax is not None:
+        raise InputError("all views take a figure of their own; give no axes, or choose plan, front or side")
+    if len(painters) > 1:
+        raise InputError(f"{len(painters)} load cases do not fit in a picture of all views; choose one")
+    panels, surround = view_panels(windows, scale, new_figure)
+    canvases = list(map(Canvas, panels, views, windows))
+    for canvas in canvases:
+        canvas.caption()
+    painters[0](canvases, surround)
     return panels[0]
 
 
-def _ground(problem: Problem, ground: GroundStructure, ax: Axes | None, view: View, new_figure: NewFigure) -> Axes:
+def _ground(
+    problem: Problem, ground: GroundStructure, case: int | None, ax: Axes | None, view: View, new_figure: NewFigure
+) -> Axes:
     scene = Scene(problem, ground.frame.nodes, ground.frame.fixed, ground.frame.loads)
-    return _paint(scene, [partial(draw_ground, ground=ground)], ax, view, new_figure)
+    return _paint(scene, [partial(draw_ground, ground=ground, case=case)], ax, view, new_figure)
 
 
 def _convergence(result: Result, ax: Axes | None, new_figure: NewFigure) -> Axes:
@@ -96,33 +97,47 @@ def draw(
     ax: Axes | None = None,
     view: View = None,
     new_figure: NewFigure = Figure,
+    *,
+    labels: str | Sequence[str] = (),
 ) -> Axes:
     """Draw one kind of picture. Without a case, stress and deformed shape get a panel for each."""
     if kind not in KINDS:
         raise InputError(f"there is no picture {kind!r}; choose from {', '.join(KINDS)}")
-    chosen = None if case is None else case_index(result, case)
+    chosen, labels = None if case is None else case_index(result, case), checked_labels(labels)
     if kind == "convergence":
         return _convergence(result, ax, new_figure)
     if kind == "ground":
         build = build_given if is_analysis(result) else build_ground
-        return _ground(result.problem, build(result.problem), ax, view, new_figure)
-    scene = Scene.of(result)
-    if kind == "design":
-        return _paint(scene, [lambda canvas: draw_design(canvas, result, chosen)], ax, view, new_figure)
-    require_known(result, f"the {kind} picture", displacements=kind == "deformed")
-    cases = range(len(result.case_names)) if chosen is None else [chosen]
+        return _ground(result.problem, build(result.problem), chosen, ax, view, new_figure)
+    if kind != "design":
+        require_known(result, f"the {kind} picture", displacements=kind == "deformed")
+    if kind == "utilisation" and not any(result.governing_limits):
+        raise InputError("the utilisation picture needs a limit on the bars, and this truss uses none")
+    if kind == "sections" and not any(result.sections):
+        raise InputError("the sections picture needs stock sections; to see areas, label the bars with their sections")
+    cases: Sequence[int | None] = [chosen]
+    if chosen is None and kind in ("stress", "deformed"):
+        cases = range(len(result.case_names))
     if len(cases) > (_MOST_PANELS if ax is None else 1):
         raise InputError(f"{len(cases)} load cases do not fit in this picture; choose one")
-    painters = [partial(lambda index, canvas: CASE_PICTURES[kind](canvas, result, index), index) for index in cases]
-    moved = result.nodes + scene.magnification(result.displacements) * result.displacements
-    return _paint(scene, painters, ax, view, new_figure, np.concatenate(moved) if kind == "deformed" else None)
+    painters = [partial(draw_truss, result=result, kind=kind, case=index, labels=labels) for index in cases]
+    scene, moved = Scene.of(result), None
+    if kind == "deformed":
+        moved = np.concatenate(result.nodes + scene.magnification(result.displacements) * result.displacements)
+    scale = wanted_scale(result, labels or ["bars"] * (kind == "sections"))  # its letters take the room of ids
+    return _paint(scene, painters, ax, view, new_figure, moved, scale)
 
 
 def picture_bytes(
-    result: Result, kind: str, image_format: str, case: str | int | None = None, view: View = None
+    result: Result,
+    kind: str,
+    image_format: str,
+    case: str | int | None = None,
+    view: View = None,
+    labels: Sequence[str] = (),
 ) -> bytes:
-    return image_bytes(partial(draw, result, kind, case, view=view), image_format)
+    return image_bytes(partial(draw, result, kind, case, view=view, labels=labels), image_format)
 
 
 def ground_picture_bytes(problem: Problem, ground: GroundStructure, image_format: str) -> bytes:
-    return image_bytes(partial(_ground, problem, ground, None, None, Figure), image_format)
+    return image_bytes(partial(_ground, problem, ground, None, None, None, Figure), image_format)

@@ -1,6 +1,7 @@
 """The picture of the candidate bars."""
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from trussopt._arrays import Ints
 from trussopt.ground.candidates import Candidates
@@ -27,16 +28,19 @@ def sample(candidates: Candidates) -> Ints:
     return np.concatenate(kept)
 
 
-def draw_ground(canvas: Canvas, ground: GroundStructure) -> None:
+def draw_ground(canvases: list[Canvas], surround: Axes, ground: GroundStructure, case: int | None) -> None:
     nodes, count = ground.frame.nodes, ground.candidates.count
     bars = sample(ground.candidates)
     crowding = max(len(bars), 60) / 60
-    canvas.domain()
-    canvas.lines(nodes[bars], (_COLOUR, crowding**-0.35), 1.3 * crowding**-0.3)
-    if len(nodes) <= _MOST_DOTS:
-        canvas.dots(nodes, np.clip(40 / np.sqrt(len(nodes)), 1, 4.5), color=INK, linewidths=0, zorder=4)
-    keys = [line_key("candidate bar", _COLOUR, 1), *canvas.supports(), *canvas.loads(range(ground.frame.case_count))]
-    add_legend(canvas.ax, keys)
+    cases = range(ground.frame.case_count) if case is None else [case]
+    name = "" if case is None else literal(ground.frame.case_names[case], 24)
+    for canvas in canvases:
+        canvas.domain()
+        canvas.lines(nodes[bars], (_COLOUR, crowding**-0.35), 1.3 * crowding**-0.3)
+        if len(nodes) <= _MOST_DOTS:
+            canvas.dots(nodes, np.clip(40 / np.sqrt(len(nodes)), 1, 4.5), color=INK, linewidths=0, zorder=4)
+        keys = [line_key("candidate bar", _COLOUR, 1), *canvas.supports(), *canvas.loads(cases, name)]
+    add_legend(surround, keys)
     subtitle = f"{counted(len(nodes), 'node')} · {counted(count, 'candidate bar')}"
     subtitle += f" · a sample of {len(bars):,} is drawn" if len(bars) < count else ""
-    add_title(canvas.ax, literal(canvas.scene.problem.name), subtitle)
+    add_title(surround, literal(canvas.scene.problem.name), subtitle)

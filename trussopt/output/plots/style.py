@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
@@ -42,17 +43,28 @@ def line_key(label: str, colour: str, width: float = 3) -> Line2D:
     return Line2D([], [], label=label, color=colour, linewidth=width, solid_capstyle="round")
 
 
+def add_colour_scale(ax: Axes, scale: ScalarMappable, label: str) -> None:
+    """Right of the axes, and neither taller than reads well nor too short for its label."""
+    width, height = ax.get_position().size * ax.figure.figure.get_size_inches()
+    share = min(max(0.8 * height, 1.3), 4) / height
+    bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1 + 0.2 / width, (1 - share) / 2, 0.12 / width, share)))
+    bar.set_label(label, color=MUTED, fontsize=9)
+    bar.ax.tick_params(color=FAINT, labelcolor=MUTED, labelsize=8.5)
+    bar.ax.spines[:].set_visible(False)
+
+
 def add_legend(ax: Axes, keys: Sequence[Artist]) -> None:
     """Rows under the axes, clear of the drawing."""
     figure = ax.figure.figure
     below = offset_copy(ax.transAxes, figure, y=-32 if ax.axison else 0, units="points")
     inches = ax.get_position(original=True).width * figure.get_figwidth()
+    column = 0.5 + 0.07 * max((len(str(key.get_label())) for key in keys), default=0)  # inches
     ax.legend(
         handles=keys,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
-        ncols=max(2, int(inches / 1.1)),
+        ncols=max(2, int(inches / column)),
         frameon=False,
         fontsize=9,
         labelcolor=INK,
