@@ -6,6 +6,7 @@ from trussopt.ground.classes import stock_of
 from trussopt.ground.groups import assign_groups
 from trussopt.ground.layout import Layout
 from trussopt.ground.own_sections import sections_with_area
+from trussopt.limits import BarLimit
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.stability import NO_FORCE
 from trussopt.problem import Problem
@@ -27,9 +28,11 @@ def require_sections(problem: Problem, analysis: Analysis) -> list[str]:
         if bar in struts and (stock := stocks[group_of[bar]])[0].second_moment:
             ground = spec.ground_structure
             key, entries = (AREAS_KEY, ground.areas) if ground.areas else (SECTIONS_KEY, ground.sections or ())
+            pushed = analysis.forces[:, bar].min() < 0
+            role = "a strut, so its buckling" if pushed else "a tie whose slenderness"
             raise problem.error(
                 (*key, bar) if len(entries) > 1 else key,
-                f"bar {bar} is a strut, so its buckling check needs its second moment, but "
+                f"bar {bar} is {role} check needs its second moment, but "
                 f"{_misfit(problem, stock, analysis.areas[bar])}. Give the section's own area, "
                 "or name the sections in ground_structure.sections",
             )
@@ -41,14 +44,14 @@ def require_sections(problem: Problem, analysis: Analysis) -> list[str]:
 
 
 def _checked_struts(analysis: Analysis) -> set[int]:
-    """The bars that are compressed in a case in which their buckling is checked."""
+    """The bars that are compressed in a case in which their buckling is checked, or whose slenderness is."""
     noise = NO_FORCE * np.abs(analysis.forces).max(axis=1, keepdims=True)
     compressed = analysis.forces < -noise
     return {
         bar
         for limit in analysis.model.limits
-        if limit.needs_bracing and limit.bar is not None
-        for bar in limit.bar[compressed[limit.case, limit.bar]].tolist()
+        if limit.needs_bracing and isinstance(limit, BarLimit)
+        for bar in limit.bar[compressed[limit.case, limit.bar] | limit.binds_ties].tolist()
     }
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from trussopt.design.cautions import limit_cautions
 from trussopt.design.free_motion import require_equilibrium
 from trussopt.design.given_sections import require_sections
 from trussopt.design.reporting import describe
@@ -29,7 +30,7 @@ def analyze(problem: Problem) -> Result:
     _require_precision(problem, analysis)
     strays = require_sections(problem, analysis)
     result = describe(problem, analysis, "exceeds_limits" if limit_faults(analysis) else "analysed")
-    return replace(result, warnings=(*result.warnings, *strays))
+    return replace(result, warnings=(*result.warnings, *strays, *limit_cautions(result, analysis)))
 
 
 def _require_precision(problem: Problem, analysis: Analysis) -> None:

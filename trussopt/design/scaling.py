@@ -67,6 +67,7 @@ class Scale:
             loads=rounded(frame.loads / self.force),
             gravity=rounded(frame.gravity * density * self.volume / self.force),
             limits={kind: kind.scaled(terms, self) for kind, terms in frame.limits.items()},
+            least_load_factor=float(rounded(frame.least_load_factor * self.strain)),
             classes=tuple(self._scaled_class(bar_class, density) for bar_class in frame.classes),
         )
         return replace(ground, frame=scaled, max_length=self.scaled_length(ground.max_length))
@@ -83,6 +84,7 @@ class Scale:
             gravity=frame.gravity,
             limits={kind: self._restored(kind, structure, frame) for kind in frame.limits},
             classes=frame.classes,
+            least_load_factor=frame.least_load_factor,
         )
         areas = np.clip(areas * self.area, restored.min_if_present, restored.area_max)
         for bar in np.flatnonzero(restored.section >= 0):

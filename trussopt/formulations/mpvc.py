@@ -29,29 +29,29 @@ class TrussProgram:
         self._gradient[: structure.bundle_count] = structure.cost @ structure.spread
         self._lower = structure.largest_per_bundle(structure.area_min)
         self._upper = structure.largest_per_bundle(structure.area_max)
-        self._pairs = VanishingRows.of(self.space)
+        self._pairs = VanishingRows(self.space)
 
     def vanishing_arguments(self) -> dict[str, Any]:
         """The MPVC itself."""
         pairs = self._pairs
-        constraint = VanishingConstraint(pairs.H, pairs.G, jac_H=lambda x: pairs.presence, jac_G=lambda x: pairs.rows)
-        return self._arguments(self._lower, []) | {"vanishing": [constraint] if len(pairs.offset) else []}
+        constraint = VanishingConstraint(pairs.H, pairs.G, jac_H=lambda x: pairs.presence, jac_G=pairs.jacobian)
+        return self._arguments(self._lower, []) | {"vanishing": [constraint] if len(pairs) else []}
 
     def fixed_topology_arguments(self, floor: Floats) -> dict[str, Any]:
         """The smooth program in which every bundle stays at or above ``floor``, and so every limit binds."""
         pairs = self._pairs
-        limits = NonlinearConstraint(pairs.G, -np.inf, 0.0, jac=lambda x: pairs.rows)
-        return self._arguments(floor, [limits] if len(pairs.offset) else [])
+        limits = NonlinearConstraint(pairs.G, -np.inf, 0.0, jac=pairs.jacobian)
+        return self._arguments(floor, [limits] if len(pairs) else [])
 
     def relaxed_arguments(self, slack: float) -> dict[str, Any]:
         """Scholtes's smooth relaxation, G·H ≤ slack."""
         pairs = self._pairs
 
         def jacobian(x: Floats) -> sp.csr_array:
-            return scale_rows(pairs.H(x), pairs.rows) + scale_rows(pairs.G(x), pairs.presence)
+            return scale_rows(pairs.H(x), pairs.jacobian(x)) + scale_rows(pairs.G(x), pairs.presence)
 
         products = NonlinearConstraint(lambda x: pairs.G(x) * pairs.H(x), -np.inf, slack, jac=jacobian)
-        return self._arguments(self._lower, [products] if len(pairs.offset) else [])
+        return self._arguments(self._lower, [products] if len(pairs) else [])
 
     def objective(self, x: Floats) -> float:
         return float(self._gradient @ x)

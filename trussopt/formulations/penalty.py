@@ -34,8 +34,8 @@ class PenaltyFunction:
         self._lasting = lasting
         structure = self.structure = model.structure
         self._space = StateSpace(model, strut_lengths)
-        self._pairs = pairs = VanishingRows.of(self._space)
-        self._transposed = pairs.rows.T.tocsr(), pairs.presence.T.tocsr(), model.equilibrium.T.tocsr()
+        self._pairs = pairs = VanishingRows(self._space)
+        self._transposed = pairs.presence.T.tocsr(), model.equilibrium.T.tocsr()
         self._cost, self._total = cost @ structure.spread, float(cost @ areas)
         self._floor, self._shift = AREA_FLOOR * areas.max(), SHIFT * areas.max()
         fading = NODE_FADING * areas.max()
@@ -67,7 +67,7 @@ class PenaltyFunction:
         adjoint = solve(gradient[bundles:].reshape(loads.shape)) + COMPLIANCE_PRICE * displacements
 
         # d/da of K(a)u = f(a), paired with the adjoint.
-        elongations = self._transposed[2] @ np.vstack([displacements, adjoint]).T
+        elongations = self._transposed[1] @ np.vstack([displacements, adjoint]).T
         real, virtual = elongations[:, : len(loads)], elongations[:, len(loads) :]
         work = np.einsum("bc,bc->b", real, virtual) * structure.young_modulus / structure.lengths
         by_area = self._cost + gradient[:bundles] - np.bincount(structure.bundle, work)
@@ -81,7 +81,7 @@ class PenaltyFunction:
         fade = 1 / (1 + self._saturation * presence)
         priced = self._weights * fade * excess
         value = (priced * presence) @ excess
-        gradient = self._transposed[0] @ (2 * priced * presence) + self._transposed[1] @ (priced * fade * excess)
+        gradient = self._pairs.gradient(x, 2 * priced * presence) + self._transposed[0] @ (priced * fade * excess)
         for limit in self._pairs.others:
             response = self._space.response(x)
             excess = np.maximum(limit.excess(response), 0.0)

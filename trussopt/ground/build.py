@@ -85,6 +85,7 @@ def _frame(
         bundle=bundle,
         bar_ids=np.arange(len(bars)) if layout.lists_bars else np.full(len(bars), -1),
         section=np.full(len(bars), -1),
+        least_load_factor=spec.limits.global_buckling or 0.0,
     )
     _check_loaded(layout.problem, frame)
     return frame

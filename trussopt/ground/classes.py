@@ -8,6 +8,7 @@ import numpy as np
 from trussopt._errors import InputError
 from trussopt.ground.bar_class import BarClass, Section
 from trussopt.limits import KINDS, BarLimit
+from trussopt.limits.shape import gyration
 from trussopt.limits.terms import Bars
 from trussopt.problem import Problem
 from trussopt.problem.schema.limits import BarLimits
@@ -54,6 +55,7 @@ def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> B
         min_if_present=smallest,
         sections=sections,
         shares_area=bool(group and group.share_area),
+        gyration=gyration(bars),
     )
 
 

@@ -44,7 +44,8 @@ class GroundStructure:
     def structure(self, bars: Ints) -> Structure:
         """The given candidates on all nodes, with every bar that shares an area with one of them.
 
-        Listed bars come first, in their order, and the rest follow by key.
+        Listed bars come first, in their order, and the rest follow by key. The frame's demand for stability is left
+        out, as it is one on a finished truss and not on candidates.
         """
         frame = self.frame
         listed_keys = self.keys(frame.bars)
@@ -61,6 +62,7 @@ class GroundStructure:
             bundle=self._join_images(ends, bundle),
             bar_ids=np.concatenate([listed.bar_ids, unset]),
             section=np.concatenate([listed.section, unset]),
+            least_load_factor=0.0,
         )
 
     def _pairs(self, keys: Ints) -> Ints:

@@ -2,9 +2,11 @@
 
 from trussopt.limits.base import BarLimit, Limit, Line, Matrix, Rates, Response, WholeLimit
 from trussopt.limits.buckling import Buckling
+from trussopt.limits.code import CodeCompression, CodeTension
 from trussopt.limits.compliance import Compliance
 from trussopt.limits.displacement import Displacement
 from trussopt.limits.out_of_plane import OutOfPlane
+from trussopt.limits.slenderness import Slenderness
 from trussopt.limits.standing import Standing
 from trussopt.limits.stress import Compression, Tension
 
@@ -14,6 +16,9 @@ KINDS: tuple[type[BarLimit | WholeLimit], ...] = (
     Tension,
     Compression,
     Buckling,
+    CodeTension,
+    CodeCompression,
+    Slenderness,
     Displacement,
     Compliance,
     OutOfPlane,

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from trussopt.ground.structure import Structure
 
 Matrix: TypeAlias = Floats | sp.csr_array
+FORBIDDEN = -1e30  # the allowed stress of a bar that breaks a limit even without a force
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,11 +121,12 @@ class Limit(ABC):
         with np.errstate(divide="ignore"):
             return np.asarray(1 / np.maximum(self.utilisation(response), 0.0))
 
-    def presence(self, structure: Structure) -> sp.csr_array | None:
-        """(rows, bars). A row binds only while this sum of areas is positive. None if the rows always bind.
+    def cautions(self, response: Response) -> list[str]:
+        """What the user should know of this truss, although no row shows it."""
+        return []
 
-        Rows that can vanish must be linear in the areas and displacements.
-        """
+    def presence(self, structure: Structure) -> sp.csr_array | None:
+        """(rows, bars). A row binds only while this sum of areas is positive. None if the rows always bind."""
         if self.bar is not None:
             return sp.eye_array(structure.bar_count, format="csr")[self.bar]
         if self.node is not None:
@@ -159,6 +161,8 @@ class BarLimit(Limit):
 
     bar: Ints
     quantity: str | None = "stress"
+    binds_ties = False
+    """Whether a bar that is not compressed needs its second moment too."""
 
     def __init__(self, structure: Structure) -> None:
         free = Terms(np.full(structure.case_count, np.inf))

@@ -29,10 +29,11 @@ class Buckling(BarLimit):
 
     @classmethod
     def read(cls, bars: Bars) -> Terms:
-        """A table's second moments switch the limit on, and take the place of any other shape."""
+        """A table's second moments replace any other shape, and switch the limit on unless there is a code."""
         spec, of_stock = bars.problem.spec, bars.stock_coefficient
         given = {path: limits.buckling for path, limits in bars.levels.items() if limits.buckling is not None}
-        coefficients = np.full(len(spec.case_names), np.inf if given else of_stock or np.inf)
+        has_code = any(limits.code for limits in bars.levels.values())
+        coefficients = np.full(len(spec.case_names), np.inf if given or has_code else of_stock or np.inf)
         shape, safety = None, 1.0
         for limit in given.values():
             shape, safety = of_stock or shape_coefficient(limit) or shape, limit.safety_factor or safety

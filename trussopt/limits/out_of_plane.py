@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import pi
@@ -10,10 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
-from trussopt._arrays import Floats, Mask, rounded
-from trussopt.limits.base import Matrix, Rates, Response, WholeLimit
+from trussopt._arrays import Floats, Ints, Mask, rounded
+from trussopt.limits.base import Matrix, Rates, Response, WholeLimit, scale_rows
 from trussopt.limits.runs import opposite_ends
-from trussopt.limits.terms import NO_PUSH, Terms, Units
+from trussopt.limits.terms import NO_PUSH, Nodes, Terms, Units, bound_cases
+from trussopt.problem.schema.geometry import Selection
+from trussopt.problem.schema.spec import Spec
 
 if TYPE_CHECKING:
     from trussopt.ground.structure import Structure
@@ -48,6 +51,19 @@ class OutOfPlane(WholeLimit):
         self._rows = np.flatnonzero(bound)
 
     @classmethod
+    def read(cls, spec: Spec, nodes: Nodes) -> Terms | None:
+        if (limit := spec.limits.out_of_plane) is None:
+            return None
+        loose = np.ones(nodes.shape[0], bool)
+        for index, selection in enumerate(limit.held):
+            loose[nodes.select(selection, ("limits", "out_of_plane", "held", index))] = False
+        return LateralTerms(np.where(np.outer(bound_cases(spec, limit), loose), 1.0, np.inf))
+
+    @classmethod
+    def selections(cls, spec: Spec) -> Sequence[Selection]:
+        return spec.limits.out_of_plane.held if spec.limits.out_of_plane else ()
+
+    @classmethod
     def scaled(cls, terms: Terms, units: Units) -> Terms:
         assert isinstance(terms, LateralTerms)
         return replace(terms, euler=float(rounded(terms.euler / units.strain)))
@@ -67,7 +83,7 @@ class OutOfPlane(WholeLimit):
         structure, (by_force, by_bending) = self._structure, self._stiffnesses(response)
         bar = self._bar
 
-        def chained(slopes: Floats, columns: np.ndarray, jacobian: Matrix) -> Matrix:
+        def chained(slopes: Floats, columns: Ints, jacobian: Matrix) -> Matrix:
             values, indices = (np.broadcast_to(own, by_force.shape).ravel() for own in (slopes, columns))
             by_end = sp.csr_array((values, indices, np.arange(len(values) + 1)), (len(values), jacobian.shape[0]))
             return -(self._sums @ by_end) @ jacobian
@@ -82,6 +98,25 @@ class OutOfPlane(WholeLimit):
             rows = rows + chained(by_strut, bar, rates.strut_lengths)
             rows = rows + chained(self._passes * (by_force + by_bending) / structure.lengths[bar], bar, stretch)
         return rows
+
+    def cautions(self, response: Response) -> list[str]:
+        """The rows look at one joint at a time. Here all move at once, with each strut straight from end to end."""
+        structure, held = self._structure, self._structure.held_laterally
+        if held is None or self.utilisation(response).max() > 1:
+            return []
+        (by_force, by_bending), count = self._stiffnesses(response), structure.bar_count
+        # A string whose tension is N + N_cr stands in for a strut that runs through joints.
+        pull = ((by_force + by_bending) / self._weights(response)).reshape(-1, count, 2).max(axis=2)
+        ends = np.resize([-1.0, 1.0], 2 * count), (self._bar, structure.bars.ravel())
+        apart = sp.csr_array(ends, (count, len(held)))[:, ~held]
+        for case in np.unique(self.case):
+            stiffness = (apart.T @ scale_rows(pull[case] / structure.lengths, apart)).toarray()
+            if np.linalg.eigvalsh(stiffness)[0] < -NO_PUSH * np.abs(by_force[case]).max():
+                return [
+                    f"In load case {structure.case_names[case]!r}, joints that are not held may sway out of the plane "
+                    "together, although each stands by itself. Hold more of them, or check this with stiff joints."
+                ]
+        return []
 
     def _stiffnesses(self, response: Response) -> tuple[Floats, Floats]:
         """From the force (cases, ends), and from bending (ends,)."""
@@ -98,7 +133,7 @@ class OutOfPlane(WholeLimit):
         return np.where(self._passes, 4 * own / whole**2, 1 / whole)
 
     @cached_property
-    def _bar(self) -> np.ndarray:
+    def _bar(self) -> Ints:
         return np.repeat(np.arange(self._structure.bar_count), 2)
 
     @cached_property

@@ -8,7 +8,7 @@ from trussopt.problem.checks.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CA
 from trussopt.problem.document import Document
 from trussopt.problem.schema.fields import AXES, Model
 from trussopt.problem.schema.geometry import ByAxis, GroundSpec, Selection
-from trussopt.problem.schema.limits import CaseLimit, DisplacementLimit
+from trussopt.problem.schema.limits import KEYS_OF_STANDARD, CaseLimit, DisplacementLimit
 from trussopt.problem.schema.sections import WHOLE_DESIGN_KEYS, AreaLimit, SectionSpec
 from trussopt.problem.schema.spec import Combination, Load, Spec, Support
 from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
@@ -23,6 +23,7 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
         if group.bars and spec.ground_structure.nodes and not spec.ground_structure.bars:
             raise source.error(("groups", index, "bars"), "needs ground_structure.bars; choose candidates with within")
     _check_materials(spec, source)
+    _check_codes(spec, source)
     _check_whole_design_keys(spec, source)
     _check_unique([group.name for group in spec.groups], lambda i: ("groups", i, "name"), source)
     dimension, cases = spec.ground_structure.dimension, spec.case_indices
@@ -162,6 +163,22 @@ def _check_whole_design_keys(spec: Spec, source: Source) -> None:
     common = spec.area_limit_of(None)
     if common.max_distinct and not common.given("choices", "sections"):
         raise source.error(("limits", "area", "max_distinct"), "needs stock; give sections or choices beside it")
+
+
+def _check_codes(spec: Spec, source: Source) -> None:
+    if spec.limits.out_of_plane and spec.ground_structure.dimension != 2:
+        raise source.error(("limits", "out_of_plane"), "applies to a 2D truss only; in 3D, use supports and bracing")
+    common = spec.limits.code.standard if spec.limits.code else None
+    codes: dict[KeyPath, Any] = {("limits", "code"): spec.limits.code}
+    codes |= {("groups", index, "limits", "code"): group.limits.code for index, group in enumerate(spec.groups)}
+    for path, code in codes.items():
+        if code is None:
+            continue
+        if (standard := code.standard or common) is None:
+            raise source.error(path, f"give a standard: {' or '.join(KEYS_OF_STANDARD)}")
+        for other, keys in KEYS_OF_STANDARD.items():
+            if other != standard and (foreign := code.given(*keys)):
+                raise source.error((*path, foreign[0]), f"belongs to {other}, and the standard is {standard}")
 
 
 def _check_sections(sections: tuple[SectionSpec, ...], path: KeyPath, source: Source) -> None:

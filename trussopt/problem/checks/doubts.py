@@ -25,11 +25,12 @@ def warn_of_doubts(spec: Spec, system: UnitSystem | None, warn: Warn) -> None:
     levels: dict[KeyPath, BarLimits] = {("limits",): spec.limits}
     levels |= {("groups", index, "limits"): group.limits for index, group in enumerate(spec.groups)}
     for path, limits in levels.items():
-        _warn_of_sections(limits, spec.limits.buckling is not None, path, warn)
+        checked = any(level.buckling or level.code for level in (limits, spec.limits))
+        _warn_of_sections(limits, checked, path, warn)
         own, common = limits.area, spec.limits.area
-        if own and own.choices and common and common.sections and not (limits.buckling or spec.limits.buckling):
+        if own and own.choices and common and common.sections and not checked:
             warn((*path, "area", "choices"), "these areas have no second moments, so their buckling is not checked")
-    if spec.material.yield_strength and not any(limits.stress for limits in levels.values()):
+    if spec.material.yield_strength and not any(limits.stress or limits.code for limits in levels.values()):
         warn(("material",), "the yield strength limits nothing; to use it, add limits: {stress: {safety_factor: 1.5}}")
 
 
@@ -74,14 +75,16 @@ def _warn_of_magnitudes(spec: Spec, system: UnitSystem, warn: Warn) -> None:
             warn(path, f"this is {shown:.4g} {unit}, which is unusual; check its unit")
 
 
-def _warn_of_sections(limits: BarLimits, buckling_elsewhere: bool, path: KeyPath, warn: Warn) -> None:
+def _warn_of_sections(limits: BarLimits, checks_buckling: bool, path: KeyPath, warn: Warn) -> None:
     if limits.area is None or limits.area.sections is None:
         return
     table = (*path, "area", "sections")
     shapes = [section.second_moment / section.area**2 for section in limits.area.sections if section.second_moment]
-    if not shapes and limits.buckling is None and not buckling_elsewhere:
+    if not shapes and not checks_buckling:
         warn(table, "the table has no second moments and there is no limits.buckling, so buckling is not checked")
     if shapes and limits.buckling and limits.buckling.given("coefficient", "section"):
         warn((*path, "buckling"), "the table's own second moments are used in place of this shape")
+    if shapes and limits.code and limits.code.given("coefficient", "section"):
+        warn((*path, "code"), "the table's own second moments are used in place of this shape")
     if odd := [index for index, shape in enumerate(shapes) if not _USUAL_SHAPES[0] <= shape <= _USUAL_SHAPES[1]]:
         warn((*table, odd[0]), f"the second moment is {shapes[odd[0]]:.3g} times the area squared; check their units")

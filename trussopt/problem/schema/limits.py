@@ -1,8 +1,10 @@
 """The keys that describe materials and limits."""
 
-from typing import Annotated, Any, Literal, Self
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import field_serializer, model_validator
+from pydantic import BeforeValidator, field_serializer, model_validator
 
 from trussopt.problem.library.materials import MATERIAL_NAMES, named_material
 from trussopt.problem.schema.fields import (
@@ -19,7 +21,7 @@ from trussopt.problem.schema.fields import (
     Some,
     Stress,
 )
-from trussopt.problem.schema.geometry import Selection
+from trussopt.problem.schema.geometry import SELECTORS, Selection
 from trussopt.problem.schema.sections import AreaLimit
 from trussopt.problem.source import quote, suggest
 
@@ -32,7 +34,9 @@ class Material(Model):
     density: Density | None = None
     """Mass per volume. It adds the mass to the result, and self-weight needs it."""
     yield_strength: Stress | None = None
-    """Limits nothing until limits.stress gives a safety_factor alone."""
+    """For limits.code, or for limits.stress with a safety_factor alone."""
+    ultimate_strength: Stress | None = None
+    """With it, limits.code checks the net section for fracture."""
 
     @classmethod
     def expand(cls, value: Any) -> Any:
@@ -93,15 +97,14 @@ class DisplacementLimit(Selection, MaxLimit):
     axes: Axes | None = None
 
 
-class BucklingLimit(CaseLimit):
-    """Euler buckling: compressive stress ≤ k·E·a/l² over the safety factor."""
+class ShapedLimit(CaseLimit):
+    """A limit that can give the shape of bars that have no stock sections."""
 
     coefficient: Factor | None = None
     """k, which is π²·I/a²."""
     section: Annotated[Literal["round", "tube"], ANY_CASE] | None = None
     diameter_to_wall: Factor | None = None
     """A tube's outer diameter over its wall thickness."""
-    safety_factor: Factor | None = None
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -115,11 +118,106 @@ class BucklingLimit(CaseLimit):
         return self
 
 
+class BucklingLimit(ShapedLimit):
+    """Euler buckling: compressive stress ≤ k·E·a/l² over the safety factor."""
+
+    safety_factor: Factor | None = None
+
+
+EUROCODE = "EN 1993-1-1"
+KEYS_OF_STANDARD = {EUROCODE: ("buckling_curve", "gamma_m0", "gamma_m1", "gamma_m2"), "AISC 360": ("method",)}
+
+
+def _standard(name: object) -> object:
+    """Whatever its case, spaces and hyphens."""
+    known = {re.sub(r"\W", "", own): own for own in KEYS_OF_STANDARD}
+    return known.get(re.sub(r"\W", "", name).upper(), name) if isinstance(name, str) else name
+
+
+_CAPITALS = BeforeValidator(lambda word: word.strip().upper() if isinstance(word, str) else word)
+
+
+class CodeLimit(ShapedLimit):
+    """Axial resistance to a design code. A group's keys replace the problem's one by one."""
+
+    standard: Annotated[Literal["EN 1993-1-1", "AISC 360"], BeforeValidator(_standard)] | None = None
+    buckling_curve: Annotated[Literal["a0", "a", "b", "c", "d"], ANY_CASE] | None = None
+    """By default a for a hot-finished section (a0 from 460 MPa), and c for any other."""
+    gamma_m0: Factor | None = None
+    gamma_m1: Factor | None = None
+    gamma_m2: Factor | None = None
+    method: Annotated[Literal["LRFD", "ASD"], _CAPITALS] | None = None
+    effective_length_factor: Factor | None = None
+    """Multiplies the unbraced length."""
+    net_area_factor: Factor | None = None
+    """The effective net area over the gross area. It needs the material's ultimate_strength."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"standard": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _factors_reduce(self) -> Self:
+        if (self.net_area_factor or 1) > 1:
+            raise KeyedError("net_area_factor", "must be at most 1: it is the net area over the gross area")
+        for key in self.given("gamma_m0", "gamma_m1", "gamma_m2"):
+            if getattr(self, key) < 1:
+                raise KeyedError(key, "must be at least 1: it divides the resistance")
+        return self
+
+
+class SlendernessLimit(CaseLimit):
+    """The largest unbraced length over the least radius of gyration. One number is for both sides."""
+
+    compression: Factor | None = None
+    tension: Factor | None = None
+    """For a bar that is not compressed."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"compression": value, "tension": value} if isinstance(value, str | int | float) else value
+
+    @model_validator(mode="after")
+    def _limits_something(self) -> Self:
+        if not self.given("compression", "tension"):
+            raise ValueError("give compression or tension")
+        return self
+
+
+class HeldNodes(Selection):
+    """Nodes that cannot leave the plane."""
+
+    @model_validator(mode="after")
+    def _chooses_nodes(self) -> Self:
+        self.require_one(*SELECTORS)
+        return self
+
+
+class OutOfPlaneLimit(CaseLimit):
+    """How a plane truss is kept in its plane."""
+
+    held: Some[HeldNodes]
+    """Supports are held as well."""
+
+
+AnyLimit = TypeVar("AnyLimit", bound=CaseLimit)
+
+
+def merged_levels(levels: Iterable[AnyLimit]) -> AnyLimit:
+    """The problem's limit with the keys that a group gives of its own."""
+    merged, *others = levels
+    for own in others:
+        merged = merged.model_copy(update={key: value for key, value in own if value is not None})
+    return merged
+
+
 class BarLimits(Model):
     """The limits that a group can have of its own."""
 
     stress: Many[StressLimit] = ()
     buckling: BucklingLimit | None = None
+    code: CodeLimit | None = None
+    slenderness: SlendernessLimit | None = None
     area: AreaLimit | None = None
 
     @field_serializer("stress", "compliance", mode="wrap", check_fields=False)
@@ -135,3 +233,12 @@ class Limits(BarLimits):
 
     compliance: Many[ComplianceLimit] = ()
     displacement: Many[DisplacementLimit] = ()
+    global_buckling: Factor | None = None
+    """The least factor on any load case at which the whole truss buckles. It implies options.stable."""
+    out_of_plane: OutOfPlaneLimit | None = None
+
+    @model_validator(mode="after")
+    def _carries_its_loads(self) -> Self:
+        if (self.global_buckling or 1) < 1:
+            raise KeyedError("global_buckling", "must be at least 1: it is the buckling load over the given load")
+        return self

@@ -1,5 +1,6 @@
 """The problem file as a whole: units, supports, loads, groups and options."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -189,6 +190,17 @@ class Spec(Model):
     limits: Limits = Limits.model_construct()
     groups: Many[Group] = ()
     options: Options = Options.model_construct()
+
+    @model_validator(mode="after")
+    def _stable_if_implied(self) -> Self:
+        return self.model_copy()
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A limit on global buckling implies ``stable``, also when the limits or the options are replaced."""
+        copy = super().model_copy(update=update, deep=deep)
+        if copy.limits.global_buckling is None or copy.options.stable:
+            return copy
+        return copy.model_copy(update={"options": copy.options.model_copy(update={"stable": True})})
 
     @property
     def case_names(self) -> tuple[str, ...]:
