@@ -1,5 +1,7 @@
 """The limits that are not linear, in each formulation, against central differences."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -12,6 +14,8 @@ from trussopt.formulations.geometry import GeometryProgram
 from trussopt.formulations.mpvc import TrussProgram
 from trussopt.formulations.penalty import PenaltyFunction
 from trussopt.ground.build import build_given, build_ground
+from trussopt.limits.slenderness import Slenderness
+from trussopt.limits.terms import NO_PUSH
 from trussopt.mechanics.analysis import ElasticModel, analyse
 from trussopt.mechanics.verification import utilisations
 
@@ -74,3 +78,14 @@ def test_in_the_mpvc_and_the_penalty(design):
     function = PenaltyFunction(model, model.strut_lengths, areas, structure.cost)
     t = function.variables(areas)
     assert_derivative(lambda t: function(t, 3.0)[0], function(t, 3.0)[1], t)
+
+
+def test_a_bar_at_the_optimisers_step_is_still_a_tie_in_the_final_check():
+    ground = build_ground(girder(EUROCODE))
+    limits = []
+    for frame in (Scale.of(ground).apply(ground).frame, ground.frame):
+        analysis = analyse(frame, np.ones(frame.bar_count))
+        stresses = np.ones_like(analysis.response.stresses)
+        stresses[:3] = -NO_PUSH * np.array([0.49, 0.99, 1.01])
+        limits.append(Slenderness(frame).capacity(replace(analysis.response, stresses=stresses))[:3].tolist())
+    assert limits == [[90, 60, 60], [90, 90, 60]]

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from trussopt.ground.structure import Structure
 
 UNCOVERED = 1e-6  # what is left of the resistance of a wall that the code does not cover: room for round-off alone
+_AT_STEP = 1e-9  # a bar that is just 40 mm thick is still thin
 
 
 class _Code(BarLimit):
@@ -47,15 +48,16 @@ class _Code(BarLimit):
     @classmethod
     def scaled(cls, terms: Terms, units: Units) -> Terms:
         assert isinstance(terms, CodeTerms)
+        unit = units.area * (1 + _AT_STEP / 2)  # so that an optimiser's step lies short of the final check's
         profiles = {
-            name: Profile(Member(*rounded(np.array(member))), *rounded(np.array(areas) / units.area))
+            name: Profile(Member(*rounded(np.array(member))), *rounded(np.array(areas) / unit))
             for name, (member, *areas) in terms.profiles.items()
         }
         return replace(terms, allowed=rounded(terms.allowed / units.stress), profiles=profiles)
 
     def _strength(self, response: Response) -> Floats:
         """The yield strength over that of a thin wall."""
-        return np.where(response.areas[self.bar] > self._thick_area * (1 + 1e-9), self._thick_strength, 1.0)
+        return np.where(response.areas[self.bar] > self._thick_area * (1 + _AT_STEP), self._thick_strength, 1.0)
 
     def _terms(self, row: int) -> CodeTerms:
         terms = self._structure.classes[self._structure.bar_class[self.bar[row]]].limits[type(self)]
@@ -96,7 +98,7 @@ class CodeTension(_Code):
         return scale_rows(1 / self.capacity(response), rates.stresses[self._rows])
 
     def cautions(self, response: Response) -> list[str]:
-        bars = np.unique(self.bar[response.areas[self.bar] > self._unlisted_area * (1 + 1e-9)])
+        bars = np.unique(self.bar[response.areas[self.bar] > self._unlisted_area * (1 + _AT_STEP)])
         if len(bars) == 0:
             return []
         return [

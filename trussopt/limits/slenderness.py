@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from trussopt._arrays import Floats, Mask
 from trussopt.limits.base import FORBIDDEN, BarLimit, Line, Matrix, Rates, Response, scale_rows
 from trussopt.limits.shape import require_shape
-from trussopt.limits.terms import NO_PUSH, Bars, Terms, bound_cases
+from trussopt.limits.terms import NO_PUSH, Bars, Terms, Units, bound_cases
 from trussopt.problem.schema.limits import merged_levels
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ class SlendernessTerms(Terms):
 
     tension: float
     compression: float
+    no_push: float = NO_PUSH
 
 
 class Slenderness(BarLimit):
@@ -38,8 +39,11 @@ class Slenderness(BarLimit):
     def __init__(self, structure: Structure) -> None:
         super().__init__(structure)
         terms = [own.limits.get(Slenderness) for own in structure.classes]
-        sides = [(own.tension, own.compression) if isinstance(own, SlendernessTerms) else (0, 0) for own in terms]
-        self._tension, self._compression = np.array(sides, float)[structure.bar_class[self.bar]].T
+        sides = [
+            (own.tension, own.compression, own.no_push) if isinstance(own, SlendernessTerms) else (0, 0, 0)
+            for own in terms
+        ]
+        self._tension, self._compression, self._no_push = np.array(sides, float)[structure.bar_class[self.bar]].T
 
     @classmethod
     def read(cls, bars: Bars) -> Terms | None:
@@ -50,6 +54,12 @@ class Slenderness(BarLimit):
         limit = merged_levels(given.values())
         sides = limit.tension or np.inf, limit.compression or np.inf
         return SlendernessTerms(np.where(bound_cases(bars.problem.spec, limit), min(sides), np.inf), *sides)
+
+    @classmethod
+    def scaled(cls, terms: Terms, units: Units) -> Terms:
+        """An optimiser may end on the very step between the limits, so its step lies short of the final check's."""
+        assert isinstance(terms, SlendernessTerms)
+        return replace(terms, no_push=terms.no_push / 2)
 
     def demand(self, response: Response) -> Floats:
         """Zero where the bar's side has no limit."""
@@ -94,7 +104,7 @@ class Slenderness(BarLimit):
 
     def _pushed(self, response: Response) -> Mask:
         largest = np.abs(response.stresses).reshape(self._structure.case_count, -1).max(axis=1)
-        return np.asarray(response.stresses[self._rows] < -NO_PUSH * largest[self.case])
+        return np.asarray(response.stresses[self._rows] < -self._no_push * largest[self.case])
 
     def _limit(self, response: Response) -> Floats:
         return np.asarray(np.where(self._pushed(response), self._compression, self._tension))

@@ -25,6 +25,7 @@ NO_FORCE = 1e-10  # of the largest force in the case
 MOVES = 1e-6  # of the largest motion
 # The search runs on the largest strain at buckling, which has no unit.
 LEAST_STRAIN, LEAST_STRAIN_WITH_MECHANISMS, GREATEST_STRAIN = 1e-13, 1e-5, 1e6
+BRACKET = 4.0  # how closely it is known before the eigenvalues are sought
 GROUND_SPRING = 1e-12  # of a node's bars: holds a mechanism that the forces neither drive nor stiffen
 
 
@@ -75,6 +76,7 @@ class GlobalBuckling:
             at_node = np.bincount(structure.bars.ravel(), np.repeat(axial, 2), len(structure.nodes))
             at_node[at_node == 0] = axial.max()
             stiffness = stiffness + sp.diags_array(GROUND_SPRING * at_node[np.nonzero(~structure.fixed)[0]])
+        self._last: float | None = None
         self.sway = sway_matrix(structure)
         dense = stiffness.shape[0] <= DENSE_FREEDOMS
         self._direct = dense and not has_mechanisms
@@ -98,12 +100,14 @@ class GlobalBuckling:
                 inverse, shapes = self._eigenpairs_by_flexibility(self._mixed, geometric, count)
                 order = np.argsort(-inverse)[: (inverse > 1 / GREATEST_STRAIN).sum()]
                 return 1 / (inverse[order] * largest * self._strain), shapes[:, order]
-        if self._stands(geometric, GREATEST_STRAIN):
-            return np.empty(0), none
-        if not self._stands(geometric, self._least):
-            return np.zeros(1), none
+        if (below := self._near_last(geometric)) is None:
+            if self._stands(geometric, GREATEST_STRAIN):
+                return np.empty(0), none
+            if not self._stands(geometric, self._least):
+                return np.zeros(1), none
+            below = None if self._direct else self._bisect(geometric, within=BRACKET)
         # Just below the answer, mechanisms in tension are stiff and the wanted eigenvalues stand well apart.
-        shift = self._least if self._direct else self._bisect(geometric, within=4.0) * 0.9
+        self._last, shift = below, self._least if below is None else 0.9 * below
         try:
             inverse, shapes = self._eigenpairs(geometric, shift, count)
         except (ArpackError, LinAlgError):
@@ -112,6 +116,20 @@ class GlobalBuckling:
         shapes = shapes[:, order]
         shapes /= np.sqrt(np.abs((shapes * (self._stiffness @ shapes)).sum(axis=0)))
         return (shift + 1 / inverse[order]) / (largest * self._strain), shapes
+
+    def _near_last(self, geometric: Matrix) -> float | None:
+        """The lower end of a bracket, if one lies close to that of the case before. Cases buckle at like strains."""
+        if (strain := self._last) is None:
+            return None
+        stands = self._stands(geometric, strain)
+        for _ in range(2):
+            beyond = strain * BRACKET if stands else strain / BRACKET
+            if not self._least <= beyond <= GREATEST_STRAIN:
+                break
+            if self._stands(geometric, beyond) != stands:
+                return min(strain, beyond)
+            strain = beyond
+        return None
 
     def _bisect(self, geometric: Matrix, within: float) -> float:
         low, high = self._least, GREATEST_STRAIN
