@@ -87,7 +87,11 @@ def test_a_result_by_statics_alone_shows_nothing_made_up(run, areas):
 
     run("plot", "out")
     run("export", "out")
-    assert {path.stem for path in Path("out").glob("*.png")} == {"design", "ground", *["stress"] * bool(areas)}
+    assert {path.stem for path in Path("out").glob("*.png")} == {
+        "design",
+        "ground",
+        *["stress", "utilisation"] * bool(areas),
+    }
     for name in "bars.csv", "design.dxf", "report.html":
         assert not re.search(r"\bnan\b", Path("out", name).read_text("utf-8"), re.IGNORECASE)
     assert ("area" in meshio.read("out/design.vtu").cell_data) == bool(areas)
