@@ -1,6 +1,7 @@
 """The picture of the candidate bars."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from trussopt._arrays import Ints
@@ -34,13 +35,14 @@ def draw_ground(canvases: list[Canvas], surround: Axes, ground: GroundStructure,
     crowding = max(len(bars), 60) / 60
     cases = range(ground.frame.case_count) if case is None else [case]
     name = "" if case is None else literal(ground.frame.case_names[case], 24)
+    keys: dict[object, Artist] = {"bar": line_key("candidate bar", _COLOUR, 1)}
     for canvas in canvases:
         canvas.domain()
         canvas.lines(nodes[bars], (_COLOUR, crowding**-0.35), 1.3 * crowding**-0.3)
         if len(nodes) <= _MOST_DOTS:
             canvas.dots(nodes, np.clip(40 / np.sqrt(len(nodes)), 1, 4.5), color=INK, linewidths=0, zorder=4)
-        keys = [line_key("candidate bar", _COLOUR, 1), *canvas.supports(), *canvas.loads(cases, name)]
-    add_legend(surround, keys)
+        keys |= {key.get_label(): key for key in canvas.supports() + canvas.loads(cases, name)}
+    add_legend(surround, list(keys.values()))
     subtitle = f"{counted(len(nodes), 'node')} · {counted(count, 'candidate bar')}"
     subtitle += f" · a sample of {len(bars):,} is drawn" if len(bars) < count else ""
     add_title(surround, literal(canvas.scene.problem.name), subtitle)
