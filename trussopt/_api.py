@@ -1,7 +1,7 @@
 """The functions and the result type that ``import trussopt`` offers."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
@@ -62,18 +62,20 @@ class Design(Result):
         *,
         kind: str = "design",
         case: str | int | None = None,
-        view: tuple[float, float] | None = None,
+        view: tuple[float, float] | str | None = None,
+        labels: str | Sequence[str] = (),
     ) -> "Axes":
         """Draw on ``ax``, or in a new pyplot figure, and return the axes.
 
-        ``kind`` is design, stress, deformed, ground or convergence; ``case`` is a load case's name or number;
-        ``view`` is the elevation and azimuth of a 3D picture, in degrees.
+        ``kind`` is design, utilisation, sections, stress, deformed, ground or convergence; ``case`` is a load case's
+        name or number. ``view`` is the elevation and azimuth of a 3D picture in degrees, or plan, front, side or all.
+        ``labels`` are any of bars, nodes, sections and utilisation.
         """
         from matplotlib import pyplot
 
         from trussopt.output.plots.figures import draw
 
-        return draw(self, kind, case, ax, view, pyplot.figure)
+        return draw(self, kind, case, ax, view, pyplot.figure, labels=labels)
 
     def save(self, directory: PathLike) -> Path:
         """Write result.json, design.png, bill-of-materials.csv and report.html, and return the first one's path."""

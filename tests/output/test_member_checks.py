@@ -31,6 +31,7 @@ def test_the_schedule_matches_the_closed_form_in_the_checked_cases():
     expected = {
         "greatest tension": [75, 20],
         "greatest compression": [25, 60],
+        "slenderness": [5 / (20 / 5) ** 0.5, 4 / (0.25 / 4) ** 0.5],
         "design force": [75, -60],
         "resistance": [150, EULER / 2],
         "utilisation": [0.5, 120 / EULER],
@@ -54,6 +55,10 @@ def test_each_section_has_the_calculations_of_its_most_used_bar():
         force = design.forces[design.case_names.index(own.case), own.bar]
         assert own.lines[0].value == pytest.approx(force)
         assert own.lines[-1].value == pytest.approx(abs(force) / design.areas[own.bar] / 200e3) == own.utilisation
+
+
+def test_a_bar_of_unknown_shape_has_no_slenderness():
+    assert analysed(two_bar).schedule()["slenderness"] == [None, None]
 
 
 def test_the_report_says_when_struts_may_buckle():

@@ -82,7 +82,8 @@ def with_member_checks(result: Result, analysis: Analysis) -> Result:
     limits, response = [limit for limit in analysis.model.limits if isinstance(limit, BarLimit)], analysis.response
     checks, names = _checks_by_bar(result, limits, response), result.case_names
     cases = {case for limit in limits if _is_strength(limit) for case in np.unique(limit.case).tolist()}
-    slenderness = np.full(len(checks), np.nan)
+    radii = np.sqrt(analysis.structure.gyration * result.areas)
+    slenderness = response.strut_lengths / np.where(radii > 0, radii, np.nan)
     result = replace(
         result,
         utilisations=np.array([own[0].use if own else 0.0 for own in checks]),
