@@ -57,6 +57,36 @@ def test_each_section_has_the_calculations_of_its_most_used_bar():
         assert own.lines[-1].value == pytest.approx(abs(force) / design.areas[own.bar] / 200e3) == own.utilisation
 
 
+def test_a_code_check_reaches_the_schedule_and_the_report():
+    """The worked example of a CHS 244.5×10 column of 4 m in S355, beside a twin that is pulled."""
+    section = {"name": "CHS", "area": 7370, "second_moment": 5073e4}
+    design = trussopt.analyze(
+        trussopt.Problem(
+            units={"length": "m", "force": "kN", "area": "mm^2"},
+            material="S355",
+            ground_structure={"nodes": [[0, 0], [4, 4], [0, 4]], "bars": [[0, 2], [1, 2]], "sections": [section]},
+            supports=[{"nodes": [0, 1], "fix": "xy"}],
+            load_cases=[{"loads": [{"node": 2, "force": [-1000, -2110]}]}],
+            limits={"code": {"standard": "EN 1993-1-1", "buckling_curve": "a"}, "slenderness": 200},
+        )
+    )
+    schedule = design.schedule()
+    assert schedule["resistance [kN]"] == pytest.approx([2296.8, 7370 * 0.355], rel=1e-3)
+    assert "6.3.1" in schedule["clause"][0] and "6.2.3" in schedule["clause"][1]
+    governing = design.calculations[0]
+    assert governing.bar == 0
+    assert {line.symbol: line.value for line in governing.lines}["χ"] == pytest.approx(0.8778, rel=1e-3)
+    assert b"buckling of bars" not in report_html(design) and b">2296." in report_html(design)
+
+
+def test_of_equal_uses_that_of_a_combination_in_compression_governs():
+    schedule = trussopt.analyze(
+        trussopt.Problem(**bracket() | {"limits": {"slenderness": 3, "buckling": {"cases": "down"}}})
+    ).schedule()
+    assert schedule["governing case"] == ["lift", "sag"]
+    assert schedule["clause"] == ["slenderness in compression"] * 2
+
+
 def test_a_bar_of_unknown_shape_has_no_slenderness():
     assert analysed(two_bar).schedule()["slenderness"] == [None, None]
 

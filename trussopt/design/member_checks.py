@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trussopt._arrays import Floats, Ints
+from trussopt._arrays import Floats, Ints, Mask, rounded
 from trussopt.design.members import materials_of
 from trussopt.design.result import Calculation, CalculationLine, MemberCheck, Result
 from trussopt.limits import BarLimit, Response
+from trussopt.limits.terms import NO_PUSH
 from trussopt.mechanics.analysis import Analysis
 
 _DECIMALS = 10  # of a use; the rest is round-off
@@ -36,13 +37,13 @@ def _is_strength(limit: BarLimit) -> bool:
     return limit.quantity == "stress"
 
 
-def _checks_by_bar(result: Result, limits: list[BarLimit], response: Response) -> list[list[_Check]]:
+def _checks_by_bar(result: Result, limits: list[BarLimit], response: Response, pushed: Mask) -> list[list[_Check]]:
     """Each bar's checks by falling use, without those that it makes no use of."""
     checks: list[list[_Check]] = [[] for _ in result.bars]
     for limit in limits:
         uses, capacities = limit.utilisation(response), limit.capacity(response)
-        # Of cases that are as bad as each other, a combination is the one that the user expects to govern.
-        preferred = limit.case >= len(result.problem.spec.load_cases)
+        # Of cases that are as bad as each other, the user expects a combination to govern, and then a push.
+        preferred = 2 * (limit.case >= len(result.problem.spec.load_cases)) + pushed[limit.case, limit.bar]
         rows = worst_rows(limit.bar, uses.round(_DECIMALS) + preferred * 0.1 ** (_DECIMALS + 1))
         for row in rows[uses[rows].round(_DECIMALS) > 0].tolist():
             check = _Check(limit, row, int(limit.case[row]), float(uses[row]), float(capacities[row]))
@@ -50,12 +51,25 @@ def _checks_by_bar(result: Result, limits: list[BarLimit], response: Response) -
     return [sorted(own, key=lambda check: -round(check.use, _DECIMALS)) for own in checks]
 
 
+def _clauses(analysis: Analysis, checks: list[list[_Check]], pushed: Mask) -> list[str | None]:
+    """That of each bar's governing check. Bars that are alike share it, as a limit may go over all its rows for one."""
+    structure, response = analysis.structure, analysis.response
+    kinds = zip(structure.bar_class, structure.section, response.areas, rounded(response.strut_lengths), strict=True)
+    known, clauses = dict[object, str](), list[str | None]([None] * len(checks))
+    for bar, (kind, own) in enumerate(zip(kinds, checks, strict=True)):
+        for limit, row, case, *_ in own[:1]:
+            if (key := (limit, kind, pushed[case, bar])) not in known:
+                known[key] = limit.clause(response, row)
+            clauses[bar] = known[key]
+    return clauses
+
+
 def _member_check(
-    result: Result, bar: int, checks: list[_Check], response: Response, slenderness: float
+    result: Result, bar: int, checks: list[_Check], clause: str | None, slenderness: float
 ) -> MemberCheck:
     strength = next((check for check in checks if _is_strength(check.limit)), None)
     return MemberCheck(
-        clause=checks[0].limit.clause(response, checks[0].row) if checks else None,
+        clause=clause,
         slenderness=float(slenderness) if np.isfinite(slenderness) else None,
         force=None if strength is None else float(result.forces[strength.case, bar]),
         resistance=None if strength is None else strength.capacity * float(result.areas[bar]),
@@ -80,8 +94,10 @@ def _calculation(result: Result, bar: int, check: _Check, response: Response) ->
 
 def with_member_checks(result: Result, analysis: Analysis) -> Result:
     limits, response = [limit for limit in analysis.model.limits if isinstance(limit, BarLimit)], analysis.response
-    checks, names = _checks_by_bar(result, limits, response), result.case_names
+    pushed = analysis.stresses < -NO_PUSH * np.abs(analysis.stresses).max(axis=1, keepdims=True)
+    checks, names = _checks_by_bar(result, limits, response, pushed), result.case_names
     cases = {case for limit in limits if _is_strength(limit) for case in np.unique(limit.case).tolist()}
+    clauses = _clauses(analysis, checks, pushed)
     radii = np.sqrt(analysis.structure.gyration * result.areas)
     slenderness = response.strut_lengths / np.where(radii > 0, radii, np.nan)
     result = replace(
@@ -90,7 +106,7 @@ def with_member_checks(result: Result, analysis: Analysis) -> Result:
         governing_limits=tuple(own[0].limit.name if own else None for own in checks),
         governing_cases=tuple(names[own[0].case] if own else None for own in checks),
         strength_cases=tuple(names[case] for case in sorted(cases)),
-        member_checks=tuple(_member_check(result, b, own, response, slenderness[b]) for b, own in enumerate(checks)),
+        member_checks=tuple(_member_check(result, b, own, clauses[b], slenderness[b]) for b, own in enumerate(checks)),
     )
     worked = (_calculation(result, bar, check, response) for bar in _governing_members(result) for check in checks[bar])
     return replace(result, calculations=tuple(worked))

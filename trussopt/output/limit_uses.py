@@ -62,7 +62,7 @@ def unfactored_note(result: Result) -> str | None:
     also_combined = {use.limit for use in result.limit_use if use.case not in plain}
     for use in worst_uses(result):
         if use.case in plain and use.bar is None and use.limit in also_combined and use.utilisation > 0:
-            governed.setdefault(use.case, []).append(f"the {limit_name(result, use)}")
+            governed.setdefault(use.case, []).append(f"the {limit_name(result, use)} limit")
     if not governed:
         return None
     words = listed([f"'{case}' governs {' and '.join(parts)}" for case, parts in governed.items()], 4)

@@ -28,7 +28,10 @@ def checked(result: Result) -> list[tuple[str, str]]:
     for use in stated_uses(result):
         bound.setdefault(limit_name(result, use), []).extend([] if use.case is None else [use.case])
     rows = [("equilibrium", "In every load case.")]
-    rows += [(name, f"In {_cases(result, cases)}." if cases else "As a size.") for name, cases in bound.items()]
+    for name, cases in bound.items():
+        clauses = sorted({own.clause for own in result.calculations if own.limit == name})
+        where = f"In {_cases(result, cases)}" if cases else "As a size"
+        rows.append((name, f"{where} ({'; '.join(clauses)})." if clauses else f"{where}."))
     buckling = ", and the elastic buckling factor of the whole truss" if result.stability.load_factors else ""
     return [*rows, ("stability", f"Mechanisms{buckling}.")]
 

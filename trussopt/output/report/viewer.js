@@ -46,7 +46,7 @@ function fitView(elevation, azimuth) {
   const points = [data.nodes, data.domain.flat(), data.cases.flatMap((c) => c.arrows.flat())].flat().map(project);
   const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
     points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]));
-  const width = medium.width ?? canvas.clientWidth;
+  const width = medium.width ?? Math.max(canvas.clientWidth, 3 * MARGIN);
   camera.scale = Math.min((width - 2 * MARGIN) / (right - left), (medium.height - 2 * MARGIN) / (bottom - top));
   const height = solid ? medium.height : Math.max(medium === PAPER ? 0 : 300, camera.scale * (bottom - top) + 2 * MARGIN);
   camera.x = (width - camera.scale * (left + right)) / 2;
@@ -143,10 +143,12 @@ function drawLabels() {
   const spots = { bars: () => data.bars.map(along), nodes: () => placed.map(([x, y]) => [x + 9, y - 8]) }[labelled()]?.() ?? [];
   const ids = labelIds();
   Object.assign(pen, { font: `${medium === PAPER ? 9 : 11}px sans-serif`, textAlign: "center", textBaseline: "middle" });
-  Object.assign(pen, { fillStyle: INK, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
   spots.forEach(([x, y], index) => {
     const label = ids.length ? ids[index] ?? `#${index}` : index;
-    pen.strokeText(label, x, y);
+    const half = pen.measureText(label).width / 2 + 1;
+    pen.fillStyle = "#ffffffe0";
+    pen.fillRect(x - half, y - 6, 2 * half, 11);
+    pen.fillStyle = INK;
     pen.fillText(label, x, y);
   });
 }
