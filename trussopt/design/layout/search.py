@@ -27,9 +27,9 @@ from trussopt.mechanics.struts import LEAST_BRACE
 GENERATIONS, FIRST_CHILDREN, LAST_CHILDREN = 12, 24, 8
 TURNS_PER_PART = 120
 CHAIN_WORK = 7e7  # the most for one child, about 0.1 s
-HEAT, COOLING = (0.08, 0.4), 8  # over the number of parts, the rise in price that a chain accepts at first
+HEAT, COOLING = (0.06, 0.3), 8  # over the number of parts, the rise in price that a chain accepts at first
 SMOOTH = 0.1  # of that heat, where prices follow the forces and so neighbouring layouts differ little
-SPACING = 0.4  # how much the first survivors differ in joints and bars
+SPACING = 0.3  # how much the first survivors differ in joints and bars
 FINISHED_PARTS = 200  # in all the layouts that are sized exactly
 RIVAL = 1.03  # sizing by rule may misjudge a layout by this much
 
