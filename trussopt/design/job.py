@@ -47,10 +47,19 @@ class Job:
         return None if self.options.smooth_method == "norm-relaxed" else self.options.smooth_method
 
     def as_asked(self, structure: Structure) -> Structure:
-        """With the demand for stability, which the ground structure and so the starts leave out."""
+        """With stability and the rules on sections, which the starts leave out."""
+        least = max(self.ground.frame.least_load_factor, float(f"{self.site.scale.strain:.12g}") * self.options.stable)
         # Limits hold to a tolerance, and a stable design needs a factor of no less than 1.
-        factor = float(f"{self.site.scale.strain:.12g}") * (1 + 2 * LIMIT_TOLERANCE)
-        return replace(structure, least_load_factor=factor * self.options.stable)
+        factor, area = least * (1 + 2 * LIMIT_TOLERANCE), self.site.spec.area_limit_of(None)
+        chords, sections = bool(area.constant_chords), area.max_distinct or 0
+        return replace(structure, least_load_factor=factor, constant_chords=chords, most_sections=sections)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the raw optimum is what was asked for."""
+        asked = self.as_asked(self.ground.frame)
+        stock = any(own.sections for own in asked.classes)
+        return not (stock or asked.least_load_factor or asked.constant_chords or self.options.joint_cost)
 
     def minimize(
         self, budget: Budget, stage: str, value: Callable[[Any], float], *, options: dict[str, Any], **arguments: Any

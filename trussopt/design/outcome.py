@@ -24,8 +24,7 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
     """The result for the best design, which is scaled as ``ground`` is not."""
     design, options, log = best.design, job.options, job.log
     assert design is not None
-    structure, areas = job.site.scale.restore(design.structure, design.areas, ground.frame)
-    final = analyse(replace(structure, least_load_factor=0.0), areas)
+    final = analyse(*job.site.scale.restore(design.structure, design.areas, ground.frame))
     found = faults(final)
     if not is_lawful(job.site, design.structure):
         found.append("a bar breaks the domain, the symmetry or max_length")

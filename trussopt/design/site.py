@@ -35,14 +35,14 @@ class Site:
     """The supports, loads, limits, groups, mirrors and domain of a problem, by position and not by node."""
 
     def __init__(self, spec: Spec, ground: GroundStructure, scale: Scale) -> None:
-        self._spec, self.ground, self.scale, self.frame = spec, ground, scale, ground.frame
+        self.spec, self.ground, self.scale, self.frame = spec, ground, scale, ground.frame
         self.keeps_to_grid = not (spec.options.move_joints or spec.options.join_crossings)
         self.near = NEARNESS * float(np.ptp(self.frame.nodes, axis=0).max())
 
     @cached_property
     def places(self) -> list[Place]:
         """Everywhere that the problem names. No moving node enters or leaves one, so each keeps its meaning."""
-        spec = self._spec
+        spec = self.spec
         loads = [load for case in spec.load_cases for load in case.loads]
         limited = [entry for kind in self.frame.limits for entry in kind.selections(spec)]
         named = [place for entry in (*spec.supports, *loads, *limited) for place in self._of(entry)]
@@ -55,7 +55,7 @@ class Site:
         scale = self.scale
         return [
             (axis, (getattr(planes, AXES[axis]) - scale.origin[axis]) / scale.length)
-            for planes in self._spec.ground_structure.symmetry
+            for planes in self.spec.ground_structure.symmetry
             for axis in planes.axes
         ]
 
@@ -68,7 +68,7 @@ class Site:
 
     def cells(self, points: Floats) -> Floats:
         """Positions in steps of the grid. Off a grid, in steps of about the shortest bars."""
-        grid = self._spec.ground_structure.grid
+        grid = self.spec.ground_structure.grid
         return points if grid is None else (points - self.box[0]) / np.ptp(self.box, axis=0) * grid.divisions
 
     def membership(self, points: Floats, places: list[Place] | None = None) -> Mask:
@@ -122,7 +122,7 @@ class Site:
     def classes_of(self, nodes: Floats, bars: Ints) -> Ints:
         """The class that a new bar gets from where it lies."""
         classes = np.zeros(len(bars), np.intp)
-        for index, group in enumerate(self._spec.groups, 1):
+        for index, group in enumerate(self.spec.groups, 1):
             if group.within is not None:
                 classes[self.membership(nodes, [self._box(group.within)])[bars, 0].all(axis=1)] = index
         return classes
@@ -134,11 +134,11 @@ class Site:
         points = np.where(known[:, None], self.frame.nodes[nearest], points)
         fixed, limits = np.zeros(points.shape, bool), dict(structure.limits)
         axes = list(AXES[: structure.dimension])
-        for support in self._spec.supports:
+        for support in self.spec.supports:
             fixed |= np.outer(self._selects(support, points), np.isin(axes, support.fix))
         nodes = Nodes(points.shape, lambda selection, _: np.flatnonzero(self._selects(selection, points)))
         for kind, terms in structure.limits.items():
-            if kind.by_node and (added := kind.read(self._spec, nodes)):
+            if kind.by_node and (added := kind.read(self.spec, nodes)):
                 limits[kind] = replace(
                     terms, allowed=np.hstack([terms.allowed, kind.scaled(added, self.scale).allowed])
                 )

@@ -38,6 +38,8 @@ class Structure:
     bar_ids: Ints  # (bars,), index in an explicit ground structure, or -1
     section: Ints  # (bars,), index into the class's sections, or -1 while none is chosen
     least_load_factor: float = 0.0  # against global buckling; if positive, a mechanism is not allowed either
+    constant_chords: bool = False  # like bars that continue each other through a joint have one size
+    most_sections: int = 0  # if positive
 
     @property
     def dimension(self) -> int:

@@ -5,9 +5,10 @@ from math import inf, log
 from trussopt.kernel.cholesky import ELASTIC, next_dead
 from trussopt.kernel.data import FIRST_ELITE, PRESENT, SLOTS, Arena, Bench, below, kernel, uniform
 from trussopt.kernel.moves import make_move, stop_mechanism
-from trussopt.kernel.pricing import FITS, size_trial, strength_use
+from trussopt.kernel.pricing import find_runs, rule_excess, size_trial
 from trussopt.kernel.rows import buckling_row, choose_rows
-from trussopt.kernel.stiffness import analyse, join_struts, lay_out
+from trussopt.kernel.sections import FITS, strength_use
+from trussopt.kernel.stiffness import analyse, lay_out
 from trussopt.kernel.trial import cosine_between, restore, save, tidy
 
 START, LAYOUTS, SECTIONS = range(3)
@@ -96,8 +97,17 @@ def _change_sections(arena: Arena, bench: Bench, ceiling: float) -> float:
         bundle = arena.bundles[part.bundle]
         if bundle.stocked:
             steps = 1 + int(uniform(state) ** 6 * bundle.options / 2)
-            part.option = min(max(part.option + (steps if uniform(state) < 0.5 else -steps), 0), bundle.options - 1)
-            part.area = arena.sizes[bundle.kind, part.option]
+            before, chord = part.option, part.chord
+            option = min(max(before + (steps if uniform(state) < 0.5 else -steps), 0), bundle.options - 1)
+            # With few sections, a part takes another's, or all that have one change it together.
+            together = arena.rules[0].most_sections > 0 and uniform(state) < 0.3
+            if arena.rules[0].most_sections and not together:
+                option = min(bench.parts[below(state, state.parts)].option, bundle.options - 1)
+            for place in range(state.parts):
+                other = bench.parts[place]
+                alike = arena.bundles[other.bundle].kind == bundle.kind and other.option == before
+                if other.chord == chord or (together and alike):
+                    other.option, other.area = option, arena.sizes[bundle.kind, option]
     for place in range(state.parts):
         price += arena.bundles[bench.parts[place].bundle].cost * bench.parts[place].area
     if price > ceiling or analyse(arena, bench) >= 0:
@@ -106,6 +116,7 @@ def _change_sections(arena: Arena, bench: Bench, ceiling: float) -> float:
     for place in range(state.parts):
         if arena.bundles[bench.parts[place].bundle].stocked:
             use = max(use, strength_use(arena, bench, bench.parts[place], bench.parts[place].option))
+    use += rule_excess(arena, bench)
     if price * use <= ceiling and arena.rules[0].stable:
         use = max(use, buckling_row(arena, bench))
     if use <= FITS and price < bench.heads[FIRST_ELITE].price:
@@ -118,8 +129,8 @@ def advance(arena: Arena, bench: Bench, task: int, work: float, heat: float) -> 
     """Go on from the present layout for so much work, accepting a rise in price of about ``heat``, as a fraction."""
     state, present, rules = bench.state[0], bench.heads[PRESENT], arena.rules[0]
     restore(arena, bench, PRESENT)
-    if task == SECTIONS and lay_out(arena, bench) and analyse(arena, bench) < 0 and state.dead:
-        join_struts(arena, bench)
+    if task == SECTIONS and lay_out(arena, bench) and analyse(arena, bench) < 0:
+        find_runs(arena, bench)
     until = state.work + work
     while state.work < until:
         state.turn, state.work = state.turn + 1, state.work + TURN_WORK

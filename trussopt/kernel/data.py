@@ -30,9 +30,17 @@ def _record(*, ints: str = "", floats: str = "", **arrays: tuple[type, int]) -> 
     return np.dtype((np.record, np.dtype([*fields, *((name, *form) for name, form in arrays.items())], align=True)))
 
 
+def records(kind: np.dtype, /, **fields: object) -> Records:
+    """As many as the first field has values."""
+    made = np.zeros(len(np.asarray(next(iter(fields.values())))), kind)
+    for name, values in fields.items():
+        made[name] = values
+    return made
+
+
 # A node is anchored if it or a mirror image is held or loaded.
 NODE = _record(
-    ints="loaded anchored pinned near_start near_stop pair_start pair_stop",
+    ints="loaded anchored pinned unheld near_start near_stop pair_start pair_stop",
     point=(float, 3),
     free=(np.int64, 3),
     cell=(np.int64, 3),
@@ -41,8 +49,11 @@ PAIR = _record(
     ints="first second bundle table inner_start inner_stop", floats="length axial half_mass", direction=(float, 3)
 )
 BUNDLE = _record(ints="start stop kind options stocked required shared key", floats="cost least most")
-RULES = _record(ints="dimension stable limits_movement", floats="buckling_factor bar_price crossing_price")
-CASE = _record(ints="group limits_movement", floats="per_compliance")
+RULES = _record(
+    ints="dimension stable limits_movement limits_sideways constant_chords most_sections",
+    floats="buckling_factor bar_price crossing_price",
+)
+CASE = _record(ints="group limits_movement limits_sideways", floats="per_compliance")
 
 
 class Arena(NamedTuple):
@@ -63,6 +74,9 @@ class Arena(NamedTuple):
     cases: Records
     per_displacement: Floats  # (cases, nodes, 3): one over the allowed value
     sizes: Floats  # (kinds, options): stock areas, or a ladder to interpolate on
+    rigidities: Floats  # like sizes: π²EI
+    sections: Ints  # like sizes: a number for each stock section, by rising area over all kinds
+    options: Ints  # (kinds, sections): the reverse, or -1
     strength: Floats  # (tables, groups of cases, options, 4): forces that a bar can take, and the most up to there
     table_lengths: Floats  # (tables,), rising within a kind to an infinite last one
 
@@ -71,19 +85,22 @@ def empty_arena() -> Arena:
     """Of the right types, to compile for."""
     records = (np.zeros(1, kind) for kind in (RULES, NODE, PAIR, BUNDLE))
     indices = (np.zeros((1,) * rank, np.intp) for rank in (1, 2, 1, 2, 2, 3))
-    loads, mix, *rest = (np.zeros((1,) * rank) for rank in (3, 2, 3, 2, 4, 1))
-    return Arena._make([*records, *indices, loads, mix, np.zeros(1, CASE), *rest])
+    loads, mix, per_displacement, sizes, strength, lengths = (np.zeros((1,) * rank) for rank in (3, 2, 3, 2, 4, 1))
+    numbers = np.zeros((1, 1), np.intp)
+    cases, stock = np.zeros(1, CASE), (sizes, sizes, numbers, numbers)
+    return Arena._make([*records, *indices, loads, mix, cases, per_displacement, *stock, strength, lengths])
 
 
 STATE = _record(ints="parts bars key size freedoms dead seed turn", floats="work")
 JOINT = _record(ints="degree row", span=(float, 6))
 MARK = _record(ints="place barred")
 PART = _record(
-    ints="bundle option need_option tried_option kept_option start stop", floats="area need floor kept drive"
+    ints="bundle option need_option tried_option kept_option start stop chord suitable",
+    floats="area need floor kept drive",
 )
 SAVED = _record(ints="bundle option", floats="area")
 HEAD = _record(ints="parts key", floats="price")
-BAR = _record(ints="pair table strut first second", floats="axial stiffness strut_length", direction=(float, 3))
+BAR = _record(ints="pair table next is_next first second", floats="axial stiffness strut_length", direction=(float, 3))
 BLOCK_ROW = _record(ints="node first offset", floats="scale", free=(np.int64, 3))
 BLOCK = _record(entries=(float, 9))
 ROW = _record(ints="case freedom", floats="use multiplier")

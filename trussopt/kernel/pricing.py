@@ -8,26 +8,16 @@ from math import inf, sqrt
 
 from trussopt.kernel.data import BEST_PULL, BEST_PUSH, PULL, PUSH, Arena, Bench, Records, kernel
 from trussopt.kernel.rows import buckling_row, choose_rows, fill_row
-from trussopt.kernel.stiffness import analyse, join_struts
+from trussopt.kernel.runs import find_chords, join_struts, sideways_excess
+from trussopt.kernel.sections import FITS, count_sections, keep_to_few, level_chords, strength_use
+from trussopt.kernel.stiffness import analyse
 
 STEPS, FREE_STEPS = 14, 5  # after the free ones, stock sections only grow, so that they cannot cycle
 SETTLED = 3e-4
 HOPE = 0.2  # in parts: what later steps may save on a redundant truss; it halves with each one
 LEAST_HOPE = 0.002  # of the price: what they may save on any
-FITS = 1 + 5e-7  # half of what verification allows
 BROKEN = 3.0  # the price of a truss that breaks a limit, as a multiple
 BUCKLING_MARGIN = 1.02  # since another mode may be next
-
-
-@kernel
-def strength_use(arena: Arena, bench: Bench, part: Records, option: int) -> float:
-    use = 0.0
-    for index in range(part.start, part.stop):
-        for group in range(bench.extremes.shape[1]):
-            for side in range(2):
-                strength = arena.strength[bench.bars[index].table, group, option, side]
-                use = max(use, (bench.extremes[index, group, side] - 1e-9) / strength)
-    return use
 
 
 @kernel
@@ -48,6 +38,7 @@ def _size_for_forces(arena: Arena, bench: Bench, part: Records) -> float:
                 for side, force in ((PULL, pull), (PUSH, push)):
                     if table[option - 1, side] < force:
                         share = (force - table[option - 1, side]) / (table[option, side] - table[option - 1, side])
+                        share = share if 2 * table[option - 1, side] > table[option, side] else 1.0  # at a step
                         need = max(need, sizes[option - 1] + share * (sizes[option] - sizes[option - 1]))
             lowest = option
     if not bundle.stocked:
@@ -204,6 +195,67 @@ def _begin(arena: Arena, bench: Bench) -> bool:
 
 
 @kernel
+def find_runs(arena: Arena, bench: Bench) -> None:
+    """Once for a layout, after its first analysis."""
+    find_chords(arena, bench)
+    if bench.state[0].dead or arena.rules[0].limits_sideways:
+        join_struts(arena, bench)
+
+
+@kernel
+def rule_excess(arena: Arena, bench: Bench) -> float:
+    """How far the present sizes are from the rules that are no one bar's limit and no row."""
+    rules, excess = arena.rules[0], 0.0
+    for place in range(bench.state[0].parts if rules.constant_chords else 0):
+        part = bench.parts[place]
+        first, stocked = bench.parts[part.chord], arena.bundles[part.bundle].stocked
+        excess += 0.01 * (stocked > 0 and part.option != first.option)
+    if rules.most_sections:
+        excess += 0.01 * max(count_sections(arena, bench) - rules.most_sections, 0)
+    return excess + (sideways_excess(arena, bench) if rules.limits_sideways else 0.0)
+
+
+@kernel
+def _size_for_strength(arena: Arena, bench: Bench, only_grow: bool) -> tuple[float, float]:
+    """Sets every ``need``. Returns the cost of the present sizes once the continuous ones hold, and their excess."""
+    state, price, excess = bench.state[0], 0.0, rule_excess(arena, bench)
+    for place in range(state.parts):
+        part = bench.parts[place]
+        stocked = arena.bundles[part.bundle].stocked
+        if stocked and only_grow:
+            part.floor = max(part.floor, part.area)
+        excess += _size_for_forces(arena, bench, part)
+        if stocked and part.option != part.need_option and strength_use(arena, bench, part, part.option) > FITS:
+            excess += 0.01
+        part.tried_option, part.option = part.option, part.need_option
+    if arena.rules[0].constant_chords:
+        level_chords(arena, bench)
+    for place in range(state.parts):
+        part = bench.parts[place]
+        bundle, part.need_option = arena.bundles[part.bundle], part.option
+        bench.flexibility[len(bench.rows), place] = part.need
+        price += bundle.cost * (part.area if bundle.stocked else max(part.area, part.need))
+    state.work += 25 * state.bars * bench.extremes.shape[1]
+    return price, excess
+
+
+@kernel
+def _raise_against_buckling(arena: Arena, bench: Bench) -> None:
+    """For the mode in the first row. What is raised stays so in later steps."""
+    least = bench.flexibility[len(bench.rows)]
+    for place in range(bench.state[0].parts):
+        bench.flexibility[0, place] *= BUCKLING_MARGIN
+        least[place] = bench.parts[place].need
+    _meet_rows(arena, bench, 1)
+    for place in range(bench.state[0].parts):
+        part = bench.parts[place]
+        if part.need > least[place]:
+            part.floor = min(part.need, 10 * part.area)
+            _size_for_forces(arena, bench, part)
+            part.option = part.need_option
+
+
+@kernel
 def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
     """The price, and the freedom of a mechanism that must go or -1. Up to the ceiling, the parts have their sizes."""
     state, rules, stocked = bench.state[0], arena.rules[0], _begin(arena, bench)
@@ -212,21 +264,9 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
         mechanism = analyse(arena, bench)
         if mechanism >= 0:
             return (inf, mechanism) if step == 0 else (best, -1)
-        if step == 0 and state.dead:
-            join_struts(arena, bench)
-        # What these sizes would cost once the continuous ones are made to hold.
-        price, excess, short = 0.0, 0.0, False
-        for place in range(state.parts):
-            part = bench.parts[place]
-            bundle = arena.bundles[part.bundle]
-            if bundle.stocked and step >= FREE_STEPS:
-                part.floor = max(part.floor, part.area)
-            excess += _size_for_forces(arena, bench, part)
-            least[place] = part.need
-            price += bundle.cost * (part.area if bundle.stocked else max(part.area, part.need))
-            if bundle.stocked and part.option != part.need_option:
-                short |= strength_use(arena, bench, part, part.option) > FITS
-        state.work += 25 * state.bars * bench.extremes.shape[1]
+        if step == 0:
+            find_runs(arena, bench)
+        price, excess = _size_for_strength(arena, bench, step >= FREE_STEPS)
         hopeless = ceiling * (1 + (hope if state.bars > state.freedoms - state.dead else LEAST_HOPE))
         count = choose_rows(arena, bench) if _needed_cost(arena, bench) <= hopeless else 0
         use = abs(bench.rows[0].use) if count else 0.0
@@ -241,29 +281,21 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
             if best > ceiling:
                 return min(best, cost), -1
             break
-        for place in range(state.parts):
-            part = bench.parts[place]
-            part.tried_option, part.option = part.option, part.need_option
         if count and stocked:
             _round_to_stock(arena, bench, count)
-            cost = _needed_cost(arena, bench)
+        if count and rules.constant_chords:
+            level_chords(arena, bench)
+        if rules.most_sections:
+            keep_to_few(arena, bench)
+        cost = _needed_cost(arena, bench)
         if use > FITS and (stocked or _row_use(bench, 0) > 1.01):
             excess += use - 1
-        price *= max(use, 1.0) * (BROKEN * (1 + excess) if excess or short else 1.0)
+        price *= max(use, 1.0) * (BROKEN * (1 + excess) if excess else 1.0)
         settled = cost > price * (1 - SETTLED) or step == last_step - 1
         if rules.stable and price < min(best, ceiling):
             buckling = buckling_row(arena, bench)
             if buckling:
-                for place in range(state.parts):
-                    bench.flexibility[0, place] *= BUCKLING_MARGIN
-                    least[place] = bench.parts[place].need
-                _meet_rows(arena, bench, 1)
-                for place in range(state.parts):
-                    part = bench.parts[place]
-                    if part.need > least[place]:
-                        part.floor = part.need = min(part.need, 10 * part.area)
-                        _size_for_forces(arena, bench, part)
-                        part.option = part.need_option
+                _raise_against_buckling(arena, bench)
                 price, settled, last_step = price * BROKEN * buckling, False, 2 * STEPS
         unchanged = True
         for place in range(state.parts):

@@ -1,12 +1,10 @@
 """Elastic analysis of the trial truss."""
 
-from math import cos, sqrt
+from math import sqrt
 
 from trussopt._arrays import Floats
 from trussopt.kernel.cholesky import ELASTIC, assemble, dot, factorise, next_dead, soft_motion, solve, triple
 from trussopt.kernel.data import MOTIONS, PULL, PUSH, Arena, Bench, Records, kernel
-from trussopt.kernel.trial import cosine_between
-from trussopt.mechanics.struts import STRAIGHT
 
 
 @kernel
@@ -142,52 +140,3 @@ def analyse(arena: Arena, bench: Bench) -> int:
             bench.extremes[index, group, PUSH] = max(bench.extremes[index, group, PUSH], -forces[index])
     state.work += state.bars * (6 * len(arena.loads) + len(arena.cases) * (4 + len(arena.loads) // 3))
     return -1
-
-
-@kernel
-def _is_unbraced(arena: Arena, bench: Bench, node: int) -> bool:
-    """Whether the sum of the outer products of the joint's bars and supports is singular."""
-    span, free = bench.joints[node].span, arena.nodes[node].free
-    xx, yy, zz = span[0] + 1 - free[0], span[1] + 1 - free[1], span[2] + 1 - free[2]
-    xy, yz, zx = span[3], span[4], span[5]
-    determinant = xx * yy * zz + 2 * xy * yz * zx - xx * yz**2 - yy * zx**2 - zz * xy**2
-    return determinant <= (1 - cos(STRAIGHT)) * (xx * yy + yy * zz + zz * xx - xy**2 - yz**2 - zx**2) + 1e-12
-
-
-@kernel
-def _strut_of(bench: Bench, index: int) -> int:
-    while bench.bars[index].strut != index:
-        index = bench.bars[index].strut
-    return index
-
-
-@kernel
-def join_struts(arena: Arena, bench: Bench) -> None:
-    """Bars in line through an unbraced joint buckle as one, so each takes the table of their whole length."""
-    count = bench.state[0].bars
-    for node in range(len(arena.nodes)):
-        clear(bench.joints[node].span)
-    for index in range(count):
-        bar = bench.bars[index]
-        pair, bar.strut = arena.pairs[bar.pair], index
-        bar.strut_length = pair.length
-        for node in (pair.first, pair.second):
-            for axis in range(3):
-                bench.joints[node].span[axis] += pair.direction[axis] ** 2
-                bench.joints[node].span[axis + 3] += pair.direction[axis] * pair.direction[(axis + 1) % 3]
-    for index in range(count):
-        node = arena.pairs[bench.bars[index].pair].second
-        for other in range(count if _is_unbraced(arena, bench, node) else 0):
-            onward = bench.bars[other].pair
-            if arena.pairs[onward].first == node and cosine_between(arena, bench.bars[index].pair, onward) > cos(
-                STRAIGHT
-            ):
-                kept, joined = _strut_of(bench, index), _strut_of(bench, other)
-                if kept != joined:
-                    bench.bars[joined].strut = kept
-                    bench.bars[kept].strut_length += bench.bars[joined].strut_length
-    for index in range(count):
-        bar = bench.bars[index]
-        while arena.table_lengths[bar.table] < bench.bars[_strut_of(bench, index)].strut_length * (1 - 1e-9):
-            bar.table += 1
-    bench.state[0].work += 60 * count

@@ -44,3 +44,10 @@ def strut_lengths(structure: Structure) -> Floats:
     """Each bar's unbraced length: that of the whole strut that it is part of."""
     labels = strut_labels(structure)
     return np.asarray(np.bincount(labels, structure.lengths)[labels], float)
+
+
+def chord_pairs(structure: Structure) -> tuple[Ints, Ints]:
+    """Matching bars of one class that continue each other through a joint."""
+    first, second = (ends // 2 for ends in opposite_ends(structure, np.ones(len(structure.nodes), bool)))
+    alike = structure.bar_class[first] == structure.bar_class[second]
+    return first[alike], second[alike]

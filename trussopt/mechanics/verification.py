@@ -3,6 +3,7 @@
 import numpy as np
 
 from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.struts import chord_pairs
 
 LIMIT_TOLERANCE = 1e-6
 EQUILIBRIUM_TOLERANCE = 1e-8
@@ -55,4 +56,12 @@ def faults(analysis: Analysis) -> list[str]:
         found.append("an area is not that of its stock section")
     if (structure.stocked & (structure.section < 0)).any():
         found.append("a bar has no stock section")
+    sections = [structure.classes[structure.bar_class[bar]].sections[structure.section[bar]] for bar in chosen]
+    if 0 < structure.most_sections < len({(section.name, section.area) for section in sections}):
+        found.append("there are more sections than area.max_distinct")
+    if structure.constant_chords:
+        first, second = chord_pairs(structure)
+        alike = np.isclose(analysis.areas[first], analysis.areas[second], rtol=1e-9, atol=0)
+        if not (alike & (structure.section[first] == structure.section[second])).all():
+            found.append("a chord changes its section")
     return found

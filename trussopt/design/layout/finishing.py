@@ -8,7 +8,7 @@ from trussopt._arrays import Floats
 from trussopt._budget import Budget
 from trussopt.design.best import objective
 from trussopt.design.job import Job
-from trussopt.design.layout.tidy import straighten, without
+from trussopt.design.layout.tidy import straighten, with_chords, without
 from trussopt.design.sizing.rules import strengthen
 from trussopt.design.sizing.smooth import FLOOR, optimal_areas
 from trussopt.ground.structure import Structure
@@ -31,6 +31,7 @@ def cleanings(job: Job, structure: Structure, areas: Floats) -> Iterator[Analysi
             continue
         if job.ground.generated and not structure.has_self_weight and (structure.section < 0).all():
             tidy, tidy_areas = straighten(job.site, tidy, tidy_areas)
+        tidy, tidy_areas = with_chords(tidy, tidy_areas)
         if carries_loads(analysis := analyse(tidy, np.maximum(tidy_areas, tidy.area_min))):
             yield analysis
 

@@ -141,8 +141,10 @@ class Search:
         count = int(np.clip(FINISHED_PARTS * self._effort**0.25 / len(ranking[0].parts), 2, 16))
         rivals = {own.key: own for own in [*population, *ranking[: 50 * count]]}
         ranking = [own for own in sorted(rivals.values(), key=_price) if own.price < RIVAL * ranking[0].price]
-        # Layouts that differ much may change places once their joints move.
-        ranking = self._survivors(ranking, count, SPACING) if self._job.options.move_joints else ranking[:count]
+        # Layouts that differ much may change places once they are sized exactly, or their joints move.
+        close = 1 if self._job.options.move_joints else count // 2
+        different = self._survivors(ranking, count - close + 1, SPACING)
+        ranking = list({own.key: own for own in [*ranking[:close], *different]}.values())
         self._offer(Budget(0.0), ranking[:1])
         stocked = [own for own in ranking if self._board.arena.bundles["stocked"][own.parts["bundle"]].any()]
         if stocked and not budget.expired:

@@ -12,7 +12,7 @@ from trussopt.design.layout.offers import search_nodes, with_every_pair
 from trussopt.design.layout.raw_optimum import WORTHWHILE_GAP, find_raw_optimum
 from trussopt.design.layout.search import Search
 from trussopt.design.layout.starts import own_truss, priced_optima
-from trussopt.design.layout.tidy import Draft, is_lawful, without
+from trussopt.design.layout.tidy import Draft, has_whole_groups, is_lawful, without
 from trussopt.design.layout.working_set import WorkingSet
 from trussopt.design.result import Result
 from trussopt.design.sizing.smooth import SQP_SIZE, sqp_size
@@ -32,10 +32,14 @@ def find_starts(
     problem: Problem, job: Job, budget: Budget, best: Best, relaxation: Relaxation, start_from: Result | Problem | None
 ) -> list[Draft]:
     """The raw optimum, the convex one and the user's own truss. Any that is a valid design is offered too."""
-    structure, options, plain = relaxation.structure, job.options, _is_plain(job)
+    structure, options, plain = relaxation.structure, job.options, job.is_plain
     given = [own_truss(problem, job, start) for start in (problem, start_from) if start is not None]
     for design in (analyse(job.as_asked(own), areas) for own, areas in filter(None, given)):
-        if is_lawful(job.site, design.structure) and not faults(design):
+        if (
+            is_lawful(job.site, design.structure)
+            and has_whole_groups(job.site, design.structure)
+            and not faults(design)
+        ):
             if not options.join_crossings or len(crossings(design.structure)) == 0:
                 best.ceiling = min(best.ceiling, best.cost(design) * (1 + 1e-9))
             best.offer(design)
@@ -55,10 +59,10 @@ def needs_search(job: Job, budget: Budget, best: Best) -> bool:
     """Not where the raw optimum leaves too little to gain, or the user asked for the SQP alone."""
     design = best.design
     if design is None:
-        return not (job.ground.frame.area_min.all() and not job.ground.generated and _is_plain(job))
+        return not (job.ground.frame.area_min.all() and not job.ground.generated and job.is_plain)
     if best.gap_reached or budget.expired:
         return False
-    if not _is_plain(job):
+    if not job.is_plain:
         return True
     if job.options.start == "uniform" or design.structure.area_min.all():
         return False
@@ -66,11 +70,6 @@ def needs_search(job: Job, budget: Budget, best: Best) -> bool:
     return is_concave(design.structure) or (
         worthwhile and sqp_size(design.structure) <= SQP_SIZE * max(job.options.effort, 1)
     )
-
-
-def _is_plain(job: Job) -> bool:
-    """Whether the raw optimum is what was asked for."""
-    return not (job.options.stable or job.options.joint_cost or any(own.sections for own in job.ground.frame.classes))
 
 
 def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) -> None:
@@ -84,11 +83,30 @@ def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) ->
     if job.joint_length:
         starts = [*starts, *priced_optima(job, budget.share(0.2), pool, structures[0])]
     # Where the penalty path suits the problem, it has done most of the work.
-    effort = 0.1 if _is_plain(job) and not is_concave(pool) else 1.0
-    Search(job, best, with_least_brace(job, pool, largest), largest, effort).run(budget, starts, afresh=True)
+    effort = 0.1 if job.is_plain and not is_concave(pool) else 1.0
+    asked, step = with_least_brace(job, pool, largest), "layout search"
+    # Rules on sections come in one at a time, so that the price of each shows.
+    for eased, next_step in (
+        (replace(asked, constant_chords=False, most_sections=0), "constant chords" * asked.constant_chords),
+        (replace(asked, most_sections=0), "few sections" * bool(asked.most_sections)),
+    ):
+        if next_step:
+            without_rule = Best(joint_length=best.joint_length, bound=best.bound)
+            if not budget.expired:
+                Search(job, without_rule, eased, largest, effort / 3).run(budget.share(0.25), starts, afresh=True)
+            if (found := without_rule.design) is not None:
+                job.log.steps[step], starts = found, [(found.structure, found.areas), *starts]
+            step = next_step
+    Search(job, best, asked, largest, effort).run(budget, starts, afresh=True)
     if best.design is None and job.options.stable and not job.ground.generated:
         pool = with_every_pair(site, pool, [], long_bars=False)
         _brace_with_unlisted_bars(job, budget, best, with_least_brace(job, pool, largest), largest)
+    _finish_by_sqp(job, budget, best)
+    if best.design is not None:
+        job.log.steps[step] = best.design
+
+
+def _finish_by_sqp(job: Job, budget: Budget, best: Best) -> None:
     design = best.design
     if design is None or design in best.stationarity or design.structure.stocked.any() or budget.expired:
         return

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -73,49 +72,52 @@ def priced_optima(job: Job, budget: Budget, pool: Structure, start: Structure) -
 def own_truss(problem: Problem, job: Job, start: Result | Problem) -> Draft | None:
     """A result, or a problem's explicit bars, in scaled units. None for the problem itself unless it has sizes."""
     source, scale = start if isinstance(start, Problem) else start.problem, job.site.scale
+    names: tuple[str | None, ...]
     if isinstance(start, Problem):
         spec = start.spec.ground_structure
         if start is problem and not (spec.bars and (spec.areas or spec.sections)):
             return None
         if spec.bars is None:
             raise start.error(("ground_structure",), "a start needs explicit nodes and bars")
-        nodes, bars = np.array(spec.nodes), np.array(spec.bars)
+        nodes, bars, names = np.array(spec.nodes), np.array(spec.bars), (None,) * len(spec.bars)
         areas = None if spec.areas is None else np.broadcast_to(spec.areas, len(bars))
-        areas = build_given(start).given_areas if spec.sections else areas
+        if spec.sections:
+            given = build_given(start)
+            stock = [given.frame.classes[index].sections for index in given.frame.bar_class]
+            areas, names = given.given_areas, tuple(own[0].name if own else None for own in stock)
     else:
-        nodes, bars, areas = start.nodes, start.bars, start.areas
+        nodes, bars, areas, names = start.nodes, start.bars, start.areas, start.sections
     if nodes.shape[1] != job.ground.frame.dimension:
         raise InputError(f"the start is {nodes.shape[1]}D, but the problem is {job.ground.frame.dimension}D")
     units = source.unit("length"), problem.unit("length")
     factor = si_factor(units[0], "length") / si_factor(units[1], "length") if all(units) else 1.0
-    areas = np.ones(len(bars)) if areas is None else areas * factor**2 / scale.area
-    structure, areas = _on_site(job.site, job.site.scaled(nodes * factor), bars, areas)
+    areas = np.ones(len(bars)) if areas is None or np.isnan(areas).any() else areas * factor**2 / scale.area
+    structure, kept = _on_site(job.site, job.site.scaled(nodes * factor), bars)
     if structure.bar_count == 0:
         raise InputError("no bar of the start is allowed in this problem; check its position and units")
     if left_out := len(bars) - structure.bar_count:
         job.log.warnings.append(f"{left_out} of the start's bars are not allowed in this problem, and were left out.")
-    return structure, areas
+    areas, section = areas[kept], np.full(len(kept), -1)
+    for bar in np.flatnonzero(structure.stocked):
+        stock = structure.classes[structure.bar_class[bar]].sections
+        # Sections of two families may have one area.
+        fitting = [number for number, own in enumerate(stock) if abs(areas[bar] / own.area - 1) < 1e-9]
+        section[bar] = min(fitting, key=lambda number: stock[number].name != names[kept[bar]], default=-1)
+        areas[bar] = stock[section[bar]].area if fitting else areas[bar]
+    return replace(structure, section=section), areas
 
 
-def _on_site(site: Site, nodes: Floats, bars: Ints, areas: Floats) -> Draft:
-    """Those of the bars that may be used, under this problem's supports, loads, limits and stock."""
+def _on_site(site: Site, nodes: Floats, bars: Ints) -> tuple[Structure, Ints]:
+    """Those of the bars that may be used, under this problem's supports, loads and limits, and which they are."""
     frame = site.frame
-    base = with_points(site, frame.on_nodes(np.ones(len(frame.nodes), bool)), nodes[np.unique(bars)])
+    base = with_points(site, frame, nodes[np.unique(bars)])
     ends, count = KDTree(base.nodes).query(nodes)[1][bars], len(base.nodes)
     if site.ground.generated:
-        allowed = site.admits(base.nodes, ends, chains=site.keeps_to_grid) & (ends[:, 0] != ends[:, 1])
-        structure, areas = base.with_bars(ends[allowed], site.classes_of(base.nodes, ends[allowed])), areas[allowed]
+        kept = np.flatnonzero(site.admits(base.nodes, ends, chains=site.keeps_to_grid) & (ends[:, 0] != ends[:, 1]))
+        structure = base.with_bars(ends[kept], site.classes_of(base.nodes, ends[kept]))
+    elif len(ends) == frame.bar_count and (ends == frame.bars).all():
+        structure, kept = base, np.arange(len(ends))
     else:
-        if len(ends) == frame.bar_count and (ends == frame.bars).all():
-            listed = given = np.arange(len(ends))
-        else:
-            _, listed, given = np.intersect1d(pair_keys(frame.bars, count), pair_keys(ends, count), return_indices=True)
-        structure, areas = base.keep_bars(np.sort(listed)), areas[given[np.argsort(listed)]]
-    if structure.bar_count:
-        structure = site.regroup(structure.without_unused_nodes())
-    section = np.full(structure.bar_count, -1)
-    for index, own in enumerate(structure.classes):
-        for number, bar in product(range(len(own.sections))[::-1], np.flatnonzero(structure.bar_class == index)):
-            if abs(areas[bar] / own.sections[number].area - 1) < 1e-9:
-                section[bar], areas[bar] = number, own.sections[number].area
-    return replace(structure, section=section), areas
+        _, listed, given = np.intersect1d(pair_keys(frame.bars, count), pair_keys(ends, count), return_indices=True)
+        structure, kept = base.keep_bars(np.sort(listed)), given[np.argsort(listed)]
+    return site.regroup(structure.without_unused_nodes()) if len(kept) else structure, kept

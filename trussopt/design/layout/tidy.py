@@ -11,6 +11,7 @@ from trussopt._arrays import Floats, Ints, Mask
 from trussopt.design.site import Site, linked, pair_keys
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.crossings import nearby_pairs, nearest_on_segments
+from trussopt.mechanics.struts import chord_pairs
 
 Draft = tuple[Structure, Floats]
 """A structure and its bars' areas."""
@@ -105,6 +106,16 @@ def straighten(site: Site, structure: Structure, areas: Floats) -> Draft:
     return straight, straight.largest_per_bundle(np.where(merged, mean[chain], areas)[source])[straight.bundle]
 
 
+def with_chords(structure: Structure, areas: Floats) -> Draft:
+    """Where chords must be constant, each is one bundle."""
+    if not structure.constant_chords:
+        return structure, areas
+    first, second = structure.bundle[np.array(chord_pairs(structure))]
+    links = sp.coo_array((np.ones(len(first)), (first, second)), (structure.bundle_count,) * 2)
+    joined = replace(structure, bundle=connected_components(links, directed=False)[1].astype(np.intp)[structure.bundle])
+    return joined, joined.largest_per_bundle(areas)[joined.bundle]
+
+
 def merge_joints(site: Site, structure: Structure, areas: Floats, near: float) -> Draft:
     """Joints within ``near`` of each other become one, where the most tied-down of them lies."""
     close = KDTree(structure.nodes).query_pairs(near, output_type="ndarray")
@@ -132,6 +143,18 @@ def is_lawful(site: Site, structure: Structure) -> bool:
     """Whether the bars keep to the domain, the longest length and the mirrors."""
     symmetric = all((image >= 0).all() for image in site.bar_images(structure.nodes, structure.bars))
     return symmetric and bool(site.admits(structure.nodes, structure.bars, chains=site.keeps_to_grid).all())
+
+
+def has_whole_groups(site: Site, structure: Structure) -> bool:
+    """Whether no bar is missing that must stay, or that shares an area with one that is there."""
+    frame = site.frame
+    offered, present = (np.bincount(own.bar_class, minlength=len(frame.classes)) for own in (frame, structure))
+    if site.ground.generated:
+        offered[0] = site.ground.candidates.count - frame.bar_count
+    bound = [
+        own.area_min > 0 or (own.shares_area and count > 0) for own, count in zip(frame.classes, present, strict=True)
+    ]
+    return bool((present == offered)[bound].all())
 
 
 def on_candidates(site: Site, structure: Structure) -> bool:
