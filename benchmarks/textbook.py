@@ -8,18 +8,17 @@ import trussopt
 
 
 def warren_girder():
-    """24 m by 2 m, with a vertical under each purlin that no diagonal reaches."""
-    bars = [((x, 2), (x + 2, 2)) for x in range(0, 24, 2)] + [((x, 0), (x + 4, 0)) for x in range(0, 24, 4)]
-    bars += [((x, 0), (x, 2)) for x in range(0, 25, 4)]
+    """24 m by 2 m, with a vertical under each purlin."""
+    bars = [((x, y), (x + 2, y)) for x in range(0, 24, 2) for y in (0, 2)] + [((x, 0), (x, 2)) for x in range(0, 25, 2)]
     return bars + [((x + side, 0), (x, 2)) for x in range(2, 24, 4) for side in (-2, 2)]
 
 
 def zigzag_mast():
-    """Seven bays of 3 m, each with a ring and with one diagonal to a face, which turns from bay to bay."""
+    """Seven bays of 3 m, each with a ring and with one diagonal to a face, which turns from bay to bay and face to face."""
     corners, bars = [(0, 0), (2, 0), (2, 2), (0, 2), (0, 0)], []
-    for bay, (one, other) in product(range(7), pairwise(corners)):
+    for bay, (face, (one, other)) in product(range(7), enumerate(pairwise(corners))):
         low, high = 3 * bay, 3 * bay + 3
-        start, end = (one, other) if bay % 2 else (other, one)
+        start, end = (one, other) if (bay + face) % 2 else (other, one)
         bars += [((*one, low), (*one, high)), ((*one, high), (*other, high)), ((*start, low), (*end, high))]
     return bars
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from trussopt._budget import Budget
 from trussopt._errors import NoDesignError
 from trussopt.design.best import CLOSED_GAP, Best, objective
+from trussopt.design.cautions import limit_cautions
 from trussopt.design.job import Job
 from trussopt.design.layout.mpvc import classify
 from trussopt.design.layout.tidy import is_lawful, on_candidates
@@ -50,7 +51,7 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
         solver={"method": options.method, "qp": options.qp or "auto", "candidates": ground.candidates.count}
         | {"iterations": 0}
         | counts,
-        warnings=(*result.warnings, *log.warnings, *_cautions(job, design)),
+        warnings=(*result.warnings, *log.warnings, *limit_cautions(result, final), *_cautions(job, design)),
     )
     return result if best.bound is None else _with_bound(job, result, design, final, best.bound * log.volume)
 

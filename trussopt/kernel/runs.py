@@ -65,6 +65,26 @@ def join_struts(arena: Arena, bench: Bench) -> None:
 
 
 @kernel
+def _stiffen_through_joints(arena: Arena, bench: Bench) -> None:
+    """The two bars of a strut that runs through a failing joint get a floor, so that their bending makes up the lack."""
+    for place in range(bench.state[0].parts):
+        part = bench.parts[place]
+        bundle = arena.bundles[part.bundle]
+        for index in range(part.start, part.stop):
+            bar, lack = bench.bars[index], 0.0
+            pair = arena.pairs[bar.pair]
+            for node, passes in ((pair.first, bar.is_next > 0), (pair.second, bar.next >= 0)):
+                if passes and arena.nodes[node].unheld:
+                    lack = max(lack, bench.joints[node].span[1] - bench.joints[node].span[0])
+            option, rigidities = part.option, arena.rigidities[bundle.kind]
+            wanted = rigidities[option] + lack * bar.strut_length**4 / (8 * pair.length)
+            while option < bundle.options - 1 and rigidities[option] < wanted:
+                option += 1
+            if option > part.option:
+                part.floor = max(part.floor, arena.sizes[bundle.kind, option])
+
+
+@kernel
 def sideways_excess(arena: Arena, bench: Bench) -> float:
     """By how much the joints that nothing holds out of the plane fail the rule of ``limits.out_of_plane``."""
     state, excess = bench.state[0], 0.0
@@ -89,6 +109,8 @@ def sideways_excess(arena: Arena, bench: Bench) -> float:
             span = bench.joints[node].span
             if arena.nodes[node].unheld and span[1] > span[0] + 1e-10:
                 excess += 1 - span[0] / span[1]
+        if excess:
+            _stiffen_through_joints(arena, bench)
         state.work += 20 * state.bars
     return excess
 
