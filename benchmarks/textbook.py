@@ -14,7 +14,7 @@ def warren_girder():
 
 
 def zigzag_mast():
-    """Seven bays of 3 m, each with a ring and with one diagonal to a face, which turns from bay to bay and face to face."""
+    """Seven bays of 3 m, each with a ring and one diagonal to a face, which turns by bay and by face."""
     corners, bars = [(0, 0), (2, 0), (2, 2), (0, 2), (0, 0)], []
     for bay, (face, (one, other)) in product(range(7), enumerate(pairwise(corners))):
         low, high = 3 * bay, 3 * bay + 3

@@ -1,4 +1,4 @@
-# One of the two side trusses of a 40 m steel road bridge, from a grid of candidate bars to stock tubes:
+# One of the two side trusses of a 40 m steel road bridge, from a grid of candidate bars to Eurocode 3:
 #
 #     trussopt solve examples/bridge.yaml
 #
@@ -20,24 +20,30 @@ supports:
   - {at: [40, 0], fix: [y]}
 
 load_cases:
-  - name: lorry at 5 m
-    loads:
-      - &deck {at: {y: 0}, per_length: [0, -25]}
-      - {at: [5, 0], force: [0, -300]}
-  - {name: lorry at 10 m, loads: [*deck, {at: [10, 0], force: [0, -300]}]}
-  - {name: lorry at 15 m, loads: [*deck, {at: [15, 0], force: [0, -300]}]}
-  - {name: lorry at 20 m, loads: [*deck, {at: [20, 0], force: [0, -300]}]}
-  - {name: lorry at 25 m, loads: [*deck, {at: [25, 0], force: [0, -300]}]}
-  - {name: lorry at 30 m, loads: [*deck, {at: [30, 0], force: [0, -300]}]}
-  - {name: lorry at 35 m, loads: [*deck, {at: [35, 0], force: [0, -300]}]}
+  - {name: deck, loads: [{at: {y: 0}, per_length: [0, -25]}]}
+  - {name: lorry at 5 m, loads: [{at: [5, 0], force: [0, -300]}]}
+  - {name: lorry at 10 m, loads: [{at: [10, 0], force: [0, -300]}]}
+  - {name: lorry at 15 m, loads: [{at: [15, 0], force: [0, -300]}]}
+  - {name: lorry at 20 m, loads: [{at: [20, 0], force: [0, -300]}]}
+
+# The design is symmetric, so the lorry need only cross half of the span.
+combinations:
+  - {name: ULS 5 m, factors: {deck: 1.35, lorry at 5 m: 1.35}, self_weight: 1.35}
+  - {name: ULS 10 m, factors: {deck: 1.35, lorry at 10 m: 1.35}, self_weight: 1.35}
+  - {name: ULS 15 m, factors: {deck: 1.35, lorry at 15 m: 1.35}, self_weight: 1.35}
+  - {name: ULS 20 m, factors: {deck: 1.35, lorry at 20 m: 1.35}, self_weight: 1.35}
+  - {name: service, factors: {deck: 1, lorry at 20 m: 1}}
 
 limits:
-  stress: {safety_factor: 1.6}
-  buckling: {safety_factor: 2.5}
-  displacement: {max: 100 mm, at: {y: 0}, axes: [y]}  # span / 400
-  area: {sections: round_tubes, min_if_present: 8 cm^2}
+  code: {standard: EN 1993-1-1, gamma_m1: 1.1, cases: &ultimate [ULS 5 m, ULS 10 m, ULS 15 m, ULS 20 m]}
+  slenderness: {compression: 150, tension: 250, cases: *ultimate}
+  global_buckling: 10
+  displacement: {max: 100 mm, at: {y: 0}, axes: [y], cases: [service]}  # span / 400
+  area:
+    sections: {family: chs_hot, min_size: 76 mm}
+    max_distinct: 5
+    constant_chords: true
 
 options:
   joint_cost: 3 m
   move_joints: true
-  stable: true

@@ -31,7 +31,8 @@ def test_the_tutorial(tmp_path):
                 statuses.append(trussopt.load_result(tmp_path / "canopy-result").status)
     design = trussopt.load_result(tmp_path / "canopy-result")
     assert statuses == ["optimal", "feasible"]
-    assert design.stability.stable and all(design.sections) and design.gap is not None
+    assert design.stability.stable and len(set(design.sections)) <= 3 and design.gap is not None
+    assert "code compression" in {use.limit for use in design.limit_use}
     assert (tmp_path / "canopy-result" / "report.html").exists() and (tmp_path / "canopy-sweep" / "sweep.png").exists()
 
 
@@ -43,7 +44,7 @@ def test_the_readme_in_python(monkeypatch):
     assert 1 < names["design"].volume / (7.0115 * 100 * 3 / 235e3) < 1.01
 
 
-@pytest.mark.parametrize("name", ["roof", "tower"])
+@pytest.mark.parametrize("name", ["roof", "tower", "bridge"])
 def test_the_examples_give_stable_designs(name):
     design = trussopt.solve(ROOT / "examples" / f"{name}.yaml", effort=0.02)
     assert design.stability.stable

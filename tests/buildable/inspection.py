@@ -51,9 +51,9 @@ def inspect(problem, design):
         assert np.abs(stiffness @ moved[free] - loads[free]).max() <= 1e-7 * np.abs(loads).max()
         stresses = modulus * (stretch @ moved[free]) / lengths
         uses = [np.abs(stresses).max() / limits["stress"], (loads * moved).sum() / limits.get("compliance", np.inf)]
-        uses += [
-            np.abs(moved[chosen(cap, nodes)]).max(initial=0) / cap["max"] for cap in limits.get("displacement", [])
-        ]
+        for cap in limits.get("displacement", []):
+            axes = ["xyz".index(axis) for axis in cap.get("axes", "xyz"[:dim])]
+            uses.append(np.abs(moved[chosen(cap, nodes)][:, axes]).max(initial=0) / cap["max"])
         if "buckling" in limits:
             uses.append((-stresses * lengths**2 / (limits["buckling"]["coefficient"] * modulus * areas)).max())
         assert max(uses) <= 1 + TOLERANCE, uses

@@ -189,7 +189,7 @@ def test_constant_chords_with_continuous_areas():
 
 
 def test_a_chord_is_stiffened_to_hold_a_joint_out_of_the_plane():
-    """A post stands on a chord that is a beam of length 2 sideways: N_cr·4·1/2² twice over must reach the post's N/L."""
+    """The post has N/L just above −1. Each half of the chord gives N_cr·4l/L², which here is its second moment."""
     sections = [{"name": f"I = {moment}", "area": 1 + moment, "second_moment": moment} for moment in (0.1, 0.4, 0.6, 2)]
     keys = {
         "ground_structure": {"nodes": [[0, 0], [1, 0], [2, 0], [1, -0.1]], "bars": [[0, 1], [1, 2], [1, 3]]},
@@ -199,7 +199,7 @@ def test_a_chord_is_stiffened_to_hold_a_joint_out_of_the_plane():
         "limits": {"stress": 1, "area": {"min": 1, "sections": sections}, "out_of_plane": {"held": [{"node": 0}]}},
     }
     moments = solve(keys).areas[:2] - 1
-    assert moments.sum() == pytest.approx(1.0) or moments.sum() == pytest.approx(1.2)
+    assert moments.sum() == pytest.approx(1.0)
 
 
 def test_until_the_kernel_is_compiled_plain_python_gives_a_valid_design(monkeypatch):

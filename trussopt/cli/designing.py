@@ -83,13 +83,13 @@ def solve(
     ] = None,
     restarts: Annotated[int | None, _option(_SOLVER, "How many seeded restarts to try.", metavar="N")] = None,
     seed: Annotated[int | None, _option(_SOLVER, "The seed of the restarts.", metavar="N")] = None,
-    stable: Annotated[bool, _option(_BUILDING, "Brace the design until it is stable.", "--stable")] = False,
+    stable: Annotated[bool, _option(_BUILDING, "Allow only stable trusses.", "--stable")] = False,
     move_joints: Annotated[bool, _option(_BUILDING, "Optimise the joints' places too.", "--move-joints")] = False,
     join_crossings: Annotated[bool, _option(_BUILDING, "Put a joint where bars cross.", "--join-crossings")] = False,
     joint_cost: Annotated[
         str | None, _option(_BUILDING, "Charge each bar this extra length, for fewer bars.", metavar="LENGTH")
     ] = None,
-    workers: Annotated[int, _option(PARALLEL, "Run the restarts in this many processes.", metavar="N", min=1)] = 1,
+    workers: Annotated[int, _option(PARALLEL, "Run the search in this many processes.", metavar="N", min=1)] = 1,
     scheduler: Scheduler = None,
     as_json: Json = False,
     quiet: Quiet = False,

@@ -48,9 +48,10 @@ def warnings_on_failure(problem: "Problem") -> Iterator[None]:
     """A doubt about the input often explains a failure, which leaves no result to carry it."""
     try:
         yield
-    except TrussoptError:
+    except TrussoptError as error:
         for warning in problem.warnings:
-            warn(warning)
+            if warning not in str(error):
+                warn(warning)
         raise
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf, log1p
-from typing import NamedTuple
 
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
@@ -29,10 +29,14 @@ def _shortfall(design: Analysis) -> float:
     return inf if loose else max(utilisations(design).values())
 
 
-class _Entry(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Entry:
     design: Analysis
     cost: float  # with the joint cost
-    clutter: int  # bars and crossings
+
+    @cached_property
+    def clutter(self) -> int:
+        return self.design.structure.bar_count + len(crossings(self.design.structure))
 
 
 @dataclass(eq=False)
@@ -85,7 +89,7 @@ class Best:
         if stationarity is not None:
             self.stationarity[design] = stationarity
         before = self._price(self._entries[0]) if self._entries else inf
-        entry = _Entry(design, self.cost(design), design.structure.bar_count + len(crossings(design.structure)))
+        entry = _Entry(design, self.cost(design))
         self._entries = sorted([*self._entries, entry], key=self._price)
         gained = self._price(entry) < before * (1 - 10 * CLOSED_GAP)
         if gained and self.on_gain is not None:
@@ -99,4 +103,5 @@ class Best:
         if entry.cost > self.ceiling:
             return inf
         known = CLOSED_GAP / 10 * (entry.design in self.stationarity)  # which wins a tie
-        return (entry.cost + self.clutter_price(entry.cost, entry.clutter)) * (1 - known)
+        closed = entry.cost <= (self.bound or 0.0) * (1 + CLOSED_GAP)  # then the crossings need not be counted
+        return (entry.cost + (0.0 if closed else self.clutter_price(entry.cost, entry.clutter))) * (1 - known)

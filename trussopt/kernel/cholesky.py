@@ -54,7 +54,7 @@ def _inverse(row: Records, axis: int, pivot: float) -> float:
 def assemble(bench: Bench, which: int, pushes: Floats) -> None:
     """K, or K less the softening by ``pushes``, each bar's compression over its length."""
     state, blocks = bench.state[0], bench.factors[which]
-    count = state.size // 3
+    count = state.width // 3
     for index in range(bench.block_rows[count].offset + count + 1):
         for entry in range(9):
             blocks[index].entries[entry] = 0.0
@@ -66,8 +66,8 @@ def assemble(bench: Bench, which: int, pushes: Floats) -> None:
         first.scale += bar.stiffness
         second.scale += bar.stiffness
         # What belongs to a pinned end goes to the spare block.
-        between = second.offset + bar.first // 3 if bar.first < state.size else first.offset + count
-        between = between if bar.second < state.size else second.offset + count
+        between = second.offset + bar.first // 3 if bar.first < state.width else first.offset + count
+        between = between if bar.second < state.width else second.offset + count
         at_first, at_second = blocks[first.offset + bar.first // 3], blocks[second.offset + bar.second // 3]
         across, direction, along = blocks[between], triple(bar.direction, 0), bar.stiffness + push
         for one in range(3):
@@ -83,7 +83,7 @@ def assemble(bench: Bench, which: int, pushes: Floats) -> None:
 def factorise(bench: Bench, which: int) -> int:
     """Returns the number of dead pivots."""
     blocks, pivots, dead, products = bench.factors[which], bench.pivots[which], 0, 0
-    for index in range(bench.state[0].size // 3):
+    for index in range(bench.state[0].width // 3):
         row = bench.block_rows[index]
         for column in range(row.first, index + 1):
             earlier, block = bench.block_rows[column], blocks[row.offset + column].entries
@@ -115,7 +115,7 @@ def factorise(bench: Bench, which: int) -> int:
 @kernel
 def next_dead(bench: Bench, which: int, start: int) -> int:
     """The first freedom from ``start`` on whose pivot failed, or -1."""
-    for index in range(start, bench.state[0].size):
+    for index in range(start, bench.state[0].width):
         if bench.pivots[which, index] == 0 and bench.block_rows[index // 3].free[index % 3]:
             return index
     return -1
@@ -141,7 +141,7 @@ def _substitute_back(bench: Bench, which: int, vector: Floats, last: int) -> Non
 def solve(bench: Bench, vector: Floats) -> int:
     """Loads become displacements. Returns a dead freedom whose mechanism they drive, or -1."""
     state, blocks, pivots, driven = bench.state[0], bench.factors[ELASTIC], bench.pivots[ELASTIC], -1
-    for index in range(state.size // 3):
+    for index in range(state.width // 3):
         row, total = bench.block_rows[index], triple(vector, 3 * index)
         for column in range(row.first, index):
             total = _less_product(total, blocks[row.offset + column].entries, triple(vector, 3 * column))
@@ -152,9 +152,9 @@ def solve(bench: Bench, vector: Floats) -> int:
         for axis in range(3 if state.dead else 0):
             if row.free[axis] and pivots[3 * index + axis] == 0 and abs(left[axis]) > UNCARRIED:
                 driven = 3 * index + axis
-    _substitute_back(bench, ELASTIC, vector, state.size // 3 - 1)
-    _set(vector, state.size, (0.0, 0.0, 0.0))
-    state.work += 8 * (state.size + bench.block_rows[state.size // 3].offset + state.size // 3)
+    _substitute_back(bench, ELASTIC, vector, state.width // 3 - 1)
+    _set(vector, state.width, (0.0, 0.0, 0.0))
+    state.work += 8 * (state.width + bench.block_rows[state.width // 3].offset + state.width // 3)
     return driven
 
 
@@ -162,7 +162,7 @@ def solve(bench: Bench, vector: Floats) -> int:
 def soft_motion(bench: Bench, which: int, freedom: int, motion: Floats) -> None:
     """The motion on which a failed pivot found no stiffness."""
     row, axis = bench.block_rows[freedom // 3], freedom % 3
-    for index in range(bench.state[0].size + 3):
+    for index in range(bench.state[0].width + 3):
         inside = 3 * row.first <= index < freedom
         motion[index] = -bench.factors[which, row.offset + index // 3].entries[3 * axis + index % 3] if inside else 0.0
     _substitute_back(bench, which, motion, freedom // 3)

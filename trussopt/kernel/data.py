@@ -91,7 +91,7 @@ def empty_arena() -> Arena:
     return Arena._make([*records, *indices, loads, mix, cases, per_displacement, *stock, strength, lengths])
 
 
-STATE = _record(ints="parts bars key size freedoms dead seed turn", floats="work")
+STATE = _record(ints="parts bars key width freedoms dead seed turn", floats="work")
 JOINT = _record(ints="degree row", span=(float, 6))
 MARK = _record(ints="place barred")
 PART = _record(
@@ -110,7 +110,7 @@ KNOWN = _record(ints="key", floats="price")
 class Bench(NamedTuple):
     """A *part* is a bundle of the trial truss. K has a row of 3 × 3 blocks for each joint that can move.
 
-    Vectors have three entries for each of those, ``size`` in all, and three more that are always 0 for the rest.
+    Vectors have three entries for each of those, ``width`` in all, and three more that are always 0 for the rest.
     """
 
     state: Records  # (1,)
@@ -122,12 +122,12 @@ class Bench(NamedTuple):
     bars: Records
     block_rows: Records
     factors: Records  # (2, blocks): Cholesky's, of K and of K with the geometric stiffness, within the skyline
-    pivots: Floats  # (2, size): one over the diagonal, or 0 where that vanished or a support holds
-    moved: Floats  # (patterns, size)
+    pivots: Floats  # (2, width): one over the diagonal, or 0 where that vanished or a support holds
+    moved: Floats  # (patterns, width)
     forces: Floats  # (patterns + 1, bars); the last row is for one case at a time
     extremes: Floats  # (bars, groups of cases, 2): the greatest pull and push
-    vectors: Floats  # (4, size)
-    motions: Floats  # (MOTIONS, size)
+    vectors: Floats  # (4, width)
+    motions: Floats  # (MOTIONS, width)
     rows: Records  # (ROWS,)
     flexibility: Floats  # (ROWS + 1, parts): a row's use is the sum of these over the areas; last, the least areas
     listed: Ints  # (2, bars), for the moves

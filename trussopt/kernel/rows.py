@@ -39,7 +39,7 @@ def _enter(bench: Bench, count: int, case: int, freedom: int, use: float) -> int
 def choose_rows(arena: Arena, bench: Bench) -> int:
     """The most used limits on displacement and compliance. Returns their number."""
     state, count, worst = bench.state[0], 0, 1e-9
-    forces, moved = bench.forces[-1, : state.bars], bench.vectors[0, : state.size + 3]
+    forces, moved = bench.forces[-1, : state.bars], bench.vectors[0, : state.width + 3]
     for case in range(len(arena.cases)):
         if arena.cases[case].per_compliance:
             case_forces(arena, bench, case, forces)
@@ -49,11 +49,11 @@ def choose_rows(arena: Arena, bench: Bench) -> int:
             count = _enter(bench, count, case, COMPLIANCE, work * arena.cases[case].per_compliance)
         if arena.cases[case].limits_movement:
             _case_displacements(arena, bench, case, moved)
-            for index in range(state.size):
+            for index in range(state.width):
                 use = moved[index] * arena.per_displacement[case, bench.block_rows[index // 3].node, index % 3]
                 if abs(use) > IN_SIGHT * worst:
                     count, worst = _enter(bench, count, case, index, use), max(worst, abs(use))
-            state.work += 3 * state.size
+            state.work += 3 * state.width
     while count and abs(bench.rows[count - 1].use) < IN_SIGHT * min(abs(bench.rows[0].use), 1.0):
         count -= 1
     return count
@@ -63,7 +63,7 @@ def choose_rows(arena: Arena, bench: Bench) -> int:
 def fill_row(arena: Arena, bench: Bench, number: int) -> None:
     """By virtual work."""
     state, row = bench.state[0], bench.rows[number]
-    forces, virtual = bench.forces[-1, : state.bars], bench.vectors[0, : state.size + 3]
+    forces, virtual = bench.forces[-1, : state.bars], bench.vectors[0, : state.width + 3]
     if row.freedom == COMPLIANCE:
         _case_displacements(arena, bench, row.case, virtual)
         factor = arena.cases[row.case].per_compliance
@@ -96,7 +96,7 @@ def _energies(bench: Bench, pushes: Floats, first: Floats, second: Floats) -> tu
 @kernel
 def _improve_mode(bench: Bench, pushes: Floats, mode: Floats) -> None:
     """The best mix of the mode and one step of inverse iteration, which alone could drift to a mode in tension."""
-    state, step = bench.state[0], bench.vectors[2, : bench.state[0].size + 3]
+    state, step = bench.state[0], bench.vectors[2, : bench.state[0].width + 3]
     elastic, softening = _energies(bench, pushes, mode, mode)
     clear(step)
     for index in range(state.bars):

@@ -66,7 +66,7 @@ def join_struts(arena: Arena, bench: Bench) -> None:
 
 @kernel
 def _stiffen_through_joints(arena: Arena, bench: Bench) -> None:
-    """The two bars of a strut that runs through a failing joint get a floor, so that their bending makes up the lack."""
+    """The two bars of a strut through a failing joint get a floor, so that their bending makes up the lack."""
     for place in range(bench.state[0].parts):
         part = bench.parts[place]
         bundle = arena.bundles[part.bundle]

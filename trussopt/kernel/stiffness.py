@@ -53,7 +53,7 @@ def lay_out(arena: Arena, bench: Bench) -> bool:
             for axis in range(3):
                 bar.direction[axis] = pair.direction[axis]
         part.stop = count
-    bench.block_rows[rows].first, state.size = rows, 3 * rows
+    bench.block_rows[rows].first, state.width = rows, 3 * rows
     for index in range(rows + 1):
         row = bench.block_rows[index]
         row.offset = blocks - row.first
@@ -77,7 +77,7 @@ def elongation(bar: Records, moved: Floats) -> float:
 @kernel
 def without_mechanisms(bench: Bench, count: int, vector: Floats) -> None:
     for index in range(min(count, MOTIONS)):
-        motion = bench.motions[index, : bench.state[0].size]
+        motion = bench.motions[index, : bench.state[0].width]
         add_to(vector, -_dot(motion, vector), motion)
 
 
@@ -86,7 +86,7 @@ def _find_mechanisms(bench: Bench) -> None:
     """An orthonormal basis. The displacements that are limited have no part along it."""
     freedom = -1
     for count in range(min(bench.state[0].dead, MOTIONS)):
-        freedom, motion = next_dead(bench, ELASTIC, freedom + 1), bench.motions[count, : bench.state[0].size + 3]
+        freedom, motion = next_dead(bench, ELASTIC, freedom + 1), bench.motions[count, : bench.state[0].width + 3]
         soft_motion(bench, ELASTIC, freedom, motion)
         without_mechanisms(bench, count, motion)
         add_to(motion, 1 / sqrt(_dot(motion, motion)) - 1, motion)
@@ -115,7 +115,7 @@ def analyse(arena: Arena, bench: Bench) -> int:
     for pattern in range(len(arena.loads)):
         moved, gravity = bench.moved[pattern], arena.loads[pattern, len(arena.nodes)]
         for axis in range(3):
-            for index in range(state.size // 3):
+            for index in range(state.width // 3):
                 moved[3 * index + axis] = arena.loads[pattern, bench.block_rows[index].node, axis]
             for index in range(state.bars if gravity[axis] else 0):
                 bar = bench.bars[index]

@@ -43,14 +43,16 @@ def find_starts(
             if not options.join_crossings or len(crossings(design.structure)) == 0:
                 best.ceiling = min(best.ceiling, best.cost(design) * (1 + 1e-9))
             best.offer(design)
-    raw = best if plain else Best(best.wanted_gap, bound=best.bound, check=limit_faults)
-    if not plain and not structure.stocked.any():
+    raw = best if plain and best.design is None else Best(best.wanted_gap, bound=best.bound, check=limit_faults)
+    if raw is not best and not structure.stocked.any():
         raw.on_gain = lambda design: best.offer(analyse(job.as_asked(design.structure), design.areas))
     thorough = plain and (structure.area_min.all() or not is_concave(structure))
     share = 0.25 if not thorough else 0.5 if options.move_joints else 0.9
     find_raw_optimum(job, budget.share(share), raw, relaxation, thorough=bool(thorough))
     if raw.design is not None:
         job.log.steps["raw optimum"] = raw.design
+        if plain and raw is not best:
+            best.offer(raw.design, raw.stationarity.get(raw.design))
     starts = [(design.structure, design.areas) for design in [raw.design or raw.nearest_miss] if design is not None]
     return [*starts, without(structure, relaxation.areas, relaxation.areas == 0), *filter(None, given)]
 
