@@ -97,8 +97,7 @@ def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) ->
             if not budget.expired:
                 Search(job, without_rule, eased, largest, effort / 3).run(budget.share(0.25), starts, afresh=True)
             if (found := without_rule.design) is not None:
-                job.log.steps[step], starts = found, [(found.structure, found.areas), *starts]
-            step = next_step
+                job.log.steps[step], starts, step = found, [(found.structure, found.areas), *starts], next_step
     Search(job, best, asked, largest, effort).run(budget, starts, afresh=True)
     if best.design is None and job.options.stable and not job.ground.generated:
         pool = with_every_pair(site, pool, [], long_bars=False)

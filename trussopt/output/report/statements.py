@@ -42,7 +42,9 @@ def unchecked(result: Result) -> list[tuple[str, str]]:
     if not any(checks_struts(use.limit) for use in result.limit_use):
         rows.insert(0, ("buckling of bars", "No limit keeps a single strut from buckling."))
     if result.nodes.shape[1] == 2:
-        rows.append(("out of the plane", "The strength and stiffness of the bracing that holds this truss in its plane."))
+        rows.append(
+            ("out of the plane", "The strength and stiffness of the bracing that holds this truss in its plane.")
+        )
     return [*_NEVER_CHECKED, *rows]
 
 
