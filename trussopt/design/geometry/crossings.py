@@ -1,7 +1,5 @@
 """A joint wherever bars cross."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from trussopt._arrays import Floats
@@ -27,7 +25,7 @@ def join_crossings(job: Job, budget: Budget, best: Best) -> None:
     for number in range(ROUNDS):
         design = best.design
         if design is None or len(crossings(design.structure)) == 0:
-            return
+            break
         structure, areas = _joined(job.site, design.structure, design.areas)
         best.discard(lambda own: len(crossings(own.structure)) > 0)
         best.offer(joined := finish(job, budget, structure, areas))
@@ -36,9 +34,7 @@ def join_crossings(job: Job, budget: Budget, best: Best) -> None:
         # In space a new joint needs a brace. And the shorter pieces of stock may do with less.
         base = structure
         if job.ground.generated and not job.options.move_joints:
-            base = replace(search_nodes(job.site, [structure]), classes=structure.classes)
-        elif job.ground.generated:
-            base = structure.keep_bars(np.zeros(structure.bar_count, bool))
+            base = with_points(job.site, structure, search_nodes(job.site, [structure]).nodes)
         keeps_bars = not job.ground.generated and joined is not None and not limit_faults(joined)
         pool = structure if keeps_bars else with_every_pair(job.site, base, [structure], long_bars=True)
         search = Search(job, best, job.as_asked(pool), float(areas.max()), 0.2, CROSSING_PRICE)

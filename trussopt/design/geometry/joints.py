@@ -27,7 +27,7 @@ SETTLED = 5e-5  # gain of a round
 THINNING = 0.03  # the least part of its area that a bar keeps in a round
 VANISHING = 1e-3  # of the largest area: a thinner bar goes if it still wants to shrink
 MET, ON_BAR = 0.04, 1e-3  # of the median bar
-TURNS = 3
+TURNS, WORTH_A_TURN = 3, 5e-4
 CLOSE = 1.05  # layouts that cost at most this much more than the best may win once their joints move
 
 
@@ -50,14 +50,17 @@ def move_joints(job: Job, budget: Budget, best: Best) -> None:
     else:
         tried: set[float] = set()
         for _ in range(TURNS):
-            before, ends = best.design, [_moved(job, budget, start) for start in _rivals(best, tried)]
+            before, ends = (
+                best.cost(best.ranking[0]),
+                [_moved(job, budget, start) for start in _rivals(job, best, tried)],
+            )
             for moved in ends:
                 tried.add(_shape(moved))
                 if not moved.structure.stocked.any():
                     best.offer(moved)
             if ends and not budget.expired and (size <= FULL_EFFORT or design.structure.stocked.any()):
                 _search_on_joints(job, budget, best, min(ends, key=best.cost))
-            if best.design is before or budget.expired or size > FULL_EFFORT:
+            if best.cost(best.ranking[0]) > before * (1 - WORTH_A_TURN) or budget.expired or size > FULL_EFFORT:
                 break
 
 
@@ -65,12 +68,14 @@ def _shape(design: Analysis) -> float:
     return round(float(design.structure.lengths.sum()), 7)
 
 
-def _rivals(best: Best, tried: set[float]) -> list[Analysis]:
+def _rivals(job: Job, best: Best, tried: set[float]) -> list[Analysis]:
     """The best designs whose joints have not moved yet, as many as are quickly done."""
     found: list[Analysis] = []
     for own in best.ranking:
         size = sum(variable_count(design.structure) for design in (*found, own))
-        if best.cost(own) > CLOSE * best.cost(best.ranking[0]) or (found and size > 2 * FULL_EFFORT):
+        if best.cost(own) > CLOSE * best.cost(best.ranking[0]) or (
+            found and size > 2 * FULL_EFFORT * job.options.effort**0.5
+        ):
             break
         if _shape(own) not in tried and (not found or variable_count(own.structure) <= FULL_EFFORT / 2):
             tried.add(_shape(own))
