@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from math import pi
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +15,11 @@ from trussopt.limits.terms import Bars, Outline, Terms, Units, bound_cases
 
 if TYPE_CHECKING:
     from trussopt.ground.structure import Structure
+
+
+@dataclass(frozen=True, eq=False)
+class EulerTerms(Terms):
+    safety_factors: Floats  # by load case; they are in ``allowed`` already, and kept for the calculation
 
 
 class Buckling(BarLimit):
@@ -34,15 +41,16 @@ class Buckling(BarLimit):
         given = {path: limits.buckling for path, limits in bars.levels.items() if limits.buckling is not None}
         has_code = any(limits.code for limits in bars.levels.values())
         coefficients = np.full(len(spec.case_names), np.inf if given or has_code else of_stock or np.inf)
-        shape, safety = None, 1.0
+        shape, safety, factors = None, 1.0, np.ones(len(coefficients))
         for limit in given.values():
             shape, safety = of_stock or shape_coefficient(limit) or shape, limit.safety_factor or safety
             if shape is not None:
                 coefficients[bound_cases(spec, limit)] = shape / safety
+                factors[bound_cases(spec, limit)] = safety
         if given and shape is None:
             message = "give a coefficient or a section, or limits.area.sections with second moments"
             raise bars.problem.error((*list(given)[-1], "buckling"), message)
-        return Terms(coefficients)
+        return EulerTerms(coefficients, factors)
 
     @classmethod
     def unit(cls, units: Units) -> float:
@@ -77,10 +85,14 @@ class Buckling(BarLimit):
         return "Euler buckling"
 
     def _resistance(self, response: Response, row: int) -> list[tuple]:
-        bar = self.bar[row]
+        bar, structure = self.bar[row], self._structure
+        terms = structure.classes[structure.bar_class[bar]].limits[Buckling]
+        safety = float(terms.safety_factors[self.case[row]]) if isinstance(terms, EulerTerms) else 1.0
+        moment = float(self._coefficient[row] * safety * (response.areas[bar] / pi) ** 2)
         return [
             ("E", "Young's modulus", float(self._structure.young_modulus[bar]), "stress"),
             ("L", "unbraced length", float(response.strut_lengths[bar]), "length"),
-            ("k", "π²·I/A², over the safety factor", float(self._coefficient[row])),
-            ("R", "k·E·A²/L²"),
+            ("I", "least second moment", moment, "second_moment"),
+            ("γ", "safety factor", safety),
+            ("R", "π²·E·I / (γ·L²)"),
         ]

@@ -22,7 +22,7 @@ CROSSING_PRICE = 0.5  # of the whole truss: enough to rule one out wherever ther
 
 def join_crossings(job: Job, budget: Budget, best: Best) -> None:
     """Afterwards ``best`` holds only designs without crossings. Raises NoDesignError if there are none."""
-    for number in range(ROUNDS):
+    for _ in range(ROUNDS):
         design = best.design
         if design is None or len(crossings(design.structure)) == 0:
             break
@@ -37,8 +37,8 @@ def join_crossings(job: Job, budget: Budget, best: Best) -> None:
             base = with_points(job.site, structure, search_nodes(job.site, [structure]).nodes)
         keeps_bars = not job.ground.generated and joined is not None and not limit_faults(joined)
         pool = structure if keeps_bars else with_every_pair(job.site, base, [structure], long_bars=True)
-        search = Search(job, best, job.as_asked(pool), float(areas.max()), 0.2, CROSSING_PRICE)
-        search.run(budget, [(structure, areas)], afresh=number > 0)
+        search = Search(job, best, job.as_asked(pool), float(areas.max()), 0.4, CROSSING_PRICE)
+        search.run(budget, [(structure, areas)], afresh=not job.options.move_joints and job.ground.generated)
     best.discard(lambda own: len(crossings(own.structure)) > 0)
     if best.design is None:
         raise NoDesignError("No design was found in which no bars cross. Solve without join_crossings.")
