@@ -189,8 +189,10 @@ def test_constant_chords_with_continuous_areas():
 
 
 def test_a_chord_is_stiffened_to_hold_a_joint_out_of_the_plane():
-    """The post has N/L just above −1. Each half of the chord gives N_cr·4l/L², which here is its second moment."""
-    sections = [{"name": f"I = {moment}", "area": 1 + moment, "second_moment": moment} for moment in (0.1, 0.4, 0.6, 2)]
+    """The post has N/L = −1, which counts 1.1 times. Each half of the chord gives N_cr·4l/L², which here is its second moment."""
+    sections = [
+        {"name": f"I = {moment}", "area": 1 + moment, "second_moment": moment} for moment in (0.1, 0.5, 0.55, 2)
+    ]
     keys = {
         "ground_structure": {"nodes": [[0, 0], [1, 0], [2, 0], [1, -0.1]], "bars": [[0, 1], [1, 2], [1, 3]]},
         "material": {"young_modulus": 4 / np.pi**2},
@@ -199,7 +201,7 @@ def test_a_chord_is_stiffened_to_hold_a_joint_out_of_the_plane():
         "limits": {"stress": 1, "area": {"min": 1, "sections": sections}, "out_of_plane": {"held": [{"node": 0}]}},
     }
     moments = solve(keys).areas[:2] - 1
-    assert moments.sum() == pytest.approx(1.0)
+    assert moments.sum() == pytest.approx(1.1)
 
 
 def test_until_the_kernel_is_compiled_plain_python_gives_a_valid_design(monkeypatch):

@@ -45,7 +45,9 @@ def test_a_beam_column_holds_the_post_that_stands_on_it():
     nodes, bars = [[0, 0], [2000, 0], [4000, 0], [2000, 1000]], [[0, 1], [1, 2], [1, 3]]
     supports = [*PINS, {"node": 3, "fix": "xy"}]
     problem = truss(nodes, bars, {1: [0, 20], 2: [-30, 0]}, {"out_of_plane": {"held": {"node": 3}}}, supports)
-    assert uses(problem)["out of plane"] == pytest.approx(20 / 1000 / (4 * (EULER / 4000**2 - 30) / 4000), rel=1e-5)
+    assert uses(problem)["out of plane"] == pytest.approx(
+        1.1 * 20 / 1000 / (4 * (EULER / 4000**2 - 30) / 4000), rel=1e-5
+    )
 
 
 def test_joints_that_stand_alone_and_sway_together_get_a_warning():

@@ -51,7 +51,12 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
         solver={"method": options.method, "qp": options.qp or "auto", "candidates": ground.candidates.count}
         | {"iterations": 0}
         | counts,
-        warnings=(*result.warnings, *log.warnings, *limit_cautions(result, final), *_cautions(job, design)),
+        warnings=(
+            *result.warnings,
+            *dict.fromkeys(log.warnings),
+            *limit_cautions(result, final),
+            *_cautions(job, design),
+        ),
     )
     return result if best.bound is None else _with_bound(job, result, design, final, best.bound * log.volume)
 

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -56,21 +57,31 @@ def is_cached() -> bool:
     return bool(advance.signatures)
 
 
-def compile_aside(budget: Budget) -> bool:
-    """In another process, since compiling cannot be interrupted. False if the budget expires; it then goes on alone."""
+@cache
+def _compiler() -> threading.Thread | None:
+    """What waits for the one other process. It has a session of its own, so that Ctrl-C does not waste its work."""
     silent, root = subprocess.DEVNULL, str(Path(__file__).parents[2])
-    paths = {"PYTHONPATH": os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))}
+    command = [sys.executable, "-P", "-m", __name__]
     try:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__], stdin=silent, stdout=silent, stderr=silent, env=os.environ | paths
+            command, stdin=silent, stdout=silent, stderr=silent, env=environment, start_new_session=True
         )
     except OSError:
-        return True
+        return None
     waiter = threading.Thread(target=process.wait, daemon=True)
     waiter.start()
-    while waiter.is_alive() and not budget.expired:
+    return waiter
+
+
+def compile_aside(budget: Budget) -> bool:
+    """In another process, since compiling cannot be interrupted. False if the budget expires; it then goes on alone."""
+    waiter = _compiler()
+    while waiter is not None and waiter.is_alive():
+        if budget.expired:
+            return False
         waiter.join(0.05)
-    return not waiter.is_alive()
+    return True
 
 
 @np.errstate(all="ignore")

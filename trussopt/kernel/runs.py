@@ -5,6 +5,7 @@ from math import cos
 from trussopt.kernel.data import Arena, Bench, kernel
 from trussopt.kernel.stiffness import case_forces, clear
 from trussopt.kernel.trial import cosine_between
+from trussopt.limits.out_of_plane import MARGIN
 from trussopt.limits.runs import STRAIGHT
 
 
@@ -104,7 +105,7 @@ def sideways_excess(arena: Arena, bench: Bench) -> float:
                 for node, passes in ((pair.first, bar.is_next > 0), (pair.second, bar.next >= 0)):
                     through = (forces[index] + rigidity / square) * 4 * pair.length / square
                     stiffness = through if passes else forces[index] / bar.strut_length
-                    bench.joints[node].span[int(stiffness < 0)] += abs(stiffness)
+                    bench.joints[node].span[int(stiffness < 0)] += max(stiffness, -MARGIN * stiffness)
         for node in range(len(arena.nodes)):
             span = bench.joints[node].span
             if arena.nodes[node].unheld and span[1] > span[0] + 1e-10:

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from trussopt.ground.structure import Structure
 
 
+MARGIN = 1.1  # on what pushes a joint out: one whose bars all end on one straight line would pass at exactly 1
+
+
 @dataclass(frozen=True, eq=False)
 class LateralTerms(Terms):
     """``allowed`` is (cases, nodes), and finite at the nodes that are not held."""
@@ -30,7 +33,7 @@ class LateralTerms(Terms):
 
 
 class OutOfPlane(WholeLimit):
-    """Σ k ≥ 0 over the bars at a joint, where k is the sideways stiffness that each gives it.
+    """Σ k ≥ 0, with a margin, over the bars at a joint, where k is the sideways stiffness that each gives it.
 
     A strut of length L that ends there is a link, with k = N/L. One that runs through is a beam-column, and each
     of its two bars, of length l, gives k = (N + N_cr)·4l/L², which is safe if all joints along it push at once.
@@ -69,7 +72,7 @@ class OutOfPlane(WholeLimit):
         return replace(terms, euler=float(rounded(terms.euler / units.strain)))
 
     def demand(self, response: Response) -> Floats:
-        return np.asarray(self._sums @ np.maximum(-np.add(*self._stiffnesses(response)), 0.0).ravel())
+        return np.asarray(MARGIN * self._sums @ np.maximum(-np.add(*self._stiffnesses(response)), 0.0).ravel())
 
     def capacity(self, response: Response) -> Floats:
         by_force, by_bending = self._stiffnesses(response)
@@ -77,14 +80,15 @@ class OutOfPlane(WholeLimit):
         return np.asarray(self._sums @ np.maximum(by_force + by_bending, 0.0).ravel() + noise[self.case])
 
     def excess(self, response: Response) -> Floats:
-        return np.asarray(-self._sums @ np.add(*self._stiffnesses(response)).ravel())
+        stiffnesses = np.add(*self._stiffnesses(response))
+        return np.asarray(-self._sums @ np.minimum(stiffnesses, MARGIN * stiffnesses).ravel())
 
     def derivative(self, response: Response, rates: Rates) -> Matrix:
         structure, (by_force, by_bending) = self._structure, self._stiffnesses(response)
-        bar = self._bar
+        bar, factors = self._bar, np.where(by_force + by_bending < 0, MARGIN, 1.0)
 
         def chained(slopes: Floats, columns: Ints, jacobian: Matrix) -> Matrix:
-            values, indices = (np.broadcast_to(own, by_force.shape).ravel() for own in (slopes, columns))
+            values, indices = (np.broadcast_to(own, by_force.shape).ravel() for own in (factors * slopes, columns))
             by_end = sp.csr_array((values, indices, np.arange(len(values) + 1)), (len(values), jacobian.shape[0]))
             return -(self._sums @ by_end) @ jacobian
 
