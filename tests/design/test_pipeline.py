@@ -140,6 +140,19 @@ def test_a_design_that_fails_its_last_analysis_is_never_returned(monkeypatch):
         trussopt.solve(cantilever(), restarts=0, effort=0.02)
 
 
+def test_the_next_best_design_stands_in_for_one_that_fails_its_last_analysis(monkeypatch):
+    restore, factors = pipeline.Scale.restore, iter([0.999])
+
+    def too_thin_once(*arguments):
+        structure, areas = restore(*arguments)
+        return structure, next(factors, 1.0) * areas
+
+    monkeypatch.setattr(pipeline.Scale, "restore", too_thin_once)
+    design = trussopt.solve(cantilever(), restarts=0, effort=0.02)
+    assert np.abs(design.stresses).max() <= 1 + 1e-6
+    assert list(design.solver["seconds"]) == ["convex", "search", "buildable", "verification", "total"]
+
+
 def test_chains_are_merged_on_a_grid_but_not_in_an_explicit_structure():
     pull = {"load_cases": [{"loads": [{"at": [4, 0], "force": [1, 0]}]}]}
     assert trussopt.solve(cantilever(**pull)).lengths == pytest.approx([4])

@@ -189,7 +189,7 @@ def test_constant_chords_with_continuous_areas():
 
 
 def test_a_chord_is_stiffened_to_hold_a_joint_out_of_the_plane():
-    """The post has N/L = −1, which counts 1.1 times. Each half of the chord gives N_cr·4l/L², which here is its second moment."""
+    """The post has N/L = −1, which counts 1.1 times. Each half of the chord gives N_cr·4l/L², here equal to its I."""
     sections = [
         {"name": f"I = {moment}", "area": 1 + moment, "second_moment": moment} for moment in (0.1, 0.5, 0.55, 2)
     ]

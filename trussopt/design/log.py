@@ -11,6 +11,8 @@ from trussopt.design.best import Best, objective
 from trussopt.design.result import Progress
 from trussopt.mechanics.analysis import Analysis
 
+CLOCKS = ("convex", "search", "buildable", "verification")
+
 
 @dataclass(eq=False)
 class Log:
@@ -20,7 +22,7 @@ class Log:
     on_progress: Callable[[Progress], None] | None = None
     history: list[Progress] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
-    seconds: dict[str, float] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(CLOCKS, 0.0))
     steps: dict[str, Analysis] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -36,12 +38,12 @@ class Log:
                 self.budget.interrupt()
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        """Times a stage, and notes the best design after it as a step."""
+    def stage(self, clock: str, step: str | None = None) -> Iterator[None]:
+        """Adds a stage's time to one of ``seconds``, and notes the best design after it as a step."""
         start = time.perf_counter()
         try:
             yield
         finally:
-            self.seconds[name] = time.perf_counter() - start
-        if self.best.design is not None:
-            self.steps.setdefault(name, self.best.design)
+            self.seconds[clock] += time.perf_counter() - start
+        if step is not None and self.best.design is not None:
+            self.steps.setdefault(step, self.best.design)

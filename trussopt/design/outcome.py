@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from operator import is_
 
 from trussopt._budget import Budget
 from trussopt._errors import NoDesignError
@@ -22,27 +24,31 @@ from trussopt.problem import Problem
 
 
 def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget, best: Best) -> Result:
-    """The result for the best design, which is scaled as ``ground`` is not."""
-    design, options, log = best.design, job.options, job.log
-    assert design is not None
-    final = analyse(*job.site.scale.restore(design.structure, design.areas, ground.frame))
-    found = faults(final)
-    if not is_lawful(job.site, design.structure):
-        found.append("a bar breaks the domain, the symmetry or max_length")
-    stationarity = None if found else _stationarity(job, budget, best, design)
-    result = describe(problem, final, "locally_optimal" if stationarity in ("S", "QM", "M") else "feasible")
-    if options.stable and not result.stability.stable:
-        found.append("it is not stable")
-    if found:
-        raise NoDesignError(f"The best design failed its re-analysis: {' and '.join(found)}.")
+    """The result for the best design that also holds in the problem's own units, which are those of ``ground``."""
+    options, log, failures = job.options, job.log, []
+    for design in best.ranking:
+        final = analyse(*job.site.scale.restore(design.structure, design.areas, ground.frame))
+        found = faults(final)
+        if not is_lawful(job.site, design.structure):
+            found.append("a bar breaks the domain, the symmetry or max_length")
+        result = None if found else describe(problem, final, "feasible")
+        if result is not None and (result.stability.stable or not options.stable):
+            break
+        failures.append(found or ["it is not stable"])
+        best.discard(partial(is_, design))
+    else:
+        raise NoDesignError(f"The best design failed its re-analysis: {' and '.join(failures[0])}.")
+    if failures and log.steps:
+        log.steps[list(log.steps)[-1]] = design
+    stationarity = _stationarity(job, budget, best, design)
     counts = {name: count for name, count in log.counts.items() if name != "work"}
     steps = [
         Step(name, float(own.structure.lengths @ own.areas) * log.volume, own.structure.bar_count)
         for name, own in log.steps.items()
-        if name != "verification"
     ]
     result = replace(
         result,
+        status="locally_optimal" if stationarity in ("S", "QM", "M") else "feasible",
         objective="volume" if all(own.cost == 1 for own in final.structure.classes) else "mass",
         stationarity=stationarity,
         stop_reason=budget.stop_reason or ("gap_reached" if best.gap_reached else "search_complete"),

@@ -54,18 +54,18 @@ def solve(
     with threadpool_limits(1), budget.interruptible():
         with log.stage("convex"):
             relaxation = _relax(problem, ground, job, budget.share(0.5), best)
-        with log.stage("raw optimum"):
+        with log.stage("search"):
             starts = find_starts(problem, job, budget, best, relaxation, start_from)
         if needs_search(job, budget, best):
-            with log.stage("layout search"):
+            with log.stage("search"):
                 search_layouts(job, budget.share(0.6 if options.move_joints else 0.9), best, starts)
         if best.design is None:
             raise no_design(problem, job, budget, best)
         if options.move_joints:
-            with log.stage("moved joints"):
+            with log.stage("buildable", "moved joints"):
                 move_joints(job, budget.share(0.8 if options.join_crossings else 0.95), best)
         if options.join_crossings:
-            with log.stage("joined crossings"):
+            with log.stage("buildable", "joined crossings"):
                 join_crossings(job, budget, best)
         with log.stage("verification"):
             result = conclude(problem, ground, job, budget, best)
