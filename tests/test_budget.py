@@ -21,7 +21,9 @@ def test_no_deadline_is_shared_as_none_and_survives_pickling():
     assert pickle.loads(pickle.dumps(Budget().share(0.5))).remaining == math.inf
 
 
-def test_the_first_ctrl_c_stops_every_share_and_the_second_aborts():
+def test_the_first_ctrl_c_stops_every_share_and_the_second_aborts(request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell starts with it ignored
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     whole = Budget(time.time() + 1000)
     half = whole.share(0.5)
     with whole.interruptible():
