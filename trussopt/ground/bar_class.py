@@ -43,6 +43,8 @@ class BarClass:
     shares_area: bool = False
     gyration: float = 0.0
     """i²/a, which is I/a² until it is scaled, of the shape that the class assumes. Zero if it has none."""
+    thermal_expansion: float = 0.0
+    tension_only: bool = False
 
     @cached_property
     def _stress_caps(self) -> Floats:

@@ -10,6 +10,7 @@ from trussopt._arrays import Floats, Ints
 from trussopt.ground.candidates import Candidates
 from trussopt.ground.domain import Domain
 from trussopt.ground.node_pairs import PairCandidates
+from trussopt.ground.shape import Shape
 from trussopt.ground.structure import Structure
 
 
@@ -27,6 +28,7 @@ class GroundStructure:
     max_length: float = np.inf
     given_areas: Floats | None = None
     """The areas of an explicit structure that is to be analysed."""
+    shape: Shape | None = None
 
     @property
     def generated(self) -> bool:

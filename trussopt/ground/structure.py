@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.bar_class import BarClass
+from trussopt.ground.imposed import Imposed
 from trussopt.limits import WholeLimit
 from trussopt.limits.compliance import Compliance
 from trussopt.limits.displacement import Displacement
@@ -25,7 +26,7 @@ class Structure:
     """
 
     nodes: Floats  # (nodes, dim)
-    fixed: Mask  # (nodes, dim)
+    fixed: Mask  # (nodes, dim), along each node's own ``axes``
     loads: Floats  # (cases, nodes, dim), without self-weight
     gravity: Floats  # (cases, dim), force per unit mass; zero without self-weight
     limits: Mapping[type[WholeLimit], Terms]
@@ -40,6 +41,10 @@ class Structure:
     least_load_factor: float = 0.0  # against global buckling; if positive, a mechanism is not allowed either
     constant_chords: bool = False  # like bars that continue each other through a joint have one size
     most_sections: int = 0  # if positive
+    axes: Floats | None = None  # (nodes, dim, dim), as orthonormal rows; None without inclined supports
+    springs: Floats | None = None  # (nodes, dim): the stiffness of sprung supports along x, y and z
+    masses: Floats | None = None  # (nodes,), besides the bars' own
+    imposed: Imposed | None = None
 
     @property
     def dimension(self) -> int:
@@ -164,6 +169,51 @@ class Structure:
         """(nodes,)"""
         return np.asarray(self.loads.any(axis=(0, 2)))
 
+    @cached_property
+    def supported(self) -> Mask:
+        """(nodes,): held or sprung along some direction."""
+        held = self.fixed if self.springs is None else self.fixed | (self.springs > 0)
+        return np.asarray(held.any(axis=1))
+
+    @cached_property
+    def needed(self) -> Mask:
+        """(nodes,): those that every design must have, as they carry a load or a mass."""
+        return self.loaded if self.masses is None else self.loaded | (self.masses > 0)
+
+    @cached_property
+    def tension_only(self) -> Mask:
+        """(bars,)"""
+        return np.array([own.tension_only for own in self.classes])[self.bar_class]
+
+    @cached_property
+    def free_elongations(self) -> Floats:
+        """(cases, bars): by how much heat and lack of fit would lengthen each bar if nothing held it."""
+        if self.imposed is None:
+            return np.zeros((self.case_count, self.bar_count))
+        per_degree = self._per_bar("thermal_expansion") * self.lengths
+        return self.imposed.temperatures[:, self.bar_ids] * per_degree + self.imposed.extra_lengths[:, self.bar_ids]
+
+    @cached_property
+    def misfits(self) -> Floats:
+        """(cases, bars): how much too long each bar is while every node keeps to the ground under it.
+
+        Displacements are counted from there, so a stress is E·(elongation − misfit) / l whatever is imposed.
+        """
+        if self.imposed is None:
+            return self.free_elongations
+        apart = self.imposed.settlements[:, self.bars[:, 1]] - self.imposed.settlements[:, self.bars[:, 0]]
+        return self.free_elongations - np.einsum("kbd,bd->kb", apart, self.directions)
+
+    @cached_property
+    def freedoms(self) -> sp.csr_array:
+        """(nodes·dim, free degrees of freedom): the direction of each along x, y and z. The columns are orthonormal."""
+        node, axis = np.nonzero(~self.fixed)
+        dim = self.dimension
+        along = np.eye(dim)[axis] if self.axes is None else self.axes[node, axis]
+        column, component = np.nonzero(along)
+        entries = along[column, component], (dim * node[column] + component, column)
+        return sp.csr_array(entries, (self.nodes.size, len(node)))
+
     @property
     def has_self_weight(self) -> bool:
         return bool(self.gravity.any())
@@ -192,8 +242,8 @@ class Structure:
         )
 
     def without_unused_nodes(self) -> Self:
-        """The same bars, in order, on the nodes that have a bar or a load."""
-        used = self.loaded.copy()
+        """The same bars, in order, on the nodes that have a bar, a load or a mass."""
+        used = self.needed.copy()
         used[self.bars] = True
         return self.on_nodes(used)
 
@@ -209,6 +259,10 @@ class Structure:
                 for kind, terms in self.limits.items()
             },
             node_ids=self.node_ids[used],
+            axes=None if self.axes is None else self.axes[used],
+            springs=None if self.springs is None else self.springs[used],
+            masses=None if self.masses is None else self.masses[used],
+            imposed=self.imposed and replace(self.imposed, settlements=self.imposed.settlements[:, used]),
             bars=(np.cumsum(used) - 1)[self.bars],
         )
 
@@ -222,6 +276,7 @@ class Structure:
             self,
             loads=self.loads[cases],
             gravity=self.gravity[cases],
+            imposed=self.imposed and Imposed(*(by_case[cases] for by_case in vars(self.imposed).values())),
             limits=taken(self.limits),
             case_names=self.case_names[cases],
             classes=tuple(replace(own, limits=taken(own.limits)) for own in self.classes),
