@@ -44,6 +44,7 @@ class Structure:
     axes: Floats | None = None  # (nodes, dim, dim), as orthonormal rows; None without inclined supports
     springs: Floats | None = None  # (nodes, dim): the stiffness of sprung supports along x, y and z
     masses: Floats | None = None  # (nodes,), besides the bars' own
+    inertia: float = 1.0  # the force that accelerates one mass by one length/s², so that K φ = inertia·ω² M φ
     imposed: Imposed | None = None
 
     @property
