@@ -5,6 +5,7 @@ from trussopt.limits.buckling import Buckling
 from trussopt.limits.code import CodeCompression, CodeTension
 from trussopt.limits.compliance import Compliance
 from trussopt.limits.displacement import Displacement
+from trussopt.limits.frequency import Frequency
 from trussopt.limits.out_of_plane import OutOfPlane
 from trussopt.limits.slenderness import Slenderness
 from trussopt.limits.standing import Standing
@@ -23,4 +24,5 @@ KINDS: tuple[type[BarLimit | WholeLimit], ...] = (
     Compliance,
     OutOfPlane,
     Standing,
+    Frequency,
 )

@@ -33,6 +33,8 @@ class Response:
     strut_lengths: Floats  # (bars,)
     modes: Callable[[int, int], tuple[Floats, Floats]] | None = None
     """Of an analysis: a case's lowest few buckling factors, and their shapes as columns with φᵀKφ = 1."""
+    vibration: Callable[[int], tuple[Floats, Floats]] | None = None
+    """Of an analysis: the lowest few ω², and their shapes as columns with φᵀMφ = 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +77,8 @@ class Limit(ABC):
     node: Ints | None = None
     area_exponent = 1.0
     """Under fixed forces, the areas times the utilisation to this power just meet the limit. Zero if none do."""
+    per_case = True
+    """False if the rows hold whatever the loads are. They then count as the first case's."""
     linear = True
     """Whether ``excess`` is linear in the areas and displacements."""
     needs_bracing = False
@@ -115,6 +119,12 @@ class Limit(ABC):
     def excess(self, response: Response) -> Floats:
         """What an optimiser keeps at or below zero."""
         return self.utilisation(response) - 1
+
+    def area_factors(self, response: Response) -> Floats:
+        """For each row, about the factor on all areas that would just meet it. Zero if more area is of no use."""
+        if not self.area_exponent:
+            return np.zeros(len(self.case))
+        return np.asarray(np.maximum(self.utilisation(response), 0.0) ** self.area_exponent)
 
     def allowed_stress(self, response: Response) -> Floats:
         """For the rows of a bar limit, how large the stress may be with the sign that it has, which is ±1."""
