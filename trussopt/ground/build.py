@@ -4,23 +4,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from trussopt._arrays import Ints, Mask
+from trussopt._arrays import Ints
 from trussopt.ground.bar_class import BarClass
 from trussopt.ground.candidates import Candidates, GridCandidates, ListedCandidates
 from trussopt.ground.classes import bar_classes, class_of
+from trussopt.ground.demands import check_analysable, solvable
 from trussopt.ground.grid import grid_layout
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.groups import assign_groups, grouped_candidates, in_some_group
 from trussopt.ground.layout import Layout
-from trussopt.ground.loading import fixed_freedoms, gravities, nodal_loads
+from trussopt.ground.loading import gravities, imposed_actions, nodal_loads
+from trussopt.ground.masses import inertia, read_masses
 from trussopt.ground.node_pairs import PairCandidates, candidate_pairs
 from trussopt.ground.own_sections import own_areas, own_sections
+from trussopt.ground.shape_variables import read_shape
 from trussopt.ground.structure import Structure
+from trussopt.ground.supports import Supports, checked_supports
 from trussopt.ground.symmetry import mirror_maps
 from trussopt.limits import KINDS, WholeLimit
 from trussopt.limits.terms import Nodes
 from trussopt.problem import Problem
 from trussopt.problem.schema.sections import SectionSpec
+
+
+def is_for_analysis(problem: Problem) -> bool:
+    """Whether a problem that may be meant for either is to be taken as a given truss, and not as one to solve."""
+    spec, ground = problem.spec, problem.spec.ground_structure
+    unsolvable = any(group.tension_only for group in spec.groups) or not (
+        spec.limits.frequency or spec.gravity or any(not load.is_imposed for _, _, load in spec.loads())
+    )
+    return spec.material.young_modulus is None or bool(ground.sections) or (bool(ground.areas) and unsolvable)
 
 
 def build_ground(problem: Problem) -> GroundStructure:
@@ -29,8 +42,8 @@ def build_ground(problem: Problem) -> GroundStructure:
     if problem.spec.material.young_modulus is None:
         raise problem.error(("material",), "give a young_modulus, or name a material such as S355")
     layout = grid_layout(problem, ground.grid) if ground.grid else Layout(problem, np.array(ground.nodes))
-    fixed, max_length = fixed_freedoms(layout), ground.max_length or np.inf
-    fully_fixed = np.asarray(fixed.all(axis=1))
+    supports, max_length = checked_supports(layout), ground.max_length or np.inf
+    fully_fixed = np.asarray(supports.fixed.all(axis=1))
     candidates: Candidates
     if ground.bars is not None:
         bars = np.array(ground.bars, np.intp)
@@ -43,9 +56,12 @@ def build_ground(problem: Problem) -> GroundStructure:
         candidates = GridCandidates(layout.nodes, layout.lattice, fully_fixed, layout.domain, max_length)
     bar_class, bundle = assign_groups(layout, bars)
     classes = bar_classes(problem, all_grouped=layout.lists_bars and bool(bar_class.all()))
-    frame = _frame(layout, fixed, bars, classes, bar_class, bundle)
+    frame, shape = solvable(problem, _frame(layout, supports, bars, classes, bar_class, bundle)), None
+    if problem.spec.shape:
+        shape, nodes = read_shape(layout)
+        frame, layout = replace(frame, nodes=nodes), replace(layout, nodes=nodes)
     areas = None if ground.areas is None else np.broadcast_to(ground.areas, len(bars)).copy()
-    return GroundStructure(frame, candidates, layout.domain, mirror_maps(layout, frame), max_length, areas)
+    return GroundStructure(frame, candidates, layout.domain, mirror_maps(layout, frame), max_length, areas, shape)
 
 
 def build_given(problem: Problem) -> GroundStructure:
@@ -62,19 +78,21 @@ def build_given(problem: Problem) -> GroundStructure:
     kinds: dict[tuple[int, SectionSpec | None], int] = {}
     bar_class = np.array([kinds.setdefault(kind, len(kinds)) for kind in zip(group_of.tolist(), sections, strict=True)])
     classes = tuple(class_of(problem, *kind) for kind in kinds)
-    frame = _frame(layout, fixed_freedoms(layout), bars, classes, bar_class, np.arange(len(bars)))
+    frame = _frame(layout, checked_supports(layout), bars, classes, bar_class, np.arange(len(bars)))
+    check_analysable(problem, frame)
     frame = replace(frame, section=np.array([0 if section else -1 for section in sections]))
     return GroundStructure(frame, ListedCandidates(bars), given_areas=own_areas(problem, sections))
 
 
 def _frame(
-    layout: Layout, fixed: Mask, bars: Ints, classes: tuple[BarClass, ...], bar_class: Ints, bundle: Ints
+    layout: Layout, supports: Supports, bars: Ints, classes: tuple[BarClass, ...], bar_class: Ints, bundle: Ints
 ) -> Structure:
     spec, nodes = layout.problem.spec, Nodes(layout.nodes.shape, layout.select)
-    frame = Structure(
+    loads = nodal_loads(layout, layout.problem._warn)
+    return Structure(
         nodes=layout.nodes,
-        fixed=fixed,
-        loads=nodal_loads(layout, layout.problem._warn),
+        fixed=supports.fixed,
+        loads=loads,
         gravity=gravities(spec),
         limits={kind: terms for kind in KINDS if issubclass(kind, WholeLimit) and (terms := kind.read(spec, nodes))},
         case_names=spec.case_names,
@@ -86,13 +104,9 @@ def _frame(
         bar_ids=np.arange(len(bars)) if layout.lists_bars else np.full(len(bars), -1),
         section=np.full(len(bars), -1),
         least_load_factor=spec.limits.global_buckling or 0.0,
+        axes=supports.axes,
+        springs=supports.springs,
+        masses=read_masses(layout, loads).under(loads) if spec.masses else None,
+        inertia=inertia(layout.problem),
+        imposed=None if supports.settlements is None else imposed_actions(spec, supports.settlements),
     )
-    _check_loaded(layout.problem, frame)
-    return frame
-
-
-def _check_loaded(problem: Problem, frame: Structure) -> None:
-    acting = frame.loads.any(axis=0) | frame.gravity.any(axis=0)
-    if not (acting & ~frame.fixed).any():
-        cause = "every load acts directly on a support" if acting.any() else "every load is zero"
-        raise problem.error(("load_cases",), f"{cause}, so the bars have nothing to carry")

@@ -29,7 +29,7 @@ def bar_classes(problem: Problem, all_grouped: bool) -> tuple[BarClass, ...]:
         if not all_grouped:
             raise
     # Limits that only the groups complete, such as a safety factor on their tables, have no other bar to bind.
-    return replace(groups[0], name="", shares_area=False), *groups
+    return replace(groups[0], name="", shares_area=False, tension_only=False), *groups
 
 
 def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> BarClass:
@@ -56,6 +56,8 @@ def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> B
         sections=sections,
         shares_area=bool(group and group.share_area),
         gyration=gyration(bars),
+        thermal_expansion=material.thermal_expansion or 0.0,
+        tension_only=bool(group and group.tension_only),
     )
 
 

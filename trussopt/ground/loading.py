@@ -1,45 +1,49 @@
-"""Supports and loads, as arrays over load cases and nodes."""
-
-from collections.abc import Iterable
+"""Loads and imposed strains, as arrays over load cases."""
 
 import numpy as np
 
-from trussopt._arrays import Floats, Ints, Mask
+from trussopt._arrays import Floats
+from trussopt.ground.imposed import Imposed
 from trussopt.ground.layout import Layout
 from trussopt.ground.spreading import load_shares
-from trussopt.problem.schema.fields import AXES
 from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import Warn
 
 
-def _columns(axes: Iterable[str]) -> Ints:
-    return np.array([AXES.index(axis) for axis in axes], np.intp)
-
-
-def fixed_freedoms(layout: Layout) -> Mask:
-    """(nodes, dim)"""
-    fixed = np.zeros(layout.nodes.shape, bool)
-    for index, support in enumerate(layout.problem.spec.supports):
-        fixed[np.ix_(layout.select(support, ("supports", index)), _columns(support.fix))] = True
-    return fixed
+def combined(spec: Spec, by_load_case: Floats) -> Floats:
+    """Values by load case, followed by their factored sum for each combination."""
+    indices, count = spec.case_indices, len(spec.load_cases)
+    values = np.concatenate([by_load_case, np.zeros((len(spec.combinations), *by_load_case.shape[1:]))])
+    for case, combination in enumerate(spec.combinations, count):
+        for name, factor in combination.factors.items():
+            values[case] += factor * values[indices[name]]
+    return values
 
 
 def nodal_loads(layout: Layout, warn: Warn) -> Floats:
     """(cases, nodes, dim), the combinations after the load cases. ``warn`` hears of loads that overhang their nodes."""
     spec = layout.problem.spec
-    loads = np.zeros((len(spec.case_names), *layout.nodes.shape))
-    for case, load_case in enumerate(spec.load_cases):
-        for index, load in enumerate(load_case.loads):
-            nodes, shares = load_shares(layout, load, ("load_cases", case, "loads", index), warn)
+    loads = np.zeros((len(spec.load_cases), *layout.nodes.shape))
+    for case, path, load in spec.loads():
+        if not load.is_imposed:
+            nodes, shares = load_shares(layout, load, path, warn)
             loads[case, nodes] += np.outer(shares, getattr(load, load.kind))
-    indices = spec.case_indices
-    for case, combination in enumerate(spec.combinations, len(spec.load_cases)):
-        for name, factor in combination.factors.items():
-            loads[case] += factor * loads[indices[name]]
-    return loads
+    return combined(spec, loads)
 
 
 def gravities(spec: Spec) -> Floats:
     """(cases, dim)"""
     factors = [1.0] * len(spec.load_cases) + [combination.self_weight for combination in spec.combinations]
     return np.outer(factors, spec.gravity or np.zeros(spec.ground_structure.dimension))
+
+
+def imposed_actions(spec: Spec, settlements: Floats) -> Imposed:
+    return Imposed(settlements, _on_bars(spec, "temperature"), _on_bars(spec, "extra_length"))
+
+
+def _on_bars(spec: Spec, kind: str) -> Floats:
+    values = np.zeros((len(spec.load_cases), len(spec.ground_structure.bars or ()) + 1))
+    for case, _, load in spec.loads():
+        if load.kind == kind:
+            values[case, list(load.bars) if load.bars else slice(None)] += getattr(load, kind)
+    return combined(spec, values)

@@ -10,8 +10,8 @@ from trussopt._arrays import Floats, Ints
 from trussopt.ground.borders import parts_in_domain, plane_section
 from trussopt.ground.layout import Layout, along_segment, region_corners
 from trussopt.ground.levers import Pieces, corner_table, panels, share_out, spanning_axes, within_span
+from trussopt.problem.schema.actions import Load
 from trussopt.problem.schema.geometry import Region
-from trussopt.problem.schema.spec import Load
 from trussopt.problem.source import KeyPath, Warn
 
 FLATNESS = 1e-3  # of a face's width: how far rounded coordinates may lie off its plane

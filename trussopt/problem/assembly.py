@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from trussopt._errors import InputError
 from trussopt.problem.checks.consistency import check_list_lengths, check_spec
 from trussopt.problem.checks.doubts import doubts_on_a_result, warn_of_doubts
+from trussopt.problem.checks.features import check_features
 from trussopt.problem.checks.walls import with_checked_walls
 from trussopt.problem.document import Document
 from trussopt.problem.drawing_gaps import with_gaps_closed
 from trussopt.problem.inheritance import inherited_keys, merged
 from trussopt.problem.named_sections import with_checked_sections
+from trussopt.problem.schema.actions import LoadCase
 from trussopt.problem.schema.fields import Context
 from trussopt.problem.schema.geometry import DRAWING_KEYS
-from trussopt.problem.schema.spec import FORMAT, LoadCase, Spec, UnitNames, Units
+from trussopt.problem.schema.spec import FORMAT, NO_LOAD, Spec, UnitNames, Units
 from trussopt.problem.schema.validation import validate
 from trussopt.problem.source import GROUND, KeyPath, Source
 from trussopt.problem.units.conversion import KINDS, Converter, UnitSystem
@@ -49,8 +51,9 @@ def _assemble(chain: list[Document], warnings: list[str]) -> Assembly:
     if not reading.has_units and any(context.converter.met_quantity for context in reading.contexts):
         reading = _Reading(chain, blocks, has_units=True)  # now a plain number is an error, to be named with its line
         spec, source = reading.read()
-    if not spec.load_cases and spec.gravity:
-        spec = spec.model_copy(update={"load_cases": (LoadCase.model_construct(name="self-weight"),)})
+    if not spec.load_cases:
+        only = LoadCase.model_construct(name="self-weight" if spec.gravity else NO_LOAD)
+        spec = spec.model_copy(update={"load_cases": (only,)})
     system = reading.system if reading.has_units else None
     spec = spec.model_copy(update={"units": _consistent_units(block, system) if system else None})
     warnings += reading.warnings
@@ -59,6 +62,7 @@ def _assemble(chain: list[Document], warnings: list[str]) -> Assembly:
         warnings.append(source.describe(path, message))
 
     check_spec(spec, source, warn)
+    check_features(spec, source)
     spec = with_checked_walls(spec, chain, source, warn)
     spec = with_checked_sections(spec, chain, source, warn)
     warn_of_doubts(spec, system, warn)
@@ -156,6 +160,8 @@ def _shown_otherwise(block: Units, system: UnitSystem) -> dict[str, str]:
     shown = block.output.stated() if block.output else {}
     if "area" in shown:
         shown = {"second_moment": f"{shown['area']}*{shown['area']}"} | shown
+    if "temperature" in shown:
+        shown["thermal_expansion"] = f"1/{shown['temperature']}"
     derived = shown.keys() - {"length", "force", "mass"}
     return {kind: shown[kind] for kind in derived if system.factor(shown[kind], kind) != 1}
 
@@ -176,6 +182,7 @@ def _display(units: Units | None, system: UnitSystem) -> dict[str, tuple[float, 
     shown = units.output.stated()
     output = UnitSystem.of(units.stated() | shown)
     labels = {kind: output.label(kind) for kind in KINDS} | {"acceleration": f"{output.length}/s^2"} | shown
+    labels["thermal_expansion"] = f"1/{labels['temperature']}"
     return {kind: (float(f"{1 / system.factor(label, kind):.15g}"), label) for kind, label in labels.items()}
 
 

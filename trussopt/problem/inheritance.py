@@ -10,7 +10,7 @@ from trussopt.problem.schema.spec import Group, Spec
 from trussopt.problem.source import GROUND, KeyPath, Source
 
 _LOADING = ("load_cases", "combinations", "gravity")
-_INHERITED = ("material", "supports", *_LOADING, "limits", "groups")
+_INHERITED = ("material", "supports", *_LOADING, "masses", "shape", "limits", "groups")
 
 
 def inherited_keys(document: Document) -> set[str]:
@@ -42,4 +42,8 @@ def _groups(used: Spec, keys: set[str]) -> tuple[Group, ...]:
     """A problem's own material or limits replace those of the used groups too."""
     cleared: dict[str, Any] = {"material": None, "limits": BarLimits.model_construct()}
     groups = [group.model_copy(update={k: v for k, v in cleared.items() if k not in keys}) for group in used.groups]
-    return tuple(group for group in groups if group.share_area or group.material or group.limits.model_fields_set)
+    return tuple(
+        group
+        for group in groups
+        if group.share_area or group.tension_only or group.material or group.limits.model_fields_set
+    )

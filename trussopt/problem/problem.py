@@ -85,6 +85,10 @@ class Problem:
         converter = self._assembly.context.converter
         return converter.system.label(kind) if converter.has_units else ""
 
+    def _size_of(self, unit: str, kind: str) -> float:
+        """A unit in the consistent system."""
+        return self._assembly.context.converter.system.factor(unit, kind)
+
     def error(self, path: KeyPath, message: str) -> InputError:
         """An error about the value at a key path, which names its file and line if they are known."""
         return self._assembly.source.error(path, message)

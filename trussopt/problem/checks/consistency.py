@@ -6,11 +6,12 @@ from typing import Any
 
 from trussopt.problem.checks.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CASES, MAX_NODES
 from trussopt.problem.document import Document
+from trussopt.problem.schema.actions import AddedMass, Combination, Load, Support
 from trussopt.problem.schema.fields import AXES, Model
-from trussopt.problem.schema.geometry import ByAxis, GroundSpec, Selection
+from trussopt.problem.schema.geometry import ByAxis, Coordinate, GroundSpec, Selection
 from trussopt.problem.schema.limits import KEYS_OF_STANDARD, CaseLimit, DisplacementLimit
 from trussopt.problem.schema.sections import WHOLE_DESIGN_KEYS, AreaLimit, SectionSpec
-from trussopt.problem.schema.spec import Combination, Load, Spec, Support
+from trussopt.problem.schema.spec import NO_LOAD, Spec
 from trussopt.problem.source import GROUND, KeyPath, Source, Warn, quote, suggest
 from trussopt.problem.units.numerals import describe_count
 
@@ -26,6 +27,7 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
     _check_codes(spec, source)
     _check_whole_design_keys(spec, source)
     _check_unique([group.name for group in spec.groups], lambda i: ("groups", i, "name"), source)
+    _check_unique([variable.name for variable in spec.shape], lambda i: ("shape", i, "name"), source)
     dimension, cases = spec.ground_structure.dimension, spec.case_indices
     if spec.gravity is not None:
         _check_vector(spec.gravity, dimension, ("gravity",), source)
@@ -34,6 +36,8 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
         if isinstance(part, CaseLimit):
             for name in part.cases or ():
                 _check_case(name, cases, (*path, "cases"), source)
+        if isinstance(part, AddedMass) and part.case is not None:
+            _check_case(part.case, cases, (*path, "case"), source)
         if isinstance(part, AreaLimit) and part.sections:
             _check_sections(part.sections, (*path, "sections"), source)
         if isinstance(part, Combination):
@@ -115,10 +119,12 @@ def _check_bars(
 
 
 def _check_cases(spec: Spec, source: Source) -> None:
-    if not spec.load_cases:
-        raise source.error(("load_cases",), "give at least one load case")
+    idle = spec.is_unloaded and spec.case_names[: len(spec.load_cases)] == (NO_LOAD,)
+    vibrates = spec.limits.frequency or (spec.has_mass and spec.ground_structure.given("areas", "sections"))
+    if idle and not vibrates:
+        raise source.error(("load_cases",), "give at least one load case" + ", or limits.frequency" * spec.has_mass)
     for index, case in enumerate(spec.load_cases):
-        if not case.loads and spec.gravity is None:
+        if not case.loads and spec.gravity is None and not idle:
             raise source.error(("load_cases", index), "the case has no loads, and there is no gravity")
     count = len(spec.load_cases)
     _check_unique(
@@ -201,13 +207,17 @@ def _check_dimension(part: Model, dimension: int, path: KeyPath, source: Source)
             _check_vector(part.at, dimension, (*path, "at"), source)
         for index, point in enumerate(part.along or ()):
             _check_vector(point, dimension, (*path, "along", index), source)
-    if isinstance(part, Load):
+    if isinstance(part, Support) and part.normal:
+        _check_vector(part.normal, dimension, (*path, "normal"), source)
+    if isinstance(part, Load) and not part.is_imposed:
         _check_vector(getattr(part, part.kind), dimension, (*path, part.kind), source)
     axes: Any = ()
     if isinstance(part, ByAxis):
         axes = part.given(*AXES)
     elif isinstance(part, Support):
-        axes, path = part.fix, (*path, "fix")
+        axes, path = part.fix or (), (*path, "fix")
+    elif isinstance(part, Coordinate):
+        axes, path = part.axis, (*path, "axis")
     elif isinstance(part, DisplacementLimit):
         axes, path = part.axes or (), (*path, "axes")
     if dimension == 2 and "z" in axes:

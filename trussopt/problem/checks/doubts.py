@@ -3,9 +3,10 @@
 from math import hypot
 
 from trussopt.problem.checks.consistency import walk
-from trussopt.problem.schema.geometry import GroundSpec, Selection
+from trussopt.problem.schema.actions import SPREAD_KINDS, Load
+from trussopt.problem.schema.geometry import Coordinate, GroundSpec, Selection
 from trussopt.problem.schema.limits import BarLimits, Material, StressLimit
-from trussopt.problem.schema.spec import Group, Load, Spec
+from trussopt.problem.schema.spec import Group, Spec
 from trussopt.problem.source import GROUND, KeyPath, Warn
 from trussopt.problem.units.conversion import UnitSystem
 
@@ -40,11 +41,11 @@ def doubts_on_a_result(own: Spec) -> list[tuple[KeyPath, str]]:
     indexed = [
         (*path, key)
         for path, part in parts
-        if isinstance(part, Selection | Group)
+        if isinstance(part, Selection | Group | Coordinate)
         for key in ("node", "nodes", "bars")
         if getattr(part, key, None) is not None
     ]
-    spread = [(*path, part.kind) for path, part in parts if isinstance(part, Load) and part.kind != "force"]
+    spread = [(*path, part.kind) for path, part in parts if isinstance(part, Load) and part.kind in SPREAD_KINDS]
     numbering = "indices count the result's own nodes and bars, which may differ from those that it was solved on"
     reach = "a spread load acts on the result's joints, and a region ends at the outermost of them; check the totals"
     return [(paths[0], message) for paths, message in ((indexed, numbering), (spread, reach)) if paths]

@@ -2,12 +2,12 @@
 
 import re
 
-_MATERIALS = {  # Young's modulus, density, yield strength
-    "S235": ("210 GPa", "7850 kg/m^3", "235 MPa"),
-    "S275": ("210 GPa", "7850 kg/m^3", "275 MPa"),
-    "S355": ("210 GPa", "7850 kg/m^3", "355 MPa"),
-    "A36": ("29000 ksi", "7850 kg/m^3", "36 ksi"),
-    "6061-T6": ("68.9 GPa", "2700 kg/m^3", "240 MPa"),
+_MATERIALS = {  # Young's modulus, density, yield strength, thermal expansion
+    "S235": ("210 GPa", "7850 kg/m^3", "235 MPa", "12e-6 1/K"),
+    "S275": ("210 GPa", "7850 kg/m^3", "275 MPa", "12e-6 1/K"),
+    "S355": ("210 GPa", "7850 kg/m^3", "355 MPa", "12e-6 1/K"),
+    "A36": ("29000 ksi", "7850 kg/m^3", "36 ksi", "6.5e-6 1/degF"),
+    "6061-T6": ("68.9 GPa", "2700 kg/m^3", "240 MPa", "23.6e-6 1/K"),
 }
 MATERIAL_NAMES = tuple(_MATERIALS)
 
@@ -20,5 +20,5 @@ def named_material(name: str) -> dict[str, str]:
     """The properties of a material as a file would give them; empty if the name is not known."""
     for known, values in _MATERIALS.items():
         if _key(known) == _key(name):
-            return dict(zip(("young_modulus", "density", "yield_strength"), values, strict=True))
+            return dict(zip(("young_modulus", "density", "yield_strength", "thermal_expansion"), values, strict=True))
     return {}

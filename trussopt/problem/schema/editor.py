@@ -12,11 +12,15 @@ from trussopt.problem.schema.sections import SectionFilter
 from trussopt.problem.schema.spec import Spec
 
 _QUANTITY = {"type": ["number", "string"]}
+_VECTOR = {"type": "array", "items": _QUANTITY, "minItems": 2, "maxItems": 3}
 _SHORT_FORMS: dict[str, dict[str, Any]] = {
     "Material": {"type": "string", "examples": list(MATERIAL_NAMES)},
     "StressLimit": _QUANTITY,
     "ComplianceLimit": _QUANTITY,
     "DisplacementLimit": _QUANTITY,
+    "FrequencyLimit": _QUANTITY,
+    "Spring": _VECTOR,
+    "Settlement": _VECTOR,
 }
 _TABLES = (("GroundSpec", "nodes"), ("GroundSpec", "bars"))
 
@@ -52,7 +56,7 @@ def json_schema() -> dict[str, Any]:
                 entry["default"] = default
     for name, key in _TABLES:
         _allow(models[name]["properties"][key], {"type": "string"})
-    for name in ("Region", "Planes"):
+    for name in ("Region", "Planes", "Spring", "Settlement"):
         models[name]["properties"] |= {axis.upper(): models[name]["properties"][axis] for axis in AXES}
     for name, short in _SHORT_FORMS.items():
         _allow(models[name], dict(short))

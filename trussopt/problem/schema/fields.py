@@ -81,6 +81,11 @@ _SYNONYMS |= {
     "deflection": "displacement",
     "constraints": "limits",
     "elastic_modulus": "young_modulus",
+    "alpha": "thermal_expansion",
+    "settlement": "displacement",
+    "stiffness": "spring",
+    "lack_of_fit": "extra_length",
+    "cable": "tension_only",
 }
 
 
@@ -168,7 +173,8 @@ Flag = Annotated[bool, WithJsonSchema({"type": ["boolean", "string", "integer"]}
 Length = Annotated[float, _quantity("length"), _NUMERIC]
 Area = Annotated[float, _quantity("area"), _NUMERIC]
 SecondMoment = Annotated[float, _quantity("second_moment"), POSITIVE, _NUMERIC]
-Displacement = Annotated[float, _quantity("displacement"), POSITIVE, _NUMERIC]
+Movement = Annotated[float, _quantity("displacement"), _NUMERIC]
+Displacement = Annotated[Movement, POSITIVE]
 Force = Annotated[float, _quantity("force"), _NUMERIC]
 ForcePerLength = Annotated[float, _quantity("per_length"), _NUMERIC]
 ForcePerArea = Annotated[float, _quantity("per_area"), _NUMERIC]
@@ -176,12 +182,18 @@ Stress = Annotated[float, _quantity("stress"), POSITIVE, _NUMERIC]
 Compliance = Annotated[float, _quantity("compliance"), POSITIVE, _NUMERIC]
 Density = Annotated[float, _quantity("density"), POSITIVE, _NUMERIC]
 Acceleration = Annotated[float, _quantity("acceleration"), _NUMERIC]
+Mass = Annotated[float, _quantity("mass"), NOT_NEGATIVE, _NUMERIC]
+Stiffness = Annotated[float, _quantity("stiffness"), NOT_NEGATIVE, _NUMERIC]
+Frequency = Annotated[float, _quantity("frequency"), POSITIVE, _NUMERIC]
+Temperature = Annotated[float, _quantity("temperature"), _NUMERIC]
+Expansion = Annotated[float, _quantity("thermal_expansion"), _NUMERIC]
 PositiveLength = Annotated[Length, POSITIVE]
 PositiveArea = Annotated[Area, POSITIVE]
 
 Point = tuple[Length, ...]
+Axis = Annotated[Literal["x", "y", "z"], ANY_CASE]
 Axes = Annotated[
-    tuple[Annotated[Literal["x", "y", "z"], ANY_CASE], ...],
+    tuple[Axis, ...],
     NOT_EMPTY,
     BeforeValidator(_axes),
     WithJsonSchema({"type": ["array", "string"], "items": {"enum": [*AXES, *AXES.upper()]}}),

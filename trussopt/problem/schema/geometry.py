@@ -13,10 +13,12 @@ from pydantic import (
     model_validator,
 )
 
+from trussopt.problem.checks.caps import SMALLEST_POSITIVE
 from trussopt.problem.schema.fields import (
     AXES,
     NOT_EMPTY,
     POSITIVE,
+    Axis,
     Count,
     KeyedError,
     Length,
@@ -24,6 +26,7 @@ from trussopt.problem.schema.fields import (
     Model,
     Name,
     NodeIndex,
+    Number,
     Point,
     PositiveArea,
     PositiveLength,
@@ -105,6 +108,35 @@ class Selection(Model):
         self.require_one(*SELECTORS, optional=True)
         if self.nodes and len(set(self.nodes)) < len(self.nodes):
             raise KeyedError("nodes", "a node is listed twice")
+        return self
+
+
+class Coordinate(Model):
+    """A coordinate that is a multiple of a shape variable."""
+
+    node: NodeIndex
+    axis: Axis
+    factor: Number = 1.0
+
+    @model_validator(mode="after")
+    def _follows_the_variable(self) -> Self:
+        if abs(self.factor) < SMALLEST_POSITIVE:
+            raise KeyedError("factor", "must not be zero; leave out a coordinate that does not vary")
+        return self
+
+
+class ShapeVariable(Model):
+    """A length that is optimised within a range, and the coordinates that it sets."""
+
+    name: Name
+    min: Length
+    max: Length
+    sets: Some[Coordinate]
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
         return self
 
 

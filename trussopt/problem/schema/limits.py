@@ -11,9 +11,12 @@ from trussopt.problem.schema.fields import (
     ANY_CASE,
     Axes,
     Compliance,
+    Count,
     Density,
     Displacement,
+    Expansion,
     Factor,
+    Frequency,
     KeyedError,
     Many,
     Model,
@@ -37,6 +40,8 @@ class Material(Model):
     """For limits.code, or for limits.stress with a safety_factor alone."""
     ultimate_strength: Stress | None = None
     """With it, limits.code checks the net section for fracture."""
+    thermal_expansion: Expansion | None = None
+    """Strain per degree, for a load's temperature."""
 
     @classmethod
     def expand(cls, value: Any) -> Any:
@@ -95,6 +100,29 @@ class DisplacementLimit(Selection, MaxLimit):
 
     max: Displacement
     axes: Axes | None = None
+
+
+class FrequencyLimit(Model):
+    """Bounds on one natural frequency, in Hz. One number is the least frequency of the first mode."""
+
+    mode: Count = 1
+    """Counted from 1, the lowest."""
+    min: Frequency | None = None
+    max: Frequency | None = None
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"min": value} if isinstance(value, str | int | float) else value
+
+    @model_validator(mode="after")
+    def _limits_something(self) -> Self:
+        if self.mode == 0:
+            raise KeyedError("mode", "modes count from 1, the lowest")
+        if not self.given("min", "max"):
+            raise ValueError("give min or max")
+        if self.min and self.max and self.min > self.max:
+            raise ValueError(f"min ({self.min:g} Hz) is above max ({self.max:g} Hz)")
+        return self
 
 
 class ShapedLimit(CaseLimit):
@@ -233,6 +261,7 @@ class Limits(BarLimits):
 
     compliance: Many[ComplianceLimit] = ()
     displacement: Many[DisplacementLimit] = ()
+    frequency: Many[FrequencyLimit] = ()
     global_buckling: Factor | None = None
     """The least factor on any load case at which the whole truss buckles. It implies options.stable."""
     out_of_plane: OutOfPlaneLimit | None = None

@@ -1,23 +1,19 @@
-"""The problem file as a whole: units, supports, loads, groups and options."""
+"""The problem file as a whole: units, groups and options."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from trussopt.problem.schema.actions import AddedMass, Combination, Load, LoadCase, Support
 from trussopt.problem.schema.fields import (
     ANY_CASE,
-    NOT_EMPTY,
     NOT_NEGATIVE,
     Acceleration,
-    Axes,
     BarIndex,
     Count,
     Factor,
     Flag,
-    Force,
-    ForcePerArea,
-    ForcePerLength,
     KeyedError,
     Length,
     Many,
@@ -26,13 +22,14 @@ from trussopt.problem.schema.fields import (
     Number,
     Some,
 )
-from trussopt.problem.schema.geometry import SELECTORS, GroundSpec, Region, Selection
+from trussopt.problem.schema.geometry import GroundSpec, Region, ShapeVariable
 from trussopt.problem.schema.limits import BarLimits, Limits, Material
 from trussopt.problem.schema.sections import AreaLimit
+from trussopt.problem.source import KeyPath
 from trussopt.problem.units.conversion import si_factor
 
 FORMAT = 1
-LOAD_KINDS = ("force", "total", "per_length", "per_area")
+NO_LOAD = "no load"  # the one case of a problem that has none
 
 
 class UnitNames(Model):
@@ -49,6 +46,9 @@ class UnitNames(Model):
     density: Name | None = None
     acceleration: Name | None = None
     second_moment: Name | None = None
+    stiffness: Name | None = None
+    frequency: Name | None = None
+    temperature: Name | None = None
 
     @field_validator("*")
     @classmethod
@@ -75,55 +75,6 @@ class Units(UnitNames):
         return self
 
 
-class Support(Selection):
-    """Nodes that cannot move along some axes."""
-
-    fix: Axes
-
-    @model_validator(mode="after")
-    def _chooses_nodes(self) -> Self:
-        self.require_one(*SELECTORS)
-        return self
-
-
-class Load(Selection):
-    """A force on nodes, or a load spread along an edge or over a face."""
-
-    force: tuple[Force, ...] | None = None
-    """Acts in full on each chosen node."""
-    total: tuple[Force, ...] | None = None
-    """Spread evenly over the chosen edge or face."""
-    per_length: tuple[ForcePerLength, ...] | None = None
-    per_area: tuple[ForcePerArea, ...] | None = None
-
-    @model_validator(mode="after")
-    def _has_place_and_size(self) -> Self:
-        self.require_one(*SELECTORS)
-        self.require_one(*LOAD_KINDS)
-        return self
-
-    @property
-    def kind(self) -> str:
-        return self.given(*LOAD_KINDS)[0]
-
-
-class LoadCase(Model):
-    """Loads that act together, with self-weight if there is gravity."""
-
-    name: Name | None = None
-    loads: Many[Load] = ()
-
-
-class Combination(Model):
-    """A factored sum of load cases."""
-
-    name: Name
-    factors: Annotated[dict[Name, Number], NOT_EMPTY]
-    """The factor on the loads of each named case."""
-    self_weight: Annotated[Number, NOT_NEGATIVE] = 1.0
-    """The factor on self-weight, which is counted once."""
-
-
 class Group(Model):
     """Bars with one area, and with limits and a material of their own."""
 
@@ -133,6 +84,8 @@ class Group(Model):
     within: Region | None = None
     """The bars with both ends in a region."""
     share_area: Flag = True
+    tension_only: Flag = False
+    """The bars go slack instead of pushing."""
     material: Material | None = None
     limits: BarLimits = BarLimits.model_construct()
 
@@ -187,6 +140,8 @@ class Spec(Model):
     combinations: Many[Combination] = ()
     gravity: tuple[Acceleration, ...] | None = None
     """The acceleration that gives self-weight in every load case."""
+    masses: Many[AddedMass] = ()
+    shape: Many[ShapeVariable] = ()
     limits: Limits = Limits.model_construct()
     groups: Many[Group] = ()
     options: Options = Options.model_construct()
@@ -201,6 +156,21 @@ class Spec(Model):
         if copy.limits.global_buckling is None or copy.options.stable:
             return copy
         return copy.model_copy(update={"options": copy.options.model_copy(update={"stable": True})})
+
+    def loads(self) -> Iterator[tuple[int, KeyPath, Load]]:
+        """Every load, after the index of its case and its key path."""
+        for case, load_case in enumerate(self.load_cases):
+            for index, load in enumerate(load_case.loads):
+                yield case, ("load_cases", case, "loads", index), load
+
+    @property
+    def is_unloaded(self) -> bool:
+        """Whether only vibration is asked about."""
+        return self.gravity is None and not any(case.loads for case in self.load_cases)
+
+    @property
+    def has_mass(self) -> bool:
+        return bool(self.masses) or any(self.material_of(group).density for group in (None, *self.groups))
 
     @property
     def case_names(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from trussopt.problem.source import quote
 from trussopt.problem.units.numerals import checked_size, parse_quantity
+from trussopt.problem.units.scales import SCALES
 
 Powers = tuple[int, int, int]
 
@@ -24,6 +25,10 @@ KINDS: dict[str, tuple[Powers, str]] = {  # powers of length, force and mass; a 
     "acceleration": ((0, 1, -1), "m/s^2"),
     "per_length": ((-1, 1, 0), "kN/m"),
     "per_area": ((-2, 1, 0), "kN/m^2"),
+    "stiffness": ((-1, 1, 0), "kN/mm"),
+    "frequency": ((0, 0, 0), "Hz"),
+    "temperature": ((0, 0, 0), "K"),
+    "thermal_expansion": ((0, 0, 0), "1/K"),
 }
 STANDARD_GRAVITY = 9.80665
 
@@ -92,6 +97,8 @@ def si_factor(unit: str, kind: str) -> float:
     """The size of a unit in SI. Raises ValueError if it does not measure this kind of quantity."""
     if (unit, kind) == ("g", "acceleration"):
         return STANDARD_GRAVITY
+    if kind in SCALES:
+        return SCALES[kind](unit)
     (length, force, mass), example = KINDS[kind]
     quantity, wanted = _parse(unit), _registry().Unit(f"m**{length} * N**{force} * kg**{mass}")
     if quantity.dimensionality != wanted.dimensionality:
@@ -117,6 +124,10 @@ def _noun(kind: str) -> str:
     return ("force " if kind.startswith("per_") else "") + kind.replace("_", " ")
 
 
+def _is_imperial(length: str) -> bool:
+    return length.lower() in ("in", "inch", "inches", "ft", "foot", "feet")
+
+
 @dataclass(frozen=True)
 class UnitSystem:
     """The base units that every number of a validated problem is in."""
@@ -128,10 +139,12 @@ class UnitSystem:
     @classmethod
     def of(cls, stated: dict[str, str]) -> "UnitSystem":
         length = stated.get("length", "m")
-        imperial = length.lower() in ("in", "inch", "inches", "ft", "foot", "feet")
-        return cls(length, stated.get("force", "N"), stated.get("mass", "lb" if imperial else "kg"))
+        return cls(length, stated.get("force", "N"), stated.get("mass", "lb" if _is_imperial(length) else "kg"))
 
     def label(self, kind: str) -> str:
+        if kind in SCALES:
+            degree = "degF" if _is_imperial(self.length) else "K"
+            return {"frequency": "Hz", "temperature": degree, "thermal_expansion": f"1/{degree}"}[kind]
         length, force, mass = KINDS[kind][0]
         terms = [(self.force, force), (self.mass, mass), (self.length, length)]
         terms = sorted((term for term in terms if term[1]), key=lambda term: term[1] < 0)
@@ -162,7 +175,7 @@ class Converter:
     def convert(self, value: object, kind: str) -> float:
         number, unit = parse_quantity(value)
         if unit:
-            self.met_quantity = True
+            self.met_quantity |= kind != "frequency"  # which is in Hz with or without units
         elif number and self.has_units:
             unit = self._plain_unit(number, kind)
         return checked_size(number * self.system.factor(unit, kind)) if unit else number
@@ -180,7 +193,10 @@ class Converter:
             return f"{stated['area']}*{stated['area']}"
         if kind == "acceleration" and "length" in stated:
             return f"{stated['length']}/s^2"
-        length, force, _ = KINDS[kind][0]
+        if kind == "thermal_expansion" and "temperature" in stated:
+            return f"1/{stated['temperature']}"
+        force = KINDS[kind][0][1]
+        length = kind not in ("force", "frequency")  # the unit of length also implies those of mass and temperature
         if (not length or "length" in stated) and (not force or "force" in stated):
             return UnitSystem.of(stated).label(kind)
         raise ValueError(

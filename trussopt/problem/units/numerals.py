@@ -8,7 +8,9 @@ from trussopt.problem.checks.caps import LARGEST_NUMBER
 from trussopt.problem.source import quote
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-_QUANTITY = re.compile(r"([+-]?[.,]?\d(?:[\d.,_']| (?=\d))*(?:[eE][+-]?\d+)?) *([^\d\s!-$&-@].*)?", re.ASCII)
+_QUANTITY = re.compile(  # a unit starts with a letter or a sign such as °, or is one over such a unit
+    r"([+-]?[.,]?\d(?:[\d.,_']| (?=\d)(?!1 ?/))*(?:[eE][+-]?\d+)?) *((?:1? ?/ ?)?[^\d\s!-$&-@].*)?", re.ASCII
+)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*(?:\.\d*)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([._' ])\d{3}(?:\1\d{3})*(?:,\d*)?", re.ASCII),

@@ -1,0 +1,108 @@
+"""Whether a problem asks something that an analysis or a solve can answer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trussopt.ground.structure import Structure
+from trussopt.problem import Problem
+from trussopt.problem.schema.actions import BAR_KINDS
+
+
+def check_analysable(problem: Problem, frame: Structure) -> None:
+    _check_expansion(problem, frame)
+    _check_modes(problem, frame)
+    unloaded = not frame.loads.any() and problem.spec.has_mass  # its frequencies are what is asked
+    if frame.imposed is None and not problem.spec.limits.frequency and not unloaded:
+        _check_loaded(problem, frame)
+
+
+def solvable(problem: Problem, frame: Structure) -> Structure:
+    """The frame as a solve takes it: with bars that go slack, no bar may vanish."""
+    spec = problem.spec
+    _check_expansion(problem, frame)
+    _check_modes(problem, frame)
+    _check_options(problem)
+    if any(group.tension_only for group in spec.groups):
+        frame = _with_every_bar(problem, frame)
+    if frame.imposed is None and not spec.limits.frequency:
+        _check_loaded(problem, frame)
+    elif not (_is_loaded(frame) or any(own.area_min for own in frame.classes) or _carries_mass(frame)):
+        raise problem.error(
+            ("limits", "frequency") if spec.limits.frequency else ("load_cases",),
+            "no force or mass needs a bar, so the lightest truss has none; give loads, masses or limits.area.min",
+        )
+    return frame
+
+
+def _is_loaded(frame: Structure) -> bool:
+    acting = frame.loads if frame.axes is None else np.einsum("nad,knd->kna", frame.axes, frame.loads)
+    beyond_rounding = np.abs(acting) > 1e-12 * np.abs(acting).max(axis=2, keepdims=True)
+    weight = frame.gravity[:, None] if frame.axes is None else np.einsum("nad,kd->kna", frame.axes, frame.gravity)
+    return bool(((beyond_rounding.any(axis=0) | weight.any(axis=0)) & ~frame.fixed).any())
+
+
+def _carries_mass(frame: Structure) -> bool:
+    return frame.masses is not None and bool(frame.masses[~frame.fixed.all(axis=1)].any())
+
+
+def _check_loaded(problem: Problem, frame: Structure) -> None:
+    if _is_loaded(frame):
+        return
+    if problem.spec.is_unloaded:
+        raise problem.error(("load_cases",), "give at least one load case, or limits.frequency")
+    cause = (
+        "every load acts directly on a support" if frame.loads.any() or frame.gravity.any() else "every load is zero"
+    )
+    raise problem.error(("load_cases",), f"{cause}, so the bars have nothing to carry")
+
+
+def _check_expansion(problem: Problem, frame: Structure) -> None:
+    """Every material that a temperature may reach must say how it expands."""
+    spec = problem.spec
+    groups = {"": None} | dict(zip(spec.group_names, spec.groups, strict=True))
+    for _, path, load in spec.loads():
+        if load.temperature is None:
+            continue
+        classes = frame.bar_class[list(load.bars)] if load.bars else frame.bar_class
+        for index in np.unique(classes) if spec.ground_structure.bars else range(len(frame.classes)):
+            if spec.material_of(group := groups[frame.classes[index].name]).thermal_expansion is None:
+                whose = f"the material of {frame.classes[index].name!r}" if group and group.material else "the material"
+                raise problem.error((*path, "temperature"), f"{whose} needs a thermal_expansion; steel has 1.2e-5 1/K")
+
+
+def _check_modes(problem: Problem, frame: Structure) -> None:
+    """A truss has a mode for each free direction of a node that has mass."""
+    moving = ~frame.fixed
+    if frame.masses is not None and not any(own.density for own in frame.classes):
+        moving = moving[frame.masses > 0]
+    for index, limit in enumerate(problem.spec.limits.frequency):
+        if limit.mode > (count := int(moving.sum())):
+            message = f"there is no mode {limit.mode}: the nodes with mass can move in only {count} directions in all"
+            raise problem.error(("limits", "frequency", index, "mode"), message)
+
+
+def _check_options(problem: Problem) -> None:
+    """Here and not with the other keys, as options can be replaced in a problem that is already checked."""
+    spec = problem.spec
+    given_bars = ["shape"] * bool(spec.shape) + ["tension_only"] * any(group.tension_only for group in spec.groups)
+    own_strains = [
+        f"{load.kind} on {'chosen' if load.bars else 'all'} bars"
+        for _, _, load in spec.loads()
+        if load.kind in BAR_KINDS and (load.bars or load.kind == "extra_length")
+    ]
+    for option, keys in (("move_joints", given_bars), ("join_crossings", given_bars + own_strains)):
+        if getattr(spec.options, option) and keys:
+            raise problem.error(("options", option), f"cannot be combined with {keys[0]}; leave out one of the two")
+
+
+def _with_every_bar(problem: Problem, frame: Structure) -> Structure:
+    if not frame.min_if_present.all():
+        index = next(index for index, group in enumerate(problem.spec.groups) if group.tension_only)
+        raise problem.error(
+            ("groups", index, "tension_only"),
+            f"serves the sizing of a given truss, and not the choice of a layout, but bar "
+            f"{frame.min_if_present.argmin()} may vanish; give limits.area.min or stock sections",
+        )
+    classes = tuple(replace(own, area_min=max(own.area_min, own.min_if_present)) for own in frame.classes)
+    return replace(frame, classes=classes)

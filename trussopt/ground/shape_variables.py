@@ -1,0 +1,56 @@
+"""The problem's shape variables, and the geometry that they start from."""
+
+import numpy as np
+
+from trussopt._arrays import Floats
+from trussopt.ground.layout import NEAR_MISS, Layout
+from trussopt.ground.shape import Shape
+from trussopt.problem.schema.fields import AXES
+
+
+def read_shape(layout: Layout) -> tuple[Shape, Floats]:
+    """The variables, and the nodes at their start: the file's, as far as the links and ranges allow."""
+    variables = layout.problem.spec.shape
+    motions = np.zeros((*layout.nodes.shape, len(variables)))
+    for index, variable in enumerate(variables):
+        for entry in variable.sets:
+            motions[entry.node, AXES.index(entry.axis), index] = entry.factor
+    lower, upper = np.array([(variable.min, variable.max) for variable in variables]).T
+    start = np.array([_start(layout, index) for index in range(len(variables))])
+    nodes = np.where(motions.any(axis=2), motions @ start, layout.nodes)
+    _check_lengths(layout, nodes, motions)
+    return Shape(tuple(variable.name for variable in variables), lower, upper, start, motions), nodes
+
+
+def _start(layout: Layout, index: int) -> float:
+    """The value that the first of its coordinates has in the file, brought into its range."""
+    problem, variable = layout.problem, layout.problem.spec.shape[index]
+    drawn = np.array([layout.nodes[entry.node, AXES.index(entry.axis)] for entry in variable.sets])
+    factors = np.array([entry.factor for entry in variable.sets])
+    value, unit = float(drawn[0] / factors[0]), f" {problem.unit('length')}".rstrip()
+    for row in np.flatnonzero(np.abs(drawn - factors * value) > NEAR_MISS * np.abs(drawn) + layout.tolerance)[:1]:
+        entry = variable.sets[row]
+        problem._warn(
+            ("shape", index, "sets", int(row)),
+            f"node {entry.node} has {entry.axis} = {drawn[row]:g}{unit}, but linked to node {variable.sets[0].node} "
+            f"it gets {factors[row] * value + 0.0:g}{unit}; check the factor",
+        )
+    start = float(np.clip(value, variable.min, variable.max))
+    if abs(start - value) > layout.tolerance:
+        problem._warn(
+            ("shape", index),
+            f"the nodes have {variable.name} = {value:g}{unit}, outside its range, so it starts at {start:g}{unit}; "
+            "min and max bound the coordinate itself, and not its change",
+        )
+    return start
+
+
+def _check_lengths(layout: Layout, nodes: Floats, motions: Floats) -> None:
+    bars = np.array(layout.problem.spec.ground_structure.bars)
+    lengths = np.linalg.norm(nodes[bars[:, 1]] - nodes[bars[:, 0]], axis=1)
+    for bar in np.flatnonzero((lengths <= layout.tolerance) & motions.any(axis=(1, 2))[bars].any(axis=1)):
+        first, second = bars[bar]
+        raise layout.problem.error(
+            ("shape", int(motions[bars[bar]].any(axis=(0, 1)).argmax())),
+            f"puts node {first} on node {second}, so bar {bar} has zero length; check the factors and the range",
+        )

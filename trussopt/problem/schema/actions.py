@@ -1,0 +1,164 @@
+"""The keys that describe supports, loads and masses."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from trussopt.problem.schema.fields import (
+    AXES,
+    NOT_EMPTY,
+    NOT_NEGATIVE,
+    Axes,
+    BarIndex,
+    Factor,
+    Force,
+    ForcePerArea,
+    ForcePerLength,
+    KeyedError,
+    Length,
+    Many,
+    Mass,
+    Model,
+    Movement,
+    Name,
+    Number,
+    Some,
+    Stiffness,
+    Temperature,
+)
+from trussopt.problem.schema.geometry import SELECTORS, ByAxis, Selection
+
+SPREAD_KINDS = ("total", "per_length", "per_area")
+FORCE_KINDS = ("force", *SPREAD_KINDS)
+BAR_KINDS = ("temperature", "extra_length")
+LOAD_KINDS = (*FORCE_KINDS, "displacement", *BAR_KINDS)
+
+
+class Components(ByAxis):
+    """A vector by the names of its axes, or as a list."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if isinstance(value, list) and len(value) in (2, 3):
+            value = dict(zip(AXES, value, strict=False))
+        return super().expand(value)
+
+    def vector(self, dimension: int) -> tuple[float, ...]:
+        return tuple(getattr(self, axis) or 0.0 for axis in AXES[:dimension])
+
+
+class Spring(Components):
+    """A stiffness along each axis: force per length."""
+
+    x: Stiffness | None = None
+    y: Stiffness | None = None
+    z: Stiffness | None = None
+
+
+class Settlement(Components):
+    """How far a support moves along each axis."""
+
+    x: Movement | None = None
+    y: Movement | None = None
+    z: Movement | None = None
+
+
+class Support(Selection):
+    """Nodes that are held along some axes or along a direction, or that rest on springs."""
+
+    fix: Axes | None = None
+    normal: tuple[Number, ...] | None = None
+    """The direction in which an inclined roller holds, of any length."""
+    spring: Spring | None = None
+    """Acts in full on each chosen node."""
+
+    @model_validator(mode="after")
+    def _holds_some_nodes(self) -> Self:
+        self.require_one(*SELECTORS)
+        if not self.given("fix", "normal", "spring"):
+            raise ValueError("give fix, normal or spring, to say how the nodes are held")
+        if self.normal is not None and not any(self.normal):
+            raise KeyedError("normal", "must not be zero: it is the direction in which the nodes are held")
+        if self.spring and not any(self.spring.vector(3)):
+            raise KeyedError("spring", "give a positive stiffness along some axis")
+        return self
+
+
+class Load(Selection):
+    """A force on nodes, a load spread along an edge or over a face, a settlement, or a strain of bars."""
+
+    force: tuple[Force, ...] | None = None
+    """Acts in full on each chosen node."""
+    total: tuple[Force, ...] | None = None
+    """Spread evenly over the chosen edge or face."""
+    per_length: tuple[ForcePerLength, ...] | None = None
+    per_area: tuple[ForcePerArea, ...] | None = None
+    displacement: Settlement | None = None
+    """Moves the support of each chosen node."""
+    temperature: Temperature | None = None
+    """A rise in the bars' temperature. It needs the material's thermal_expansion."""
+    extra_length: Length | None = None
+    """By how much each bar is made too long; negative if it is too short."""
+    bars: Some[BarIndex] | None = None
+    """The explicit bars that a temperature or an extra_length is on; all bars if left out."""
+
+    @model_validator(mode="after")
+    def _has_place_and_size(self) -> Self:
+        self.require_one(*LOAD_KINDS)
+        if self.kind in BAR_KINDS:
+            for key in self.given(*SELECTORS):
+                raise KeyedError(key, f"{self.kind} acts on bars, not on nodes; list them as bars, or none for all")
+            if self.bars and len(set(self.bars)) < len(self.bars):
+                raise KeyedError("bars", "a bar is listed twice")
+        elif self.bars:
+            raise KeyedError("bars", f"{self.kind} acts on nodes; choose them with {', '.join(SELECTORS)}")
+        else:
+            self.require_one(*SELECTORS)
+        return self
+
+    @property
+    def kind(self) -> str:
+        return self.given(*LOAD_KINDS)[0]
+
+    @property
+    def is_imposed(self) -> bool:
+        return self.kind not in FORCE_KINDS
+
+
+class LoadCase(Model):
+    """Loads that act together, with self-weight if there is gravity."""
+
+    name: Name | None = None
+    loads: Many[Load] = ()
+
+
+class Combination(Model):
+    """A factored sum of load cases."""
+
+    name: Name
+    factors: Annotated[dict[Name, Number], NOT_EMPTY]
+    """The factor on the loads of each named case."""
+    self_weight: Annotated[Number, NOT_NEGATIVE] = 1.0
+    """The factor on self-weight, which is counted once."""
+
+
+class AddedMass(Selection):
+    """Mass that vibrates with the truss: on chosen nodes, or that which a load case weighs. It is not a load."""
+
+    mass: Mass | None = None
+    """On each chosen node."""
+    case: Name | None = None
+    """A load case or combination whose downward forces are the weight of a mass."""
+    factor: Factor | None = None
+    """The part of the case that counts; 1 if left out."""
+
+    @model_validator(mode="after")
+    def _on_nodes_or_of_a_case(self) -> Self:
+        self.require_one("mass", "case")
+        if self.case is None:
+            self.require_one(*SELECTORS)
+            if self.factor is not None:
+                raise KeyedError("factor", "belongs to a case; give the mass itself")
+        elif chosen := self.given(*SELECTORS):
+            raise KeyedError(chosen[0], "a case's mass lies where its loads act, so choose no nodes")
+        return self
