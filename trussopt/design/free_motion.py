@@ -21,11 +21,13 @@ def require_equilibrium(problem: Problem, analysis: Analysis) -> None:
     """Raise an InputError that names the free motion, if the bars leave part of a load unbalanced."""
     for case in np.flatnonzero(~(analysis.residuals <= EQUILIBRIUM_TOLERANCE)):
         # Near a mechanism the unbalanced force is mere round-off, while the displacement points the way.
-        motion = on_nodes(analysis.structure, analysis.solver.sprung(analysis.loads[[case]].T).T)[0]
-        raise unbalanced_load(problem, analysis.structure, int(case), motion)
+        motion = on_nodes(analysis.structure, analysis.solver_of(case).sprung(analysis.loads[[case]].T).T)[0]
+        raise unbalanced_load(problem, analysis.structure, int(case), motion, slack=analysis.slack[case].any())
 
 
-def unbalanced_load(problem: Problem, frame: Structure, case: int, motion: Floats) -> InputError:
+def unbalanced_load(
+    problem: Problem, frame: Structure, case: int, motion: Floats, *, slack: bool = False
+) -> InputError:
     """``motion`` stretches no bar, and the load does work on it."""
     rigid = _rigid_motion(frame, case)
     if rigid is not None:
@@ -36,6 +38,7 @@ def unbalanced_load(problem: Problem, frame: Structure, case: int, motion: Float
             f"node {frame.node_ids[node]} at {_point(frame.nodes[node])} is free to move {_direction(motion[node])} "
             "without stretching any bar (a mechanism). Add a bar or a support"
         )
+        cause += ", or a tie that pulls the other way: the tension_only bars go slack in this case" * bool(slack)
     return problem.error(("supports",), f"load case {frame.case_names[case]!r} cannot be carried: {cause}.")
 
 
@@ -66,7 +69,7 @@ def large_displacements(problem: Problem, analysis: Analysis) -> list[str]:
     structure = analysis.structure
     if not problem.unit("length") and structure.young_modulus.max() == 1:
         return []  # a normalised problem, whose displacements have no scale
-    moved = on_nodes(structure, analysis.displacements)
+    moved = analysis.nodal_displacements
     distortion = np.array([np.linalg.norm(np.diff(u[structure.bars], axis=1)[:, 0], axis=1) for u in moved])
     distortion /= structure.lengths
     if distortion.max() <= LARGE:
@@ -84,20 +87,26 @@ def large_displacements(problem: Problem, analysis: Analysis) -> list[str]:
 def _rigid_motion(frame: Structure, case: int) -> str | None:
     """A translation or rotation of all nodes that the supports allow and the load drives."""
     dim, load = frame.dimension, frame.loads[case]
-    for axis in range(dim):
-        pushed = abs(load[:, axis].sum()) > NEGLIGIBLE * np.abs(load).sum() or frame.gravity[case, axis] != 0
-        if pushed and not frame.fixed[:, axis].any():
-            return f"sliding along {AXES[axis]}"
+    node, axis = np.nonzero(frame.fixed)
+    held = np.eye(dim)[axis] if frame.axes is None else frame.axes[node, axis]
+    if frame.springs is not None:
+        sprung, axis = np.nonzero(frame.springs)
+        node, held = np.concatenate([node, sprung]), np.vstack([held, np.eye(dim)[axis]])
+    for along in range(dim):
+        pushed = abs(load[:, along].sum()) > NEGLIGIBLE * np.abs(load).sum() or frame.gravity[case, along] != 0
+        if pushed and not held[:, along].any():
+            return f"sliding along {AXES[along]}"
     centre, size = frame.nodes.mean(axis=0), np.ptp(frame.nodes, axis=0).max()
     arms = np.pad((frame.nodes - centre) / size, ((0, 0), (0, 3 - dim)))
     turns = [np.cross(axis, arms) for axis in np.eye(3)]
     modes = np.stack([np.broadcast_to(axis, arms.shape) for axis in np.eye(3)] + turns, axis=2)[:, :dim]
-    values, vectors = np.linalg.eigh(modes[frame.fixed].T @ modes[frame.fixed])
+    resisted = np.einsum("hd,hdm->hm", held, modes[node])
+    values, vectors = np.linalg.eigh(resisted.T @ resisted)
     allowed = vectors[:, values < 1e-12]
     driven = allowed @ allowed.T @ np.einsum("ndm,nd->m", modes, load)
     shift, turn = driven[:3], driven[3:]
     if np.linalg.norm(turn) <= NEGLIGIBLE * np.abs(load).sum():
-        return None
+        return f"sliding {_direction(shift[:dim])}" if np.linalg.norm(shift) > NEGLIGIBLE * np.abs(load).sum() else None
     pivot = centre + size * (np.cross(turn, shift) / (turn @ turn))[:dim]
     pivot[np.abs(pivot) < NEGLIGIBLE * size] = 0
     if dim == 2:

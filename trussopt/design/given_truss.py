@@ -35,7 +35,7 @@ def analyze(problem: Problem) -> Result:
 
 def _require_precision(problem: Problem, analysis: Analysis) -> None:
     noise = analysis.force_noise
-    if (noise.max(axis=1) > FORCE_PRECISION * np.abs(analysis.forces).max(axis=1)).any():
+    if (noise.max(axis=1) > FORCE_PRECISION * np.abs(analysis.forces).max(axis=1).clip(min=analysis.force_scale)).any():
         raise problem.error(
             ("ground_structure",),
             f"bar {noise.max(axis=0).argmax()} and the bars that brace it are so much stiffer than those that carry "

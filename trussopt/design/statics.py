@@ -22,7 +22,10 @@ _AREAS, _MODULUS = "areas or sections in ground_structure", "a young_modulus, or
 
 def with_unit_modulus(structure: Structure) -> Structure:
     """For questions whose answers do not depend on the modulus."""
-    return replace(structure, classes=tuple(replace(own, young_modulus=1.0) for own in structure.classes))
+    classes = tuple(replace(own, young_modulus=1.0) for own in structure.classes)
+    return replace(
+        structure, classes=classes, springs=None if structure.springs is None else np.sign(structure.springs)
+    )
 
 
 def by_statics(problem: Problem, frame: Structure, areas: Floats | None) -> Result:
@@ -38,10 +41,17 @@ def by_statics(problem: Problem, frame: Structure, areas: Floats | None) -> Resu
     for limit in model.limits:
         if limit.name not in BY_STRESS:
             raise problem.error(("material",), f"{limit.name} cannot be checked without a modulus: give {_MODULUS}")
-    result = describe_forces(problem, analysis, "exceeds_limits" if faults(analysis) else "analysed")
+    result = describe_forces(
+        problem, _on_given_springs(analysis, frame), "exceeds_limits" if faults(analysis) else "analysed"
+    )
     result = with_sizes(result, analysis)
     warnings = *result.warnings, *require_sections(problem, analysis)
     return replace(result, young_moduli=frame.young_modulus, warnings=warnings)
+
+
+def _on_given_springs(analysis: Analysis, frame: Structure) -> Analysis:
+    """For the result, which lists them."""
+    return replace(analysis, model=ElasticModel(replace(analysis.structure, springs=frame.springs)))
 
 
 def _require_determinate(problem: Problem, frame: Structure, analysis: Analysis, has_areas: bool) -> None:
@@ -50,7 +60,11 @@ def _require_determinate(problem: Problem, frame: Structure, analysis: Analysis,
     # The self-weight stays that of the real areas.
     loaded = replace(analysis.structure, loads=total_loads(frame, analysis.areas), gravity=np.zeros_like(frame.gravity))
     change = np.abs(analyse(loaded, other).forces - analysis.forces)
-    shared = np.flatnonzero((change > SAME_FORCE * np.abs(analysis.forces).max(axis=1, keepdims=True)).any(axis=0))
+    varies = change > SAME_FORCE * np.abs(analysis.forces).max(axis=1, keepdims=True)
+    if frame.imposed is not None:  # a force that these cause is in proportion to the modulus
+        locked = np.abs(analyse(replace(loaded, loads=np.zeros_like(frame.loads)), other).forces)
+        varies |= locked > SAME_FORCE * locked.max(axis=1, keepdims=True)
+    shared = np.flatnonzero(varies.any(axis=0))
     if len(shared):
         lacking = [_AREAS] * (not has_areas) + [_MODULUS] * bool(np.isnan(frame.young_modulus).any())
         bars = ", ".join(map(str, shared[:8])) + f" and {len(shared) - 8:,} more" * (len(shared) > 8)
@@ -63,7 +77,7 @@ def _require_determinate(problem: Problem, frame: Structure, analysis: Analysis,
 
 def _forces_only(problem: Problem, frame: Structure, analysis: Analysis) -> Result:
     """The limits are put aside, as each of them needs the areas."""
-    spec, result = problem.spec, describe_forces(problem, analysis, "analysed")
+    spec, result = problem.spec, describe_forces(problem, _on_given_springs(analysis, frame), "analysed")
     limited = any(value for limits in (spec.limits, *(group.limits for group in spec.groups)) for _, value in limits)
     unchecked = [f"No limit was checked, as the bars have no sizes. Give {_AREAS}."] * limited
     return replace(result, young_moduli=frame.young_modulus, warnings=(*result.warnings, *unchecked))

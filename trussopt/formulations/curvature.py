@@ -33,7 +33,7 @@ class Curvature:
 
     def model(self, x: Floats, multipliers: Floats) -> sp.csr_array:
         """``multipliers`` are those of the equilibrium equations."""
-        areas, stresses = self._split(x)
+        areas, stresses = self._space.areas(x), self._space.stresses(x).reshape(self._shape)
         coupling = (self._space.equilibrium.T @ multipliers).reshape(self._shape)
         energies = (areas * self._flexibility * stresses**2).sum(axis=1) + TINY
         if multipliers.any():
@@ -52,12 +52,10 @@ class Curvature:
         diagonal = np.concatenate([on_areas, on_stresses.ravel()])
         return sp.csr_array(self._rows.T @ scale_rows(diagonal, self._rows) + TINY * sp.eye_array(len(x)))
 
-    def _split(self, x: Floats) -> tuple[Floats, Floats]:
-        return self._space.areas(x), (self._space.rates.stresses @ x).reshape(self._shape)
-
     def _learn(self, x: Floats, rest: Floats, tau: Floats) -> None:
         if self._last_x is not None:
-            areas, stresses = self._split(x - self._last_x)
+            step = x - self._last_x
+            areas, stresses = self._space.areas(step), (self._space.rates.stresses @ step).reshape(self._shape)
             bound = (rest * (areas**2 / tau + tau * stresses**2)).sum()
             if bound > 0:
                 tightness = 2 * (rest * np.abs(areas * stresses)).sum() / bound

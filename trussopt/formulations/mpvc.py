@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import Bounds, NonlinearConstraint
 
-from trussopt._arrays import Floats
+from trussopt._arrays import Floats, Mask
 from trussopt.formulations.curvature import Curvature
 from trussopt.formulations.state_space import StateSpace
 from trussopt.formulations.vanishing_rows import VanishingRows
@@ -22,8 +22,8 @@ class TrussProgram:
     end in ``arguments`` give the keywords of ``trussopt.sqp.minimize``.
     """
 
-    def __init__(self, model: ElasticModel, strut_lengths: Floats | None = None) -> None:
-        self.space = StateSpace(model, model.structure.lengths if strut_lengths is None else strut_lengths)
+    def __init__(self, model: ElasticModel, strut_lengths: Floats | None = None, slack: Mask | None = None) -> None:
+        self.space = StateSpace(model, model.structure.lengths if strut_lengths is None else strut_lengths, slack)
         structure = model.structure
         self._gradient = np.zeros(self.space.size)
         self._gradient[: structure.bundle_count] = structure.cost @ structure.spread

@@ -56,10 +56,13 @@ class PenaltyFunction:
         structure, space, bundles = self.structure, self._space, len(t)
         x = np.zeros(space.size)
         x[:bundles] = t**2 / self._cost + self._floor
-        solve = self._factorise(structure.young_modulus * space.areas(x) / structure.lengths, self._shift)
+        axial = space.model.stiffnesses(space.areas(x))
+        solve = self._factorise(axial, self._shift)
         if solve is None:
             return FAILED, np.zeros(bundles)
         loads = space.loads(x).reshape(structure.case_count, -1)
+        if structure.imposed is not None:
+            loads = loads + (axial * space.model.misfits) @ space.model.restraints.T
         displacements = solve(loads)
         x[bundles:] = displacements.ravel()
         value, gradient = self._priced_limits(x, penalty)
@@ -69,6 +72,9 @@ class PenaltyFunction:
         # d/da of K(a)u = f(a), paired with the adjoint.
         elongations = self._transposed[1] @ np.vstack([displacements, adjoint]).T
         real, virtual = elongations[:, : len(loads)], elongations[:, len(loads) :]
+        if structure.imposed is not None:  # the price is on the potential energy, as K⁻¹f is not at hand
+            real, virtual = real - structure.misfits.T, virtual - COMPLIANCE_PRICE * structure.misfits.T
+            value -= COMPLIANCE_PRICE * (space.model.misfits**2 @ axial).sum()
         work = np.einsum("bc,bc->b", real, virtual) * structure.young_modulus / structure.lengths
         by_area = self._cost + gradient[:bundles] - np.bincount(structure.bundle, work)
         if space.rates.loads is not None:
@@ -94,10 +100,10 @@ class PenaltyFunction:
 
 
 def _factoriser(model: ElasticModel) -> Callable[[Floats, float], Callable[[Floats], Floats] | None]:
-    """From the bars' axial stiffnesses and a shift to a solver for rows of loads, or None on a breakdown."""
-    freedoms, bars = model.equilibrium.shape
+    """From the restraints' stiffnesses and a shift to a solver for rows of loads, or None on a breakdown."""
+    freedoms, bars = model.restraints.shape
     if freedoms**2 * bars <= DENSE_WORK:
-        dense, identity = model.equilibrium.toarray(), np.eye(freedoms)
+        dense, identity = model.restraints.toarray(), np.eye(freedoms)
 
         def factorise_dense(axial: Floats, shift: float) -> Callable[[Floats], Floats] | None:
             root = dense * np.sqrt(axial)
@@ -106,7 +112,7 @@ def _factoriser(model: ElasticModel) -> Callable[[Floats, float], Callable[[Floa
 
         return factorise_dense
 
-    pattern = model.equilibrium.tocsc()
+    pattern = model.restraints.tocsc()
     row_nodes = np.unique(np.nonzero(~model.structure.fixed)[0], return_inverse=True)[1]
     cholesky, columns = analysed(pattern, row_nodes, None), np.repeat(np.arange(bars), np.diff(pattern.indptr))
 

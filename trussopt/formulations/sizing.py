@@ -48,14 +48,12 @@ class SizingProgram:
 
     def jacobian(self, x: Floats) -> Floats:
         """From K du/da = df/da − (dK/da) u, where (dK/daᵢ) u = σᵢ bᵢ."""
-        analysis, structure = self._analysis(x), self._model.structure
+        analysis = self._analysis(x)
         pseudo_loads = -self._equilibrium @ (analysis.stresses[:, :, None] * self._area_rates)
         if self._load_rates is not None:
             pseudo_loads += self._load_rates
-        cases, freedoms, bundles = pseudo_loads.shape
-        solved = analysis.solver.solve(pseudo_loads.transpose(1, 0, 2).reshape(freedoms, cases * bundles))
-        displacements = solved.reshape(freedoms, cases, bundles).transpose(1, 0, 2)
-        stresses = (structure.young_modulus / structure.lengths)[:, None] * (self._equilibrium.T @ displacements)
+        displacements, bundles = analysis.solve_by_case(pseudo_loads), len(x)
+        stresses = analysis.tangent[:, :, None] * (self._equilibrium.T @ displacements)
         rates = Rates(
             self._area_rates,
             stresses.reshape(-1, bundles),

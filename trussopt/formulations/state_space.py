@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from trussopt._arrays import Floats
+from trussopt._arrays import Floats, Mask
 from trussopt.limits import Limit, Rates, Response
 from trussopt.limits.base import scale_rows
 from trussopt.mechanics import matrices
@@ -13,7 +13,8 @@ from trussopt.mechanics.analysis import ElasticModel
 class StateSpace:
     """x holds the bundles' areas, then the free displacements of each load case."""
 
-    def __init__(self, model: ElasticModel, strut_lengths: Floats) -> None:
+    def __init__(self, model: ElasticModel, strut_lengths: Floats, slack: Mask | None = None) -> None:
+        """The ``slack`` ties (cases, bars) stay so."""
         self.model, self.strut_lengths = model, strut_lengths
         structure = model.structure
         bundles, cases = structure.bundle_count, structure.case_count
@@ -24,6 +25,13 @@ class StateSpace:
         areas = structure.spread @ sp.eye_array(bundles, self.size, format="csr")
         displacements = sp.eye_array(self.size - bundles, self.size, k=bundles, format="csr")
         stresses = sp.block_diag([matrices.stress_matrix(structure, model.equilibrium)] * cases, format="csr")
+        self._locked = matrices.locked_stresses(structure).ravel()
+        if slack is not None and slack.any():
+            stresses, self._locked = scale_rows(1.0 * ~slack.ravel(), stresses), self._locked * ~slack.ravel()
+        self.springs = None
+        """The forces in the sprung supports, by x."""
+        if structure.springs is not None:
+            self.springs = sp.block_diag([matrices.spring_matrix(structure)] * cases, format="csr") @ displacements
         weights = None
         if structure.has_self_weight:
             weights = (
@@ -46,17 +54,23 @@ class StateSpace:
     def loads(self, x: Floats) -> Floats:
         return self._given_loads if self.rates.loads is None else self._given_loads + self.rates.loads @ x
 
+    def stresses(self, x: Floats) -> Floats:
+        return np.asarray(self.rates.stresses @ x - self._locked)
+
     def response(self, x: Floats) -> Response:
         displacements = self.displacements(x).ravel()
-        return Response(self.areas(x), self.rates.stresses @ x, displacements, self.loads(x), self.strut_lengths)
+        return Response(self.areas(x), self.stresses(x), displacements, self.loads(x), self.strut_lengths)
 
     def imbalance(self, x: Floats) -> Floats:
         """K(a)u − f."""
-        return np.asarray(self.equilibrium @ ((self._case_areas @ x) * (self.rates.stresses @ x)) - self.loads(x))
+        imbalance = np.asarray(self.equilibrium @ ((self._case_areas @ x) * self.stresses(x)) - self.loads(x))
+        return imbalance if self.springs is None else imbalance + self.springs @ x
 
     def imbalance_jacobian(self, x: Floats) -> sp.csr_array:
-        by_area = scale_rows(self.rates.stresses @ x, self._case_areas)
+        by_area = scale_rows(self.stresses(x), self._case_areas)
         jacobian = self.equilibrium @ (by_area + scale_rows(self._case_areas @ x, self.rates.stresses))
+        if self.springs is not None:
+            jacobian = jacobian + self.springs
         return jacobian if self.rates.loads is None else jacobian - self.rates.loads
 
     def linear_rows(self, limits: list[Limit]) -> tuple[sp.csr_array, Floats]:

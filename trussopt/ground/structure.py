@@ -123,7 +123,7 @@ class Structure:
         """(nodes,): those that cannot leave the plane of a 2D truss, supports included. None if all are taken to be."""
         if OutOfPlane not in self.limits:
             return None
-        return np.asarray(np.isinf(self.limits[OutOfPlane].allowed).all(axis=0) | self.fixed.any(axis=1))
+        return np.asarray(np.isinf(self.limits[OutOfPlane].allowed).all(axis=0) | self.supported)
 
     @property
     def max_compliance(self) -> Floats:
@@ -214,6 +214,20 @@ class Structure:
         column, component = np.nonzero(along)
         entries = along[column, component], (dim * node[column] + component, column)
         return sp.csr_array(entries, (self.nodes.size, len(node)))
+
+    @cached_property
+    def movable(self) -> Mask:
+        """(nodes, dim): whether a node can move along x, y and z."""
+        if self.axes is None:
+            return ~self.fixed
+        return np.asarray((np.abs(self.axes) * ~self.fixed[:, :, None] > 1e-12).any(axis=1))
+
+    def along_own_axes(self, nodal: Floats) -> Floats:
+        """Vectors (..., nodes, dim) along x, y and z, as each node's ``axes`` see them."""
+        return nodal if self.axes is None else np.einsum("nij,...nj->...ni", self.axes, nodal)
+
+    def along_global_axes(self, nodal: Floats) -> Floats:
+        return nodal if self.axes is None else np.einsum("nij,...ni->...nj", self.axes, nodal)
 
     @property
     def has_self_weight(self) -> bool:

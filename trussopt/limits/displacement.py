@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import add
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,12 +27,17 @@ class Displacement(WholeLimit):
     by_node = True
 
     def __init__(self, structure: Structure) -> None:
-        allowed = structure.max_displacement[:, ~structure.fixed]
-        self._rows = np.repeat(np.flatnonzero(np.isfinite(allowed)), 2)
-        self._sign = np.resize([1.0, -1.0], len(self._rows))
-        self._allowed = allowed.ravel()[self._rows]
-        self.case, freedom = np.divmod(self._rows, max(allowed.shape[1], 1))
-        self.node = np.nonzero(~structure.fixed)[0][freedom]
+        allowed, imposed = np.where(structure.movable, structure.max_displacement, np.inf), structure.imposed
+        self.case, self.node, axis = (np.repeat(index, 2) for index in np.nonzero(np.isfinite(allowed)))
+        self._sign, self._allowed = np.resize([1.0, -1.0], len(axis)), allowed[self.case, self.node, axis]
+        self._settled = 0.0 if imposed is None else imposed.settlements[self.case, self.node, axis]
+        # Along an inclined support, a displacement has a part of each of the node's degrees of freedom.
+        index, count = np.cumsum(~structure.fixed).reshape(structure.fixed.shape) - 1, (~structure.fixed).sum()
+        self._rows = count * self.case[:, None] + index[self.node].clip(min=0)
+        if structure.axes is None:
+            self._rows, self._parts = np.take_along_axis(self._rows, axis[:, None], 1), self._sign[:, None]
+        else:
+            self._parts = self._sign[:, None] * structure.axes[self.node, :, axis] * ~structure.fixed[self.node]
 
     @classmethod
     def read(cls, spec: Spec, nodes: Nodes) -> Terms:
@@ -53,13 +60,14 @@ class Displacement(WholeLimit):
 
     @classmethod
     def working_stress(cls, frame: Structure, outline: Outline) -> float:
-        return float(frame.max_displacement[:, ~frame.fixed].min(initial=np.inf) * outline.modulus / outline.path)
+        return float(frame.max_displacement[:, frame.movable].min(initial=np.inf) * outline.modulus / outline.path)
 
     def demand(self, response: Response) -> Floats:
-        return self._sign * response.displacements[self._rows]
+        return (self._parts * response.displacements[self._rows]).sum(axis=1) + self._sign * self._settled
 
     def capacity(self, response: Response) -> Floats:
         return self._allowed
 
     def derivative(self, response: Response, rates: Rates) -> Matrix:
-        return scale_rows(self._sign / self._allowed, rates.displacements[self._rows])
+        parts = zip(self._parts.T, self._rows.T, strict=True)
+        return reduce(add, (scale_rows(part / self._allowed, rates.displacements[rows]) for part, rows in parts))

@@ -40,18 +40,20 @@ class Standing(WholeLimit):
         count, lengths, directions = structure.bar_count, structure.lengths, structure.directions
         moved = np.zeros((len(self.case), *structure.nodes.shape))
         moved[:, ~structure.fixed] = self._shapes
+        moved = structure.along_global_axes(moved)
         apart = moved[:, structure.bars[:, 1]] - moved[:, structure.bars[:, 0]]
         stretch = np.einsum("mbd,bd->mb", apart, directions)
         across = apart - stretch[:, :, None] * directions
         by_force = -factor * (across**2).sum(axis=2) / lengths
         stresses = response.stresses.reshape(-1, count)[self.case]
-        energy = structure.young_modulus * stretch**2 / lengths
+        moduli = structure.young_modulus * ~(structure.tension_only & (stresses <= 0) & (stretch < 0))
+        energy = moduli * stretch**2 / lengths
         rows = (by_force * stresses - use * energy) @ rates.areas
         for case, own in enumerate((by_force * response.areas).reshape(-1, MODES, count)):
             rows[case * MODES :][:MODES] += own @ rates.stresses[case * count : (case + 1) * count]
         if rates.nodes is not None:
             by_length = response.areas * (use * energy - by_force * stresses) / lengths
-            by_turn = 2 * response.areas * stretch * (factor * stresses - use * structure.young_modulus) / lengths**2
+            by_turn = 2 * response.areas * stretch * (factor * stresses - use * moduli) / lengths**2
             by_span = by_length[:, :, None] * directions + by_turn[:, :, None] * across
             rows += np.tensordot(by_span, rates.nodes[structure.bars[:, 1]] - rates.nodes[structure.bars[:, 0]])
         return rows

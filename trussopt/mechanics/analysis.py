@@ -1,12 +1,13 @@
 """Linear elastic analysis of one structure, for any areas."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
-from trussopt._arrays import Floats, Ints
+from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.structure import Structure
 from trussopt.limits import Limit, Response
 from trussopt.mechanics import matrices
@@ -14,6 +15,7 @@ from trussopt.mechanics.drawing_tolerance import DrawingTolerance
 from trussopt.mechanics.limits import limits_of
 from trussopt.mechanics.mechanisms import Mechanisms
 from trussopt.mechanics.mixed_solver import MixedSolver
+from trussopt.mechanics.slack import SlackCase
 from trussopt.mechanics.stability import GlobalBuckling
 from trussopt.mechanics.stiffness_solver import SHIFT, ShiftedSolver, StiffnessSolver
 from trussopt.mechanics.struts import strut_lengths
@@ -22,6 +24,9 @@ DENSE_ENTRIES = 40_000  # below this size of B, dense algebra is quicker than sp
 BALANCED, STILL, ROUND_OFF = 1e-9, 1e-7, 1e-14  # of a case's largest load, elongation and displacement
 # The mixed solver's shifts, in bar stiffnesses. A shift that is smaller than need be makes stiffness of round-off.
 FIRST_SHIFT, BELOW_SOFTEST, SHIFT_STEP, LAST_SHIFT = 1e-16, 1e-4, 1e-3, 1e-26
+LOCKED_SHARE = (
+    1e-3  # of the force in a bar that is held against its misfit: a load whose tolerance covers its round-off
+)
 
 
 class ElasticModel:
@@ -29,9 +34,14 @@ class ElasticModel:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self.equilibrium = matrices.equilibrium_matrix(structure)
-        small = np.prod(self.equilibrium.shape) <= DENSE_ENTRIES
-        self._operator = self.equilibrium.toarray() if small else self.equilibrium
+        self.equilibrium = self.restraints = matrices.equilibrium_matrix(structure)
+        """B. ``restraints`` has further columns for the springs of the supports, which act like bars of a set size."""
+        self._springs = np.zeros(0)
+        if structure.springs is not None:
+            columns, self._springs = matrices.spring_columns(structure)
+            self.restraints = sp.hstack([self.equilibrium, columns], format="csr")
+        small = np.prod(self.restraints.shape) <= DENSE_ENTRIES
+        self._operator = self.restraints.toarray() if small else self.restraints
 
     @cached_property
     def limits(self) -> list[Limit]:
@@ -44,56 +54,98 @@ class ElasticModel:
 
     @cached_property
     def mechanisms(self) -> Mechanisms:
-        return Mechanisms(self.equilibrium, self.structure)
+        return Mechanisms(self.restraints, self.structure)
 
     @cached_property
     def _tolerance(self) -> DrawingTolerance:
         return DrawingTolerance(self.structure)
 
+    @cached_property
+    def misfits(self) -> Floats:
+        """(cases, restraints)"""
+        return np.hstack([self.structure.misfits, np.zeros((self.structure.case_count, len(self._springs)))])
+
+    @cached_property
+    def _ties(self) -> Ints:
+        return np.flatnonzero(self.structure.tension_only)
+
+    def stiffnesses(self, areas: Floats) -> Floats:
+        """Of each restraint."""
+        return np.concatenate([self.structure.young_modulus * areas / self.structure.lengths, self._springs])
+
     def solver(self, areas: Floats) -> StiffnessSolver:
-        structure, operator = self.structure, self._operator
-        if isinstance(operator, np.ndarray):
-            stiffness = operator * (structure.young_modulus * areas / structure.lengths) @ operator.T
-            return StiffnessSolver(stiffness, bars_only=True)
-        return StiffnessSolver(matrices.stiffness_matrix(structure, areas, operator), bars_only=True)
+        return StiffnessSolver(matrices.assembled(self._operator, self.stiffnesses(areas)), bars_only=True)
 
     def analyse(self, areas: Floats) -> "Analysis":
         structure = self.structure
-        loads = matrices.free_part(structure, matrices.total_loads(structure, areas))
+        driving = loads = matrices.free_part(structure, matrices.total_loads(structure, areas))
+        if structure.imposed is not None:
+            driving = loads + (self.stiffnesses(areas) * self.misfits) @ self._operator.T
         solver = self.solver(areas)
-        displacements, settled = solver.attempt(loads.T)
-        stresses = displacements.T @ self._operator * (structure.young_modulus / structure.lengths)
-        analysis = Analysis(self, areas, loads, displacements.T, stresses, solver)
-        return analysis if settled or not solver.bars_only else self._made_accurate(analysis)
+        displacements, settled = solver.attempt(driving.T)
+        analysis = self._stretched(areas, loads, displacements.T, solver)
+        if not settled and solver.bars_only:
+            analysis = self._made_accurate(analysis)
+        return self._slackened(analysis) if len(self._ties) else analysis
+
+    def _stretched(
+        self, areas: Floats, loads: Floats, displacements: Floats, solver: ShiftedSolver, stretch: Floats | None = None
+    ) -> "Analysis":
+        """``stretch`` is each restraint's force over its stiffness, where that is known better than from the motion."""
+        structure, bars = self.structure, self.structure.bar_count
+        if stretch is None:
+            stretch = displacements @ self._operator
+            if structure.imposed is not None:
+                stretch -= self.misfits
+        stresses = stretch[:, :bars] * (structure.young_modulus / structure.lengths)
+        analysis = Analysis(self, areas, loads, displacements, stresses, solver, stretch[:, bars:] * self._springs)
+        if structure.imposed is not None:
+            # A truss that is free to follow its misfits has no forces, and round-off must not pass for compression.
+            idle = ~loads.any(axis=1) & (_largest(analysis.restraint_forces) <= BALANCED * analysis.force_scale)
+            analysis.stresses[idle] = analysis.spring_forces[idle] = 0.0
+        return analysis
+
+    def _slackened(self, taut: "Analysis") -> "Analysis":
+        """Each case in which a tie would push is solved by itself, so a combination is not a sum of its cases."""
+        axial, displacements = self.stiffnesses(taut.areas), taut.displacements.copy()
+        forces, ties, solvers = taut.restraint_forces, np.isin(np.arange(len(axial)), self._ties), {}
+        for case in np.flatnonzero((forces[:, ties] < 0).any(axis=1)).tolist():
+            own = SlackCase(self._operator, axial, ties, self.misfits[case], taut.loads[case])
+            displacements[case], forces[case], solvers[case] = own.settle(displacements[case])
+        analysis = self._stretched(taut.areas, taut.loads, displacements, taut.solver, forces / axial)
+        return replace(analysis, slack_solvers=solvers)
 
     def _made_accurate(self, first: "Analysis") -> "Analysis":
         """Smaller and smaller shifts, until the answer no longer feels them or a load is seen to drive a mechanism."""
-        structure, areas, loads = self.structure, first.areas, first.loads
-        axial = structure.young_modulus * areas / structure.lengths
+        areas, loads = first.areas, first.loads
+        axial = self.stiffnesses(areas)
         if not (len(axial) and (axial > 0).all() and np.isfinite(axial).all()):
             return first
         latest, shift = first, min(FIRST_SHIFT * axial.max(), BELOW_SOFTEST * axial.min())
         while len(doubted := self._doubted_cases(latest, axial)):
             if shift < LAST_SHIFT * axial.min() or self._gives_way(latest, axial, doubted):
                 return first if latest is first else min(latest, first, key=lambda a: (a.residuals > BALANCED).sum())
-            solver = MixedSolver(self.equilibrium, axial, shift)
-            forces, displacements = solver.respond(loads.T)
-            latest = Analysis(self, areas, loads, solver.without_mechanisms(displacements).T, forces.T / areas, solver)
+            solver = MixedSolver(self.restraints, axial, shift)
+            forces, displacements = solver.respond(loads.T, self.misfits.T)
+            latest = self._stretched(areas, loads, solver.without_mechanisms(displacements).T, solver, forces.T / axial)
             shift *= SHIFT_STEP
         return latest
 
     def _doubted_cases(self, analysis: "Analysis", axial: Floats) -> Ints:
         """Those that are out of balance, or whose elongations do not fit the forces or would still change."""
-        forces, elongations = analysis.forces, analysis.displacements @ self._operator
+        forces, elongations = analysis.restraint_forces, analysis.displacements @ self._operator
         unbalanced = analysis.loads - forces @ self._operator.T
         further = analysis.solver.sprung(unbalanced.T).T @ self._operator
-        error = _largest(np.abs(further) + np.abs(elongations - forces / axial))
-        doubted = error > STILL * _largest(elongations) + ROUND_OFF * _largest(analysis.displacements)
-        return np.flatnonzero(doubted | (_largest(unbalanced) > BALANCED * _largest(analysis.loads)))
+        error = _largest(np.abs(further) + np.abs(elongations - self.misfits - forces / axial))
+        stretched = _largest(elongations) + _largest(self.misfits)
+        doubted = error > STILL * stretched + ROUND_OFF * _largest(analysis.displacements)
+        return np.flatnonzero(doubted | (_largest(unbalanced) > BALANCED * analysis.force_scale))
 
     def _gives_way(self, analysis: "Analysis", axial: Floats, cases: Ints) -> bool:
         """Whether the loads of all these cases drive mechanisms, in which case more precision is of no use."""
         solver, loads = analysis.solver, analysis.loads[cases].T
+        if not loads.any(axis=0).all():
+            return False  # misfits drive none
         if isinstance(solver, MixedSolver):  # a very stiff bar's force cannot be had from the displacements
             forces, motions = (part.T for part in solver.step(loads))
         elif BELOW_SOFTEST * axial.min() < SHIFT * axial.max():
@@ -115,9 +167,11 @@ class Analysis:
     model: ElasticModel
     areas: Floats  # (bars,)
     loads: Floats  # (cases, free degrees of freedom), with self-weight
-    displacements: Floats  # like loads
+    displacements: Floats  # like loads, and counted from the ground under each node
     stresses: Floats  # (cases, bars)
-    solver: ShiftedSolver
+    solver: ShiftedSolver  # with every tie taut
+    spring_forces: Floats  # (cases, springs), on the springs
+    slack_solvers: dict[int, ShiftedSolver] = field(default_factory=dict)  # for the cases in which some are not
 
     def __reduce__(self) -> tuple[Any, ...]:
         return analyse, (self.structure, self.areas)  # a factorisation cannot be pickled
@@ -131,14 +185,59 @@ class Analysis:
         return self.stresses * self.areas
 
     @property
+    def restraint_forces(self) -> Floats:
+        return np.hstack([self.forces, self.spring_forces])
+
+    @property
+    def nodal_displacements(self) -> Floats:
+        """(cases, nodes, dim), along x, y and z, with the settlements."""
+        moved, imposed = matrices.on_nodes(self.structure, self.displacements), self.structure.imposed
+        return moved if imposed is None else moved + imposed.settlements
+
+    @cached_property
+    def slack(self) -> Mask:
+        """(cases, bars): the ties that are shorter than they would be by themselves."""
+        if not self.slack_solvers:
+            return np.zeros(self.stresses.shape, bool)
+        stretch = self.displacements @ self.model.equilibrium - self.structure.misfits
+        return np.asarray(self.structure.tension_only & (stretch < -BALANCED * _largest(stretch)[:, None]))
+
+    @property
+    def tangent(self) -> Floats:
+        """(cases, bars): the change of stress with elongation."""
+        return ~self.slack * (self.structure.young_modulus / self.structure.lengths)
+
+    def solver_of(self, case: int) -> ShiftedSolver:
+        return self.slack_solvers.get(case, self.solver)
+
+    def solve_by_case(self, loads: Floats) -> Floats:
+        """The further displacements under small further loads, both (cases, free degrees of freedom, columns)."""
+        if self.slack_solvers:
+            return np.array([self.solver_of(case).solve(own) for case, own in enumerate(loads)])
+        cases, freedoms, columns = loads.shape
+        solved = self.solver.solve(loads.transpose(1, 0, 2).reshape(freedoms, cases * columns))
+        return solved.reshape(freedoms, cases, columns).transpose(1, 0, 2)
+
+    @property
     def unbalanced(self) -> Floats:
-        """The part of the loads that the bars do not carry."""
-        return np.asarray(self.loads - (self.model.equilibrium @ self.forces.T).T)
+        """The part of the loads that the bars and springs do not carry."""
+        return np.asarray(self.loads - (self.model.restraints @ self.restraint_forces.T).T)
+
+    @property
+    def force_scale(self) -> Floats:
+        """Per case, the largest load, or what stands in for it under imposed strains."""
+        if self.structure.imposed is None:
+            return _largest(self.loads)
+        # However stiff a bar is, the rest of the truss gives way to it.
+        locked = _largest(self.structure.misfits) * np.median(self.model.stiffnesses(self.areas))
+        return np.asarray(
+            np.max([_largest(self.loads), LOCKED_SHARE * locked, LOCKED_SHARE * _largest(self.forces)], 0)
+        )
 
     @property
     def residuals(self) -> Floats:
         """Per case, the largest unbalanced force over the largest load."""
-        largest = _largest(self.loads)
+        largest = self.force_scale
         return np.asarray(_largest(self.unbalanced) / np.where(largest > 0, largest, 1.0))
 
     @property
@@ -149,15 +248,20 @@ class Analysis:
         """
         if not isinstance(self.solver, MixedSolver):
             return np.zeros_like(self.stresses)
-        misfit = np.outer(np.random.default_rng(0).standard_normal(len(self.areas)), _largest(self.displacements))
-        return np.abs(self.solver.step(np.zeros_like(self.loads.T), np.finfo(float).eps * misfit)[0].T)
+        scatter = np.random.default_rng(0).standard_normal(self.model.restraints.shape[1])
+        misfit = np.finfo(float).eps * np.outer(scatter, _largest(self.displacements))
+        return np.abs(self.solver.step(np.zeros_like(self.loads.T), misfit)[0].T[:, : len(self.areas)])
 
     @property
     def reactions(self) -> Floats:
-        """(cases, nodes, dim): the forces of the supports on the truss."""
+        """(cases, nodes, dim): the forces of the supports on the truss, along x, y and z."""
         structure = self.structure
         internal = (matrices.nodal_force_matrix(structure) @ self.forces.T).T.reshape(structure.loads.shape)
-        return np.where(structure.fixed, internal - matrices.total_loads(structure, self.areas), 0.0)
+        sprung = np.zeros(structure.loads.shape)
+        if structure.springs is not None:
+            sprung[:, structure.springs > 0] = -self.spring_forces
+        rest = structure.along_own_axes(internal - matrices.total_loads(structure, self.areas) - sprung)
+        return structure.along_global_axes(np.where(structure.fixed, rest, 0.0)) + sprung
 
     @cached_property
     def response(self) -> Response:

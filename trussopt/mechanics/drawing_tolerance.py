@@ -22,6 +22,8 @@ def unstretched(motions: Floats, elongations: Floats) -> Mask:
 
 
 class DrawingTolerance:
+    """Elongations and forces are those of the bars, and then of any springs, which no shift turns."""
+
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
 
@@ -50,7 +52,8 @@ class DrawingTolerance:
         worst = self._work_rates(turns[suspect], forces[suspect]).sum(axis=0)
         shifts = worst * (self._play / np.linalg.norm(worst, axis=1).clip(min=np.finfo(float).tiny))[:, None]
         first, second = self._structure.bars.T
-        shares, weights = np.linalg.eig(forces @ np.einsum("mbd,bd->bm", turns, shifts[second] - shifts[first]))
+        changes = np.einsum("mbd,bd->bm", turns, shifts[second] - shifts[first])
+        shares, weights = np.linalg.eig(forces[:, : len(first)] @ changes)
         count = np.clip((np.abs(shares) >= 1).sum(), 1, suspect.sum())
         chosen = weights[:, np.argsort(-np.abs(shares))[:count]]
         return np.asarray(np.linalg.svd(np.hstack([chosen.real, chosen.imag]))[0][:, :count].T @ motions)
@@ -59,13 +62,14 @@ class DrawingTolerance:
         """(motions, bars, dim): the change of each bar's direction."""
         structure = self._structure
         nodal, (first, second) = on_nodes(structure, motions), structure.bars.T
-        sway = nodal.take(second, axis=1) - nodal.take(first, axis=1) - elongations[:, :, None] * structure.directions
+        along = elongations[:, : len(first), None] * structure.directions
+        sway = nodal.take(second, axis=1) - nodal.take(first, axis=1) - along
         return np.asarray(sway / structure.lengths[:, None])
 
     def _work_rates(self, turns: Floats, forces: Floats) -> Floats:
         """(motions, nodes, dim): the derivative of the forces' work by the places of the joints."""
         shape = len(turns), *self._structure.nodes.shape
-        places, rates = np.arange(np.prod(shape)).reshape(shape), (turns * forces[:, :, None]).ravel()
+        places, rates = np.arange(np.prod(shape)).reshape(shape), (turns * forces[:, : turns.shape[1], None]).ravel()
         at_first, at_second = (
             np.bincount(places.take(ends, axis=1).ravel(), rates, places.size) for ends in self._structure.bars.T
         )

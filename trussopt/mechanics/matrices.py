@@ -5,6 +5,9 @@ import scipy.sparse as sp
 
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
+from trussopt.limits.base import Matrix
+
+ROUND_OFF = 1e-15  # what turning to a support's axes leaves of a zero
 
 
 def _bar_columns(structure: Structure, at_first: Floats, at_second: Floats) -> sp.csc_array:
@@ -18,7 +21,12 @@ def _bar_columns(structure: Structure, at_first: Floats, at_second: Floats) -> s
 
 
 def _free_rows(structure: Structure, matrix: sp.csc_array) -> sp.csr_array:
-    return matrix.tocsr()[~structure.fixed.ravel()]
+    if structure.axes is None:
+        return matrix.tocsr()[~structure.fixed.ravel()]
+    rows = sp.csr_array(structure.freedoms.T @ matrix)
+    rows.data[np.abs(rows.data) < ROUND_OFF * np.abs(matrix.data).max(initial=0.0)] = 0.0
+    rows.eliminate_zeros()
+    return rows
 
 
 def nodal_force_matrix(structure: Structure) -> sp.csc_array:
@@ -31,15 +39,39 @@ def equilibrium_matrix(structure: Structure) -> sp.csr_array:
     return _free_rows(structure, nodal_force_matrix(structure))
 
 
+def spring_columns(structure: Structure) -> tuple[sp.csr_array, Floats]:
+    """A column like those of B for each spring of the supports, and the springs' stiffnesses."""
+    springs = np.zeros(0) if structure.springs is None else structure.springs.ravel()
+    sprung = np.flatnonzero(springs)
+    return structure.freedoms[sprung].T.tocsr(), springs[sprung]
+
+
+def assembled(columns: Matrix, stiffnesses: Floats) -> Floats | sp.csc_array:
+    """Σ k·b·bᵀ, dense or sparse like the columns b."""
+    if isinstance(columns, np.ndarray):
+        return columns * stiffnesses @ columns.T
+    return (columns @ sp.diags_array(stiffnesses) @ columns.T).tocsc()
+
+
+def spring_matrix(structure: Structure) -> sp.csc_array:
+    """The supports' part of K."""
+    return assembled(*spring_columns(structure))
+
+
 def stiffness_matrix(structure: Structure, areas: Floats, equilibrium: sp.csr_array) -> sp.csc_array:
-    """K = B diag(E a / l) Bᵀ."""
-    axial = structure.young_modulus * areas / structure.lengths
-    return (equilibrium @ sp.diags_array(axial) @ equilibrium.T).tocsc()
+    """K = B diag(E a / l) Bᵀ, and the springs."""
+    of_bars = assembled(equilibrium, structure.young_modulus * areas / structure.lengths)
+    return of_bars if structure.springs is None else of_bars + spring_matrix(structure)
 
 
 def stress_matrix(structure: Structure, equilibrium: sp.csr_array) -> sp.csr_array:
-    """S = diag(E / l) Bᵀ, so that the stresses are S u."""
+    """S = diag(E / l) Bᵀ, so that the stresses are S u less ``locked_stresses``."""
     return (sp.diags_array(structure.young_modulus / structure.lengths) @ equilibrium.T).tocsr()
+
+
+def locked_stresses(structure: Structure) -> Floats:
+    """(cases, bars): the compression that the misfits would cause if no node gave way."""
+    return structure.misfits * (structure.young_modulus / structure.lengths)
 
 
 def weight_matrix(structure: Structure, case: int) -> sp.csr_array:
@@ -64,11 +96,11 @@ def total_loads(structure: Structure, areas: Floats) -> Floats:
 
 def free_part(structure: Structure, nodal: Floats) -> Floats:
     """(cases, nodes, dim) to (cases, free degrees of freedom)."""
-    return nodal[:, ~structure.fixed]
+    return structure.along_own_axes(nodal)[:, ~structure.fixed]
 
 
 def on_nodes(structure: Structure, free: Floats) -> Floats:
     """(cases, free degrees of freedom) to (cases, nodes, dim), zero at the supports."""
     nodal = np.zeros((len(free), *structure.nodes.shape))
     nodal[:, ~structure.fixed] = free
-    return nodal
+    return structure.along_global_axes(nodal)

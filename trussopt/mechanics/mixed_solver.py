@@ -26,12 +26,12 @@ class MixedSolver(ShiftedSolver):
     def solve(self, loads: Floats) -> Floats:
         return self.without_mechanisms(self.respond(loads.reshape(len(loads), -1))[1]).reshape(loads.shape)
 
-    def respond(self, loads: Floats) -> tuple[Floats, Floats]:
+    def respond(self, loads: Floats, too_long: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """The forces for each column of loads, and displacements that may hold any part of a mechanism."""
-        forces, displacements = self.step(loads)
+        forces, displacements = self.step(loads, np.zeros((len(self._axial), loads.shape[1])) - too_long)
         previous = np.inf
         for _ in range(REFINEMENTS):
-            misfit = self._equilibrium.T @ displacements - forces / self._axial[:, None]
+            misfit = self._equilibrium.T @ displacements - too_long - forces / self._axial[:, None]
             more, further = self.step(loads - self._equilibrium @ forces, misfit)
             if (size := np.abs(self._equilibrium.T @ further).max()) >= previous / 2:
                 break

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from scipy.linalg import LinAlgError, eigh
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from trussopt._arrays import Floats
+from trussopt._arrays import Floats, Mask
 from trussopt.ground.structure import Structure
 from trussopt.limits.base import Matrix, scale_rows
 from trussopt.mechanics.factorisation import SparseFactor
@@ -27,6 +27,7 @@ MOVES = 1e-6  # of the largest motion
 LEAST_STRAIN, LEAST_STRAIN_WITH_MECHANISMS, GREATEST_STRAIN = 1e-13, 1e-5, 1e6
 BRACKET = 4.0  # how closely it is known before the eigenvalues are sought
 GROUND_SPRING = 1e-12  # of a node's bars: holds a mechanism that the forces neither drive nor stiffen
+IDLE, TIE_ROUNDS = 1e-8, 4  # the share of its stiffness that a tie keeps while a mode shortens it
 
 
 class StabilityCheck(NamedTuple):
@@ -45,7 +46,7 @@ def stability(analysis: Analysis, strain: float = 1.0) -> StabilityCheck:
 
 def mechanism_nodes(analysis: Analysis) -> tuple[int, ...]:
     reach = on_nodes(analysis.structure, analysis.model.mechanisms.reach()[None])[0]
-    return tuple(np.flatnonzero(reach.max(axis=1) > MOVES).tolist())
+    return tuple(np.flatnonzero(np.abs(reach).max(axis=1) > MOVES).tolist())
 
 
 def sway_matrix(structure: Structure) -> sp.csr_array:
@@ -56,7 +57,7 @@ def sway_matrix(structure: Structure) -> sp.csr_array:
     columns = np.broadcast_to((dim * structure.bars[:, :, None] + np.arange(dim))[:, None], values.shape)
     starts = 2 * dim * np.arange(count * dim + 1)
     matrix = sp.csr_array((values.ravel(), columns.ravel(), starts), (count * dim, structure.nodes.size))
-    return matrix[:, ~structure.fixed.ravel()]
+    return matrix[:, ~structure.fixed.ravel()] if structure.axes is None else matrix @ structure.freedoms
 
 
 class GlobalBuckling:
@@ -66,11 +67,14 @@ class GlobalBuckling:
     the truss buckles in some other way or not at all.
     """
 
-    def __init__(self, analysis: Analysis, strain: float = 1.0, *, has_mechanisms: bool = False) -> None:
+    def __init__(
+        self, analysis: Analysis, strain: float = 1.0, *, has_mechanisms: bool = False, idle: Mask | None = None
+    ) -> None:
+        """The ``idle`` bars are all but left out."""
         structure = analysis.structure
-        self._analysis, self._strain = analysis, strain
+        self._analysis, self._strain, self._has_mechanisms = analysis, strain, has_mechanisms
         self._least = LEAST_STRAIN_WITH_MECHANISMS if has_mechanisms else LEAST_STRAIN
-        stiffness = stiffness_matrix(structure, analysis.areas, analysis.model.equilibrium)
+        stiffness = stiffness_matrix(structure, _acting(analysis.areas, idle), analysis.model.equilibrium)
         if has_mechanisms:
             axial = structure.young_modulus * analysis.areas / structure.lengths
             at_node = np.bincount(structure.bars.ravel(), np.repeat(axial, 2), len(structure.nodes))
@@ -81,12 +85,44 @@ class GlobalBuckling:
         dense = stiffness.shape[0] <= DENSE_FREEDOMS
         self._direct = dense and not has_mechanisms
         # Where the analysis could not use the factors of K, nor can this.
-        self._mixed = analysis.solver if isinstance(analysis.solver, MixedSolver) and not has_mechanisms else None
+        whole = idle is None and not has_mechanisms
+        self._mixed = analysis.solver if isinstance(analysis.solver, MixedSolver) and whole else None
         self._stiffness: Matrix = stiffness.toarray() if dense else stiffness
         self._sway: Matrix = self.sway.toarray() if dense else self.sway
 
     def modes(self, case: int, count: int = 1) -> tuple[Floats, Floats]:
         """Up to ``count`` lowest load factors, rising, and their shapes as columns with φᵀKφ = 1."""
+        ties = self._analysis.structure.tension_only & (self._analysis.stresses[case] <= 0)
+        return self._one_way_modes(case, count, ties) if ties.any() else self._two_way_modes(case, count)
+
+    def _one_way_modes(self, case: int, count: int, ties: Mask) -> tuple[Floats, Floats]:
+        """A tie without force resists only a mode that stretches it. Modes and acting ties are found in turn."""
+        analysis, bars = self._analysis, self._analysis.structure.bar_count
+        equilibrium, axial = analysis.model.equilibrium, analysis.model.stiffnesses(analysis.areas)[:bars]
+        best = self._two_way_modes(case, count)
+        if not best[1].size:
+            return best
+        shortened = best[1][:, 0] @ equilibrium < 0
+        for idle in (ties & shortened, ties & ~shortened):
+            for _ in range(TIE_ROUNDS):
+                other = GlobalBuckling(analysis, self._strain, has_mechanisms=self._has_mechanisms, idle=idle)
+                factors, shapes = other._two_way_modes(case, count + TIE_ROUNDS)
+                if not shapes.size:
+                    return (factors, shapes) if len(factors) else best
+                shapes = np.hstack([shapes, -shapes])
+                stretch = shapes.T @ equilibrium
+                energy = 1 + ((_acting(axial, ties & (stretch < 0)) - _acting(axial, idle)) * stretch**2).sum(axis=1)
+                factors = np.tile(factors, 2) * (energy := np.maximum(energy, IDLE))
+                softer = np.arange(len(factors)).reshape(2, -1)
+                softer = np.where(factors[softer[0]] <= factors[softer[1]], *softer)
+                order = softer[np.argsort(factors[softer])[:count]]
+                if factors[order[0]] < best[0][0]:
+                    best = factors[order], shapes[:, order] / np.sqrt(energy[order])
+                if np.array_equal(idle, idle := ties & (stretch[order[0]] < 0)):
+                    break
+        return best
+
+    def _two_way_modes(self, case: int, count: int) -> tuple[Floats, Floats]:
         structure, forces = self._analysis.structure, self._analysis.forces[case]
         forces = np.where(np.abs(forces) > NO_FORCE * np.abs(forces).max(initial=0.0), forces, 0.0)
         none = np.empty((self._stiffness.shape[0], 0))
@@ -148,8 +184,7 @@ class GlobalBuckling:
 
     def _eigenpairs_by_flexibility(self, solver: MixedSolver, geometric: Matrix, count: int) -> tuple[Floats, Floats]:
         """The largest ν in −Gφ = νKφ, without adding up K."""
-        analysis, structure = self._analysis, self._analysis.structure
-        equilibrium, axial = analysis.model.equilibrium, structure.young_modulus * analysis.areas / structure.lengths
+        equilibrium, axial = self._analysis.model.restraints, self._analysis.model.stiffnesses(self._analysis.areas)
         stiffness = LinearOperator(geometric.shape, lambda u: equilibrium @ (axial * (u @ equilibrium)), dtype=float)
         inverse = LinearOperator(geometric.shape, lambda f: solver.respond(f.reshape(-1, 1))[1], dtype=float)
         return _largest_eigenpairs(-geometric, stiffness, inverse, count)
@@ -164,6 +199,10 @@ class GlobalBuckling:
             return SparseFactor(matrix).positive_definite
         except LinAlgError:
             return False
+
+
+def _acting(sizes: Floats, idle: Mask | None) -> Floats:
+    return sizes if idle is None else np.where(idle, IDLE, 1.0) * sizes
 
 
 def _largest_eigenpairs(

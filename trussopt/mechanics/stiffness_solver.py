@@ -44,7 +44,7 @@ class ShiftedSolver(ABC):
 
 
 class StiffnessSolver(ShiftedSolver):
-    """By the factors of K itself. ``bars_only`` says that K is that of a truss, with no springs added."""
+    """By the factors of K itself. ``bars_only`` says that K is that of a truss and its supports alone."""
 
     def __init__(self, stiffness: Floats | sp.csc_array, *, bars_only: bool = False) -> None:
         self._stiffness, self.bars_only = stiffness, bars_only

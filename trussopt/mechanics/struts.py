@@ -13,11 +13,33 @@ LEAST_BRACE = 0.01  # of the area of what it braces
 
 def unbraced_nodes(structure: Structure, counted: Mask | None = None) -> Mask:
     """The nodes whose bars and supports leave some direction open. ``counted`` picks among the (bars, 2) ends."""
-    spanned = structure.fixed[:, :, None] * np.eye(structure.dimension)
+    spanned = structure.fixed[:, :, None] * (np.eye(structure.dimension) if structure.axes is None else structure.axes)
+    spanned = spanned.transpose(0, 2, 1) @ spanned
+    if structure.springs is not None:
+        spanned += (structure.springs > 0)[:, :, None] * np.eye(structure.dimension)
     outer = structure.directions[:, :, None] * structure.directions[:, None, :]
-    bar, end = np.nonzero(np.ones(structure.bars.shape, bool) if counted is None else counted)
+    counted, ties = np.ones(structure.bars.shape, bool) if counted is None else counted, structure.tension_only[:, None]
+    bar, end = np.nonzero(counted & ~ties)
     np.add.at(spanned, structure.bars[bar, end], outer[bar])
-    return np.asarray(np.linalg.eigvalsh(spanned)[:, 0] < 1 - np.cos(STRAIGHT))
+    unbraced = np.asarray(np.linalg.eigvalsh(spanned)[:, 0] < 1 - np.cos(STRAIGHT))
+    bar, end = np.nonzero(counted & ties & unbraced[structure.bars])
+    at, pulls = structure.bars[bar, end], structure.directions[bar] * (1 - 2 * end)[:, None]
+    for node in np.unique(at):
+        stiffness, directions = np.linalg.eigh(spanned[node])
+        unbraced[node] = not _pull_every_way(pulls[at == node] @ directions[:, stiffness < 1 - np.cos(STRAIGHT)])
+    return unbraced
+
+
+def _pull_every_way(pulls: Floats) -> bool:
+    """Whether the origin lies well inside the hull of these vectors, as it does for guys all round a mast."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    if pulls.shape[1] == 1:
+        return bool(min(pulls.max(), -pulls.min()) > STRAIGHT)
+    try:
+        return bool(ConvexHull(pulls).equations[:, -1].max() < -STRAIGHT)
+    except QhullError:  # too few, or all in a line or plane
+        return False
 
 
 def with_real_braces(structure: Structure, areas: Floats) -> Floats:

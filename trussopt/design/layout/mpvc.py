@@ -78,7 +78,7 @@ def _stationary_point(
 
 def classify(design: Analysis) -> str:
     """The stationarity of a design among the trusses on its own bars."""
-    program = TrussProgram(design.model, design.model.strut_lengths)
+    program = TrussProgram(design.model, design.model.strut_lengths, design.slack)
     start = program.space.point(design.areas, design.displacements)
     options = {"maxiter": 0, "feasibility_tol": 1e-6, "tol": 1e-5}
     return str(

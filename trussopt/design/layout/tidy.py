@@ -62,9 +62,9 @@ def chains(nodes: Floats, bars: Ints, bar: Ints, node: Ints) -> tuple[Ints, Ints
 def _useful_bars(structure: Structure) -> Mask:
     """All but the dangling bars and the parts without a load, unless they share an area with a bar that stays."""
     required, count = structure.area_min > 0, len(structure.nodes)
-    loaded, useful = structure.loaded.copy(), np.ones(structure.bar_count, bool)
+    loaded, useful = structure.needed.copy(), np.ones(structure.bar_count, bool)
     loaded[structure.bars[required]] = True
-    free = ~loaded & ~structure.fixed.any(axis=1)
+    free = ~loaded & ~structure.supported
     while (loose := (free & (np.bincount(structure.bars[useful].ravel(), minlength=count) == 1))).any():
         useful &= ~loose[structure.bars].any(axis=1)
     links = sp.coo_array((np.ones(useful.sum()), structure.bars[useful].T), (count, count))
@@ -83,7 +83,7 @@ def without(structure: Structure, areas: Floats, dropped: Mask) -> Draft:
 def straighten(site: Site, structure: Structure, areas: Floats) -> Draft:
     """Like bars in line become one where their joints do nothing else, if that bar is allowed."""
     ends, count = structure.bars.ravel(), len(structure.nodes)
-    idle = (np.bincount(ends, minlength=count) == 2) & ~structure.loaded & ~structure.fixed.any(axis=1)
+    idle = (np.bincount(ends, minlength=count) == 2) & ~structure.needed & ~structure.supported
     by_joint = np.argsort(ends, kind="stable")
     slots = by_joint[idle[ends[by_joint]]].reshape(-1, 2)
     bars, joint = slots // 2, ends[slots[:, 0]]
@@ -123,14 +123,14 @@ def merge_joints(site: Site, structure: Structure, areas: Floats, near: float) -
         return structure, areas
     nodes, index = structure.nodes.copy(), np.arange(len(structure.nodes))
     limited = np.isfinite(structure.max_displacement).any(axis=0)
-    ties = np.column_stack([site.membership(nodes), structure.loaded, structure.fixed, limited])
+    ties = np.column_stack([site.membership(nodes), structure.needed, structure.fixed, structure.supported, limited])
     for mirror in site.images(nodes):
         ties = np.hstack([ties, ties[mirror]])
     cluster, target = linked(index, [np.where(index == first, second, -1) for first, second in close]), index.copy()
     for label in np.unique(cluster[close]):
         group = np.flatnonzero(cluster == label)
         anchors = group[(ties[group] == ties[group].any(axis=0)).all(axis=1)]
-        if len(anchors) and structure.loaded[group].sum() < 2:
+        if len(anchors) and structure.needed[group].sum() < 2:
             target[group], nodes[anchors[0]] = anchors[0], nodes[anchors].mean(axis=0)
     if (target == index).all():
         return structure, areas

@@ -20,7 +20,7 @@ def present(areas: Floats) -> Mask:
 
 
 def stresses(pool: Structure, displacements: Floats) -> Floats:
-    return matrices.elongations(pool, displacements) * (pool.young_modulus / pool.lengths)
+    return (matrices.elongations(pool, displacements) - pool.misfits) * (pool.young_modulus / pool.lengths)
 
 
 def areas_in_pool(pool: Structure, design: Analysis) -> Floats:

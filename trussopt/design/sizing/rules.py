@@ -9,6 +9,7 @@ from trussopt.mechanics.struts import with_real_braces
 from trussopt.mechanics.verification import carries_loads, needed_factor
 
 AT_LIMIT = 1 + 1e-9
+MOST_EXTRAPOLATION = 10.0
 
 
 def strengthen(model: ElasticModel, areas: Floats, frozen: Mask | bool = False) -> Analysis:
@@ -17,12 +18,14 @@ def strengthen(model: ElasticModel, areas: Floats, frozen: Mask | bool = False) 
     if any(limit.needs_bracing for limit in model.limits):
         areas = np.where(frozen, areas, with_real_braces(structure, areas))
     design = model.analyse(np.clip(areas, structure.min_if_present, structure.area_max))
-    before = np.inf
+    before, step = np.inf, 1.0
     for _ in range(30):
         # Under self-weight, more area can make things worse.
         if not (carries_loads(design) and AT_LIMIT < (worst := needed_factor(design)) < before):
             break
-        raised = np.minimum(design.areas * np.where(frozen, 1.0, worst), structure.area_max)
+        # Self-weight, springs and imposed strains make the use fall more slowly than the areas rise: go by the last step.
+        step = worst ** np.clip(np.log(step) / np.log(before / worst), 1.0, MOST_EXTRAPOLATION)
+        raised = np.minimum(design.areas * np.where(frozen, 1.0, step), structure.area_max)
         design, before = model.analyse(raised), worst
     return design
 

@@ -90,6 +90,10 @@ def _in_time(
     ground: GroundStructure, cost: Floats | None, gap: float, budget: Budget, on_round: Listener | None
 ) -> tuple[Relaxation, int | None]:
     """With the number of candidates, if known. Given a ``cost``, the program is on the frame's bars as they stand."""
+    if not ground.frame.has_self_weight and not Program.of(ground.frame).loads.any():
+        return _unloaded(Program(ground.frame, cost) if cost is not None else Program.of(_first_bars(ground))), _count(
+            ground
+        )
     # With one load case, finishing is far quicker than making a design of an iterate. Each further case turns that.
     overtime, after_interrupt = (
         time / ground.frame.case_count for time in (budget.remaining, OVERTIME_AFTER_INTERRUPT)
@@ -167,6 +171,12 @@ def _equal_areas(program: Program) -> Outcome:
     return Outcome(program, Solution(areas, forces, dual, True, 0, np.inf, True), 0.0, 0, 0)
 
 
+def _unloaded(program: Program) -> Relaxation:
+    """No force is needed, so the bound is that of the least areas, and any start is as good as another."""
+    outcome = _equal_areas(program)._replace(bound=float(program.cost @ program.lower))
+    return _unfinished(outcome._replace(solution=outcome.solution._replace(areas=np.ones(len(program.cost)))))
+
+
 def _slack(outcome: Outcome) -> Floats:
     return np.clip(1 - gains(outcome.program, outcome.solution.dual) / outcome.program.cost, 0.0, 1.0)
 
@@ -241,6 +251,9 @@ def _holds_elastically(program: Program, areas: Floats, is_vertex: bool) -> bool
         any(not isinstance(limit, Tension | Compression | Compliance) for limit in limits_of(structure))
         or (structure.min_if_present > structure.area_min).any()
         or any(bar_class.sections for bar_class in structure.classes)
+        or structure.tension_only.any()
+        or structure.springs is not None
+        or structure.imposed is not None
     )
     if relaxed_away:
         return False

@@ -2,7 +2,8 @@
 
     minimise c·a   subject to   B qₖ = fₖ + Wₖ a,   −σ⁻a ≤ qₖ ≤ σ⁺a,   Σ l qₖ² / (E a) ≤ Cₖ,   a_min ≤ a ≤ a_max
 
-Every elastic design satisfies it, with its own forces.
+Every elastic design satisfies it, with its own forces. That stays so with springs, which count as rigid supports here,
+and with imposed strains, which change no equation, though a case that has them gets no compliance cap.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ import scipy.sparse as sp
 
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.structure import Structure
+from trussopt.mechanics.matrices import ROUND_OFF
 
 LOOSE_STRESS = 1e3
 """A stress limit so far above the working stress, which is about 1, that it costs next to nothing."""
@@ -57,12 +59,18 @@ def compliance_caps(structure: Structure) -> Floats:
 
     Self-weight loads other nodes too, by amounts that depend on the design, so such cases get no implied cap.
     """
-    loads = np.abs(structure.loads) * ~structure.fixed
+    loads = np.abs(structure.loads) * structure.movable
     implied = (loads * np.where(loads > 0, structure.max_displacement, 0.0)).sum(axis=(1, 2))
     implied[structure.gravity.any(axis=1) | (implied == 0)] = np.inf
     caps, span = np.minimum(structure.max_compliance, implied), np.linalg.norm(np.ptp(structure.nodes, axis=0))
     out_of_reach = (caps > OUT_OF_REACH * loads.sum(axis=(1, 2)) * span) & ~structure.gravity.any(axis=1)
-    return np.where(out_of_reach, np.inf, caps)
+    return np.where(out_of_reach | _has_imposed(structure), np.inf, caps)
+
+
+def _has_imposed(structure: Structure) -> Mask | bool:
+    """Per case, on any bar of the ground structure."""
+    imposed = structure.imposed
+    return imposed is not None and np.any([own.reshape(len(own), -1).any(axis=1) for own in vars(imposed).values()], 0)
 
 
 def stand_in_stress(structure: Structure, caps: Floats) -> Floats:
@@ -155,12 +163,19 @@ class Program:
         """(nodes, dim): the free degrees of freedom of nodes with a bar or a load, one equation each per case."""
         used = self.structure.loaded.copy()
         used[self.structure.bars] = True
-        return used[:, None] & ~self.structure.fixed
+        held, springs, axes = self.structure.fixed, self.structure.springs, self.structure.axes
+        if springs is not None:
+            held = held | (springs > 0 if axes is None else np.einsum("nij,nj->ni", np.abs(axes), springs) > 0)
+        return used[:, None] & ~held
+
+    def on_rows(self, nodal: Floats) -> Floats:
+        """(cases, nodes, dim) to (cases, rows)."""
+        return self.structure.along_own_axes(nodal)[:, self.rows]
 
     @cached_property
     def loads(self) -> Floats:
         """(cases, rows)"""
-        return self.structure.loads[:, self.rows]
+        return self.on_rows(self.structure.loads)
 
     @cached_property
     def equilibrium(self) -> sp.csc_array:
@@ -181,7 +196,7 @@ class Program:
         displacements, compliance = np.zeros(self.structure.loads.shape), np.zeros(len(self.caps))
         displacements[:, self.rows] = on_rows.reshape(self.loads.shape)
         compliance[self.capped] = np.maximum(on_caps, 0.0)
-        return Dual(displacements, compliance)
+        return Dual(self.structure.along_global_axes(displacements), compliance)
 
     def _bar_columns(self, at_first: Floats, at_second: Floats) -> sp.csc_array:
         count, row_count = self.structure.bar_count, int(self.rows.sum())
@@ -189,6 +204,10 @@ class Program:
         row_of[self.rows] = np.arange(row_count)
         rows = row_of[self.structure.bars].reshape(count, 2 * self.structure.dimension)
         values = np.hstack([at_first, at_second])
+        if (axes := self.structure.axes) is not None:
+            ends = values.reshape(count, 2, self.structure.dimension)
+            values = np.einsum("beij,bej->bei", axes[self.structure.bars], ends).reshape(values.shape)
+            values[np.abs(values) < ROUND_OFF * np.abs(values).max(initial=0.0)] = 0.0
         stored = (rows >= 0) & (values != 0)
         starts = np.concatenate([[0], np.cumsum(stored.sum(axis=1))]).astype(np.int32)
         return sp.csc_array((values[stored], rows[stored], starts), (row_count, count))

@@ -91,7 +91,7 @@ def at_fixed_stresses(program: Program, near: Solution, budget: Budget) -> Simpl
     balance = program.equilibrium @ sp.diags_array(stresses) @ structure.spread - program.weight
     rows |= {"A_eq": balance, "b_eq": program.loads[0], "bounds": np.column_stack([program.lower, program.upper])}
     # Taking off the virtual work changes the objective by a constant, and starts the dual simplex near its end.
-    work = balance.T @ near.dual.displacements[0, program.rows]
+    work = balance.T @ program.on_rows(near.dual.displacements)[0]
 
     def simplex(cost: Floats) -> Truss | None:
         corner = _corner(budget, cost - work, **rows)

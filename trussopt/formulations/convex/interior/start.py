@@ -36,7 +36,7 @@ def warm_start(system: System, earlier: System, point: Point, kept: Mask) -> Poi
     x[~new_unknowns] = point.x[old_unknowns]
     if new_unknowns.any():
         x[new_unknowns] = _central_unknowns(program.on_bundles(new_unknowns[: len(program.cost)]), dual, barrier)
-    start = _centred(system, x, dual.displacements[:, program.rows].ravel(), barrier)
+    start = _centred(system, x, program.on_rows(dual.displacements).ravel(), barrier)
     start.s[~new_slacks], start.z[~new_slacks] = point.s[old_slacks], point.z[old_slacks]
     return start
 
