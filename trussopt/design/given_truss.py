@@ -10,7 +10,7 @@ from trussopt.design.given_sections import require_sections
 from trussopt.design.reporting import describe
 from trussopt.design.result import Result
 from trussopt.design.statics import by_statics, with_unit_modulus
-from trussopt.ground.build import build_given, build_ground
+from trussopt.ground.build import build_given, build_ground, is_for_analysis
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.mechanics.analysis import Analysis, analyse
 from trussopt.mechanics.verification import carries_loads, limit_faults
@@ -45,8 +45,7 @@ def _require_precision(problem: Problem, analysis: Analysis) -> None:
 
 def check(problem: Problem) -> GroundStructure:
     """The ground structure, once it is seen that its candidates can carry the loads."""
-    for_analysis = problem.spec.material.young_modulus is None or problem.spec.ground_structure.sections
-    ground = build_given(problem) if for_analysis else build_ground(problem)
+    ground = build_given(problem) if is_for_analysis(problem) else build_ground(problem)
     short = with_unit_modulus(ground.structure(ground.candidates.shortest()))
     if not carries_loads(analyse(short, np.ones(short.bar_count))):
         widest = with_unit_modulus(ground.whole()) if ground.candidates.count <= CHECKED_CANDIDATES else short

@@ -13,6 +13,7 @@ from trussopt.design.scaling import Scale
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.layout import NEARNESS, region_corners
 from trussopt.ground.structure import Structure
+from trussopt.ground.supports import supports_at
 from trussopt.limits.terms import Nodes
 from trussopt.mechanics.crossings import nearest_on_segments
 from trussopt.problem.schema.fields import AXES
@@ -45,7 +46,7 @@ class Site:
         spec = self.spec
         loads = [load for case in spec.load_cases for load in case.loads]
         limited = [entry for kind in self.frame.limits for entry in kind.selections(spec)]
-        named = [place for entry in (*spec.supports, *loads, *limited) for place in self._of(entry)]
+        named = [place for entry in (*spec.supports, *loads, *spec.masses, *limited) for place in self._of(entry)]
         named += [self._box(group.within) for group in spec.groups if group.within is not None]
         return list({(place.ends.tobytes(), place.is_box): place for place in named}.values())
 
@@ -128,15 +129,19 @@ class Site:
         return classes
 
     def with_nodes(self, structure: Structure, points: Floats) -> Structure:
-        """With more nodes, which take the supports and limits of where they lie, and no loads."""
+        """With more nodes, which take the supports and limits of where they lie, and no loads or masses.
+
+        A spring belongs to a node of the ground structure, as more of them would stiffen the support.
+        """
         distances, nearest = KDTree(self.frame.nodes).query(points)
         known = (distances <= self.near) & ~np.isin(nearest, structure.node_ids)
         points = np.where(known[:, None], self.frame.nodes[nearest], points)
-        fixed, limits = np.zeros(points.shape, bool), dict(structure.limits)
-        axes = list(AXES[: structure.dimension])
-        for support in self.spec.supports:
-            fixed |= np.outer(self._selects(support, points), np.isin(axes, support.fix))
         nodes = Nodes(points.shape, lambda selection, _: np.flatnonzero(self._selects(selection, points)))
+        supports, limits, imposed = supports_at(self.spec, nodes), dict(structure.limits), structure.imposed
+        if imposed is not None and supports.settlements is not None:
+            settled = supports.settlements / self.scale.displacement
+            imposed = replace(imposed, settlements=np.hstack([imposed.settlements, settled]))
+        springs = None if self.frame.springs is None else self.frame.springs[nearest] * known[:, None]
         for kind, terms in structure.limits.items():
             if kind.by_node and (added := kind.read(self.spec, nodes)):
                 limits[kind] = replace(
@@ -145,7 +150,11 @@ class Site:
         return replace(
             structure,
             nodes=np.vstack([structure.nodes, points]),
-            fixed=np.vstack([structure.fixed, fixed]),
+            fixed=np.vstack([structure.fixed, supports.fixed]),
+            axes=_extended(structure.axes, supports.axes),
+            springs=_extended(structure.springs, springs),
+            masses=_extended(structure.masses, np.zeros(len(points))),
+            imposed=imposed,
             loads=np.hstack([structure.loads, np.zeros((structure.case_count, *points.shape))]),
             limits=limits,
             node_ids=np.concatenate([structure.node_ids, np.where(known, nearest, -1)]),
@@ -172,6 +181,10 @@ class Site:
 
     def scaled(self, points: Floats) -> Floats:
         return np.round((points - self.scale.origin) / self.scale.length, 12)
+
+
+def _extended(by_node: Floats | None, more: Floats | None) -> Floats | None:
+    return None if by_node is None or more is None else np.concatenate([by_node, more])
 
 
 def pair_keys(bars: Ints, node_count: int) -> Ints:

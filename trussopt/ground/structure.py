@@ -14,6 +14,7 @@ from trussopt.ground.imposed import Imposed
 from trussopt.limits import WholeLimit
 from trussopt.limits.compliance import Compliance
 from trussopt.limits.displacement import Displacement
+from trussopt.limits.frequency import Frequency
 from trussopt.limits.out_of_plane import OutOfPlane
 from trussopt.limits.terms import Terms
 
@@ -230,8 +231,15 @@ class Structure:
         return nodal if self.axes is None else np.einsum("nij,...ni->...nj", self.axes, nodal)
 
     @property
+    def must_be_rigid(self) -> bool:
+        return bool(self.least_load_factor) or Frequency in self.limits
+
+    @property
     def has_self_weight(self) -> bool:
         return bool(self.gravity.any())
+
+    def without_frequency_limits(self) -> Self:
+        return replace(self, limits={kind: terms for kind, terms in self.limits.items() if kind is not Frequency})
 
     def with_bars(self, bars: Ints, bar_class: Ints | None = None, bundle: Ints | None = None) -> Self:
         """The same nodes with other bars: by default ungrouped, and each its own bundle."""

@@ -1,7 +1,7 @@
 """Linear elastic analysis of one structure, for any areas."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from trussopt.mechanics.slack import SlackCase
 from trussopt.mechanics.stability import GlobalBuckling
 from trussopt.mechanics.stiffness_solver import SHIFT, ShiftedSolver, StiffnessSolver
 from trussopt.mechanics.struts import strut_lengths
+from trussopt.mechanics.vibration import lowest_modes
 
 DENSE_ENTRIES = 40_000  # below this size of B, dense algebra is quicker than sparse
 BALANCED, STILL, ROUND_OFF = 1e-9, 1e-7, 1e-14  # of a case's largest load, elongation and displacement
@@ -267,7 +268,8 @@ class Analysis:
     def response(self) -> Response:
         flat = self.stresses.ravel(), self.displacements.ravel(), self.loads.ravel()
         twin = replace(self)  # with no response of its own, so that no cycle keeps the factors alive
-        return Response(self.areas, *flat, self.model.strut_lengths, lambda *which: twin._buckling.modes(*which))
+        modes = lambda *which: twin._buckling.modes(*which), partial(lowest_modes, twin)
+        return Response(self.areas, *flat, self.model.strut_lengths, *modes)
 
     @cached_property
     def _buckling(self) -> GlobalBuckling:

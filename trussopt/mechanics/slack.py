@@ -13,7 +13,7 @@ from trussopt.limits.base import Matrix
 from trussopt.mechanics.matrices import assembled
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 
-# Slack ties first keep this share of their stiffness, which puts a panel that they leave loose in the middle of its play.
+# Slack ties first keep this share of their stiffness, which centres a panel that they leave loose in its play.
 FIRST_GIVE = 1e-7
 BALANCED = 1e-12  # of the largest force
 MOST_STEPS = 60

@@ -25,7 +25,7 @@ def utilisations(analysis: Analysis) -> dict[str, float]:
 def needed_factor(analysis: Analysis) -> float:
     """The factor on all areas that would just meet the limits, were there no self-weight."""
     limits, response = [limit for limit in analysis.model.limits if limit.area_exponent], analysis.response
-    return max((limit.utilisation(response).max(initial=0.0) ** limit.area_exponent for limit in limits), default=0.0)
+    return max((limit.area_factors(response).max(initial=0.0) for limit in limits), default=0.0)
 
 
 def limit_faults(analysis: Analysis) -> list[str]:
@@ -35,7 +35,7 @@ def limit_faults(analysis: Analysis) -> list[str]:
         return ["an area is not positive"]
     if not carries_loads(analysis):
         return ["the bars cannot carry the loads"]
-    if structure.least_load_factor and analysis.model.mechanisms.count:
+    if structure.must_be_rigid and analysis.model.mechanisms.count:
         return ["the truss is a mechanism"]
     found = [
         f"{name} is at {used:.6g} times its limit"

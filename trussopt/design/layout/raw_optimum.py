@@ -43,10 +43,11 @@ class Pool:
 
     @classmethod
     def of(cls, ground: GroundStructure, relaxation: Relaxation) -> Self:
-        known = relaxation.structure
+        """Like stability, frequencies mean nothing while the bars may form a mechanism."""
+        known = relaxation.structure.without_frequency_limits()
         if not known.bar_count < ground.candidates.count <= WHOLE_POOL:
             return cls(known, relaxation.areas, relaxation.slack)
-        whole = ground.whole()
+        whole = ground.whole().without_frequency_limits()
         inside = np.isin(ground.keys(whole.bars), ground.keys(known.bars))  # both are in the same order
         areas, slack = np.zeros(whole.bar_count), np.ones(whole.bar_count)
         areas[inside], slack[inside] = relaxation.areas, relaxation.slack
@@ -67,7 +68,9 @@ def find_raw_optimum(job: Job, budget: Budget, raw: Best, relaxation: Relaxation
     if relaxation.structure.area_min.all():
         _size_every_bar(job, budget, raw, relaxation, thorough)
         return
-    pool, bars = Pool.of(job.ground, relaxation), int(np.count_nonzero(relaxation.areas))
+    if (bars := int(np.count_nonzero(relaxation.areas))) == 0:
+        return  # only masses or springs call for bars, and the search finds those
+    pool = Pool.of(job.ground, relaxation)
     if job.options.start == "uniform":
         working = WorkingSet(pool.structure, np.ones(len(pool.areas), bool))
         raw.offer(*refined(job, budget, working, uniform_areas(working.model), pricing=False, iterations=500))

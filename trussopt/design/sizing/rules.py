@@ -23,7 +23,7 @@ def strengthen(model: ElasticModel, areas: Floats, frozen: Mask | bool = False) 
         # Under self-weight, more area can make things worse.
         if not (carries_loads(design) and AT_LIMIT < (worst := needed_factor(design)) < before):
             break
-        # Self-weight, springs and imposed strains make the use fall more slowly than the areas rise: go by the last step.
+        # Self-weight, springs and imposed strains make the use fall more slowly than the areas rise.
         step = worst ** np.clip(np.log(step) / np.log(before / worst), 1.0, MOST_EXTRAPOLATION)
         raised = np.minimum(design.areas * np.where(frozen, 1.0, step), structure.area_max)
         design, before = model.analyse(raised), worst

@@ -90,10 +90,6 @@ def _in_time(
     ground: GroundStructure, cost: Floats | None, gap: float, budget: Budget, on_round: Listener | None
 ) -> tuple[Relaxation, int | None]:
     """With the number of candidates, if known. Given a ``cost``, the program is on the frame's bars as they stand."""
-    if not ground.frame.has_self_weight and not Program.of(ground.frame).loads.any():
-        return _unloaded(Program(ground.frame, cost) if cost is not None else Program.of(_first_bars(ground))), _count(
-            ground
-        )
     # With one load case, finishing is far quicker than making a design of an iterate. Each further case turns that.
     overtime, after_interrupt = (
         time / ground.frame.case_count for time in (budget.remaining, OVERTIME_AFTER_INTERRUPT)
@@ -169,12 +165,6 @@ def _equal_areas(program: Program) -> Outcome:
     forces = np.zeros((program.structure.case_count, program.structure.bar_count))
     dual = program.dual(np.zeros(program.loads.size), np.zeros(len(program.capped)))
     return Outcome(program, Solution(areas, forces, dual, True, 0, np.inf, True), 0.0, 0, 0)
-
-
-def _unloaded(program: Program) -> Relaxation:
-    """No force is needed, so the bound is that of the least areas, and any start is as good as another."""
-    outcome = _equal_areas(program)._replace(bound=float(program.cost @ program.lower))
-    return _unfinished(outcome._replace(solution=outcome.solution._replace(areas=np.ones(len(program.cost)))))
 
 
 def _slack(outcome: Outcome) -> Floats:
