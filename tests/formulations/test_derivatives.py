@@ -15,12 +15,18 @@ from trussopt.ground.build import build_ground
 from trussopt.mechanics.analysis import ElasticModel
 
 
-@pytest.fixture(params=[5, 11, 35])
+@pytest.fixture(params=[5, 11, 35, -2, -11])
 def model(request):
-    problem = random_problem(request.param)
+    problem = random_problem(abs(request.param))
     problem["limits"] |= {"compliance": 0.01, "buckling": {"coefficient": 0.01}, "displacement": {"max": 0.001}}
     problem["limits"]["area"] = {"min_if_present": 0.05}
     problem["gravity"] = [-1.0] * len(problem["supports"][0]["fix"])
+    if request.param < 0:
+        problem["material"]["thermal_expansion"] = 1e-5
+        dim, size = len(problem["gravity"]), problem["ground_structure"]["grid"]["size"]
+        problem["ground_structure"].pop("symmetry", None)
+        problem["supports"].append({"at": size, "normal": [1, 2, 3][:dim], "spring": {"x": 3e3}})
+        problem["load_cases"][0]["loads"] += [{"temperature": 30}, {"at": size, "displacement": {"y": -1e-3}}]
     ground = build_ground(trussopt.Problem(**problem))
     return ElasticModel(Scale.of(ground).apply(ground).whole())
 
