@@ -64,8 +64,13 @@ def with_actions(problem, seed):
     random, size = np.random.default_rng(seed), problem["ground_structure"]["grid"]["size"]
     axes, corner = "xyz"[: len(size)], [size[0], *[0] * (len(size) - 1)]
     problem["ground_structure"].pop("symmetry", None)
-    roller, spring = {"normal": random.normal(size=len(size)).tolist()}, {"spring": {"y": float(random.uniform(1e3, 1e4))}}
-    problem["supports"] += [{"at": corner} | roller, {"at": size} | spring][random.integers(2) :][: random.integers(1, 3)]
+    roller, spring = (
+        {"normal": random.normal(size=len(size)).tolist()},
+        {"spring": {"y": float(random.uniform(1e3, 1e4))}},
+    )
+    problem["supports"] += [{"at": corner} | roller, {"at": size} | spring][random.integers(2) :][
+        : random.integers(1, 3)
+    ]
     problem["material"]["thermal_expansion"] = 1e-5
     imposed = [{"temperature": 30.0}, {"at": [0] * len(size), "displacement": {axes[-1]: -5e-4, "x": 2e-4}}]
     problem["load_cases"][0]["loads"] += imposed[random.integers(3) :][: random.integers(1, 3)]

@@ -85,6 +85,8 @@ class ElasticModel:
         solver = self.solver(areas)
         displacements, settled = solver.attempt(driving.T)
         analysis = self._stretched(areas, loads, displacements.T, solver)
+        if structure.imposed is not None:  # what is slight beside the push of a stiff bar need not be beside the forces
+            settled = settled and bool((analysis.residuals <= BALANCED).all())
         if not settled and solver.bars_only:
             analysis = self._made_accurate(analysis)
         return self._slackened(analysis) if len(self._ties) else analysis
