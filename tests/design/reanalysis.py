@@ -43,7 +43,10 @@ def assert_holds(problem, design):
         scale, carried = np.abs(load).max(), flat @ (stress * areas) + springs.ravel() * relative
         assert carried @ free == pytest.approx(load.ravel() @ free, abs=TOLERANCE * scale)
         assert design.forces[number] == pytest.approx(stress * areas, abs=10 * TOLERANCE * scale)
-        used = [(stress / tension)[own_tension].max(initial=0), np.vdot(load, relative) / limits.get("compliance", np.inf)]
+        used = [
+            (stress / tension)[own_tension].max(initial=0),
+            np.vdot(load, relative) / limits.get("compliance", np.inf),
+        ]
         if name in limits["stress"].get("cases", [name]):
             used += [(stress / tension).max(), -stress.min() / limits["stress"]["compression"]]
         if "buckling" in limits:
@@ -52,7 +55,9 @@ def assert_holds(problem, design):
         for entry in limits.get("displacement", []):
             if name in entry["cases"]:
                 axes = ["xyz".index(axis) for axis in entry.get("axes", "xyz"[: nodes.shape[1]])]
-                used.append(np.abs((moved * movable)[_select(entry.get("at", {}), nodes)][:, axes]).max() / entry["max"])
+                used.append(
+                    np.abs((moved * movable)[_select(entry.get("at", {}), nodes)][:, axes]).max() / entry["max"]
+                )
         assert max(used) <= 1 + 2 * TOLERANCE
 
     bounds = limits.get("area", {})

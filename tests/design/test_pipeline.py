@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import trussopt
-from tests.design.random_problems import random_problem
+from tests.design.random_problems import random_problem, with_actions
 from tests.design.reanalysis import assert_holds
 from trussopt.design import given_truss, pipeline
 
@@ -33,6 +33,14 @@ def test_random_problems_give_designs_that_hold_above_their_bounds(seed):
     assert_holds(problem, design)
     assert 0 < design.lower_bound <= design.volume
     assert design.mass_lower_bound <= design.mass * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_so_do_those_with_springs_rollers_and_imposed_strains(seed):
+    problem = with_actions(random_problem(seed), seed)
+    design = trussopt.solve(trussopt.Problem(**problem), restarts=0, effort=0.02)
+    assert_holds(problem, design)
+    assert design.lower_bound <= design.volume
 
 
 def test_units_do_not_change_the_design():
