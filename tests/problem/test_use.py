@@ -26,7 +26,9 @@ def forces(problem):
 
 def test_the_catalogue_has_the_published_bar_counts():
     counts = {n: build_ground(Problem(ground_structure={"use": n})).candidates.count for n in catalogue_names()}
-    assert counts == BAR_COUNTS
+    assert counts == BAR_COUNTS | {f"frequency_{n}_bar": n for n in (10, 37, 52, 72)} | {
+        f"shape_{n}_bar": n for n in (18, 25)
+    }
 
 
 def test_own_keys_replace_the_used_ones():
