@@ -61,3 +61,34 @@ groups:
     limits: {area: {choices: [50, 80]}}
 options: {method: Relaxation, gap: 1%, stable: yes, joint_cost: 10 cm, time_limit: null}
 """
+
+SPRUNG = """\
+units: {length: m, force: kN, displacement: mm, stiffness: kN/mm, temperature: degF, output: {frequency: rpm}}
+ground_structure:
+  nodes: [[0, 0], [4, 0], [8, 0], [2, 3], [6, 3]]
+  bars: [[0, 1], [1, 2], [0, 3], [3, 4], [4, 2], [1, 3], [1, 4]]
+  symmetry: {x: 4}
+material: S355
+supports:
+  - {node: 0, fix: [x], spring: {Y: 50}}
+  - {node: 2, normal: [-0.6, 0.8]}
+  - {node: 1, spring: [0, 2000 kN/m]}
+load_cases:
+  - name: snow
+    loads: {along: [[0, 0], [2, 3], [6, 3], [8, 0]], per_length: [0, -2]}
+  - name: strains
+    loads:
+      - {node: 2, displacement: {y: -5}}
+      - {temperature: 90}
+      - {bars: [3, 4], extra_length: 2 mm}
+combinations:
+  - {name: both, factors: {snow: 1.5, strains: 0.6}}
+masses: [{at: {y: 0}, mass: 0.2 t}, {case: snow, factor: 0.3}]
+shape:
+  - {name: depth, min: 1, max: 4, sets: [{node: 3, axis: y}, {node: 4, axis: Y}]}
+  - {name: knee, min: 50 cm, max: 3.5, sets: [{node: 3, axis: x}, {node: 4, axis: x, factor: -1, offset: 8}]}
+limits:
+  stress: 200 MPa
+  frequency: [4, {mode: 2, min: 40 rad/s, max: 30}]
+  area: {min: 1 cm^2}
+"""

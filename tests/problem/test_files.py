@@ -75,7 +75,7 @@ def test_names_stay_as_typed(read, name):
         ("[0, -1500]", "[0, -1, 500]", 17, "expected 2 entries for a 2D structure, got 3"),
         ("[4, 3]]", "[4]]", 3, "expected 2 entries"),
         ("fix: [y]", "fix: [z]", 13, "no z axis"),
-        (", fix: [y]", "", 13, "'fix' is missing"),
+        (", fix: [y]", "", 13, "give fix, normal or spring"),
         ("{node: 0,", "{node: 0, at: [0, 0],", 12, "not both"),
         ("{at: {x: 8}, fix", "{fix", 13, "give one of"),
         (", density: 2.5}", "}\ngravity: [0, -1]", 10, "gravity needs a density"),

@@ -10,18 +10,20 @@ import pint
 import pytest
 from ruamel.yaml import YAML
 
-from tests.problem.samples import PLAIN, RICH
+from tests.problem.samples import PLAIN, RICH, SPRUNG
 from trussopt._errors import InputError
 from trussopt.ground.build import build_ground
 from trussopt.problem import Problem, catalogue_names, json_schema
 from trussopt.problem.library.structures import catalogue_path
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "problem-file.md").read_text(encoding="utf-8")
-EXAMPLES = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
+PAGES = [MANUAL, (Path(__file__).parents[2] / "docs" / "supports-and-strains.md").read_text(encoding="utf-8")]
+BLOCKS = [re.findall(r"```yaml\n(.*?)```", page, re.DOTALL) for page in PAGES]
+EXAMPLES = [(blocks[0], block) for blocks in BLOCKS for block in blocks]
 VALIDATOR = jsonschema.Draft202012Validator(json_schema())
 
 
-@pytest.mark.parametrize("text", [PLAIN, RICH], ids=["plain", "rich"])
+@pytest.mark.parametrize("text", [PLAIN, RICH, SPRUNG], ids=["plain", "rich", "sprung"])
 def test_a_problem_survives_json_and_pickle(read, text):
     problem = read(text)
     again = Problem(**json.loads(json.dumps(problem.to_dict())))
@@ -95,16 +97,16 @@ def test_with_options_keeps_the_others(read):
 
 def test_the_json_schema_accepts_valid_files_and_finds_faults(read):
     jsonschema.Draft202012Validator.check_schema(json_schema())
-    for text in (PLAIN, RICH, *(catalogue_path(name).read_text() for name in catalogue_names())):
+    for text in (PLAIN, RICH, SPRUNG, *(catalogue_path(name).read_text() for name in catalogue_names())):
         VALIDATOR.validate(YAML(typ="safe").load(text))
         VALIDATOR.validate(read(text).to_dict())
     for old, new in (("stress", "stres"), ("[x, y]", "[w]"), ("[0, 1]", "[0, 1, 2]"), ("ground_structure", "name2")):
         assert not VALIDATOR.is_valid(YAML(typ="safe").load(PLAIN.replace(old, new)))
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
-def test_the_manuals_examples_load(read, tmp_path, example):
-    """A fragment replaces the same keys of the first example."""
+@pytest.mark.parametrize(("first", "example"), EXAMPLES, ids=range(len(EXAMPLES)))
+def test_the_manuals_examples_load(read, tmp_path, first, example):
+    """A fragment replaces the same keys of its page's first example."""
     for name, table in re.findall(r"`(\w+\.csv)`[^`]*```csv\n(.*?)```", MANUAL, re.DOTALL):
         (tmp_path / name).write_text(table, encoding="utf-8")
     drawing = ezdxf.new(units=6)
@@ -113,7 +115,7 @@ def test_the_manuals_examples_load(read, tmp_path, example):
     yaml = YAML(typ="safe")
     data = yaml.load(example)
     if "name" not in data:
-        data = yaml.load(EXAMPLES[0]) | data
+        data = yaml.load(first) | data
     VALIDATOR.validate(data)
     problem = read(json.dumps(data))
     assert build_ground(problem).candidates.count > 0

@@ -64,7 +64,7 @@ def test_a_tables_own_ids_are_what_the_problem_refers_to(with_table):
     problem = with_table(text, "id,x,y\n3,0,0\n2,4,0\n1,8,0\n0,4,3\n")
     assert problem.spec.supports[0].node == 0
     assert problem.spec.ground_structure.bars[0] == (3, 2)
-    assert "id 3 is node 0" in problem.warnings[0]
+    assert problem.warnings == ()
     assert Problem(**problem.to_dict()) == problem
 
 

@@ -68,6 +68,7 @@ def test_a_block_gives_plain_numbers_and_output_their_units(read):
         "young_modulus": 210e6,
         "density": 7850,
         "yield_strength": 355e3,
+        "thermal_expansion": 12e-6,
     }
     assert frame.classes[0].tension == pytest.approx([200e3, np.inf, 355e3 / 1.1])
     assert frame.classes[0].area_max == pytest.approx(0.01)

@@ -32,11 +32,15 @@ load_cases:
 # Self-weight:
 # gravity: [0, -9.81 m/s^2]
 
+# Mass that vibrates with the truss: on nodes, or what a load case weighs.
+# masses: [{case: tip load, factor: 0.3}]
+
 # Only the limits given here are checked.
 limits:
   stress: 235 MPa
   # displacement:
   #   - {at: [6, 1.5], axes: [y], max: 20 mm}
+  # frequency: {mode: 1, min: 5 Hz}
   # buckling: {section: tube, diameter_to_wall: 20, safety_factor: 1.5}
 
 # options:

@@ -14,10 +14,10 @@ from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.groups import assign_groups, grouped_candidates, in_some_group
 from trussopt.ground.layout import Layout
 from trussopt.ground.loading import gravities, imposed_actions, nodal_loads
-from trussopt.ground.masses import inertia, read_masses
+from trussopt.ground.masses import inertia, nodal_masses
 from trussopt.ground.node_pairs import PairCandidates, candidate_pairs
 from trussopt.ground.own_sections import own_areas, own_sections
-from trussopt.ground.shape_variables import read_shape
+from trussopt.ground.shape_variables import with_shape
 from trussopt.ground.structure import Structure
 from trussopt.ground.supports import Supports, checked_supports
 from trussopt.ground.symmetry import mirror_maps
@@ -56,12 +56,10 @@ def build_ground(problem: Problem) -> GroundStructure:
         candidates = GridCandidates(layout.nodes, layout.lattice, fully_fixed, layout.domain, max_length)
     bar_class, bundle = assign_groups(layout, bars)
     classes = bar_classes(problem, all_grouped=layout.lists_bars and bool(bar_class.all()))
-    frame, shape = solvable(problem, _frame(layout, supports, bars, classes, bar_class, bundle)), None
-    if problem.spec.shape:
-        shape, nodes = read_shape(layout)
-        frame, layout = replace(frame, nodes=nodes), replace(layout, nodes=nodes)
+    frame = solvable(problem, _frame(layout, supports, bars, classes, bar_class, bundle))
     areas = None if ground.areas is None else np.broadcast_to(ground.areas, len(bars)).copy()
-    return GroundStructure(frame, candidates, layout.domain, mirror_maps(layout, frame), max_length, areas, shape)
+    built = GroundStructure(frame, candidates, layout.domain, mirror_maps(layout, frame), max_length, areas)
+    return with_shape(layout, built) if problem.spec.shape else built
 
 
 def build_given(problem: Problem) -> GroundStructure:
@@ -106,7 +104,7 @@ def _frame(
         least_load_factor=spec.limits.global_buckling or 0.0,
         axes=supports.axes,
         springs=supports.springs,
-        masses=read_masses(layout, loads).under(loads) if spec.masses else None,
+        masses=nodal_masses(layout, loads) if spec.masses else None,
         inertia=inertia(layout.problem),
         imposed=None if supports.settlements is None else imposed_actions(spec, supports.settlements),
     )

@@ -12,8 +12,7 @@ from trussopt.problem.schema.actions import BAR_KINDS
 def check_analysable(problem: Problem, frame: Structure) -> None:
     _check_expansion(problem, frame)
     _check_modes(problem, frame)
-    unloaded = not frame.loads.any() and problem.spec.has_mass  # its frequencies are what is asked
-    if frame.imposed is None and not problem.spec.limits.frequency and not unloaded:
+    if frame.imposed is None and not problem.spec.limits.frequency and not problem.spec.is_unloaded:
         _check_loaded(problem, frame)
 
 

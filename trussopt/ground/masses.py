@@ -22,6 +22,16 @@ class Masses(NamedTuple):
         return np.asarray(self.given + np.einsum("knd,kd->n", loads, self.per_force).clip(min=0))
 
 
+def nodal_masses(layout: Layout, loads: Floats) -> Floats:
+    """(nodes,). A mass is no load, which surprises beside self-weight."""
+    masses = read_masses(layout, loads)
+    if layout.problem.spec.gravity:
+        for node in np.flatnonzero((masses.given > 0) & ~loads.any(axis=(0, 2)))[:1]:
+            message = f"gravity acts on bars only, so the mass on {layout.describe_node(node)} weighs nothing"
+            layout.problem._warn(("masses",), f"{message}; give its weight as a load")
+    return masses.under(loads)
+
+
 def read_masses(layout: Layout, loads: Floats) -> Masses:
     problem, spec = layout.problem, layout.problem.spec
     given, per_force = np.zeros(len(layout.nodes)), np.zeros((len(loads), layout.dimension))

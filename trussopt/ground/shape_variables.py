@@ -1,39 +1,51 @@
 """The problem's shape variables, and the geometry that they start from."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from trussopt._arrays import Floats
+from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.layout import NEAR_MISS, Layout
+from trussopt.ground.moving_loads import moving_loads
 from trussopt.ground.shape import Shape
+from trussopt.ground.symmetry import check_mirrored_shape
 from trussopt.problem.schema.fields import AXES
 
 
-def read_shape(layout: Layout) -> tuple[Shape, Floats]:
-    """The variables, and the nodes at their start: the file's, as far as the links and ranges allow."""
-    variables = layout.problem.spec.shape
-    motions = np.zeros((*layout.nodes.shape, len(variables)))
+def with_shape(layout: Layout, ground: GroundStructure) -> GroundStructure:
+    """With the variables, and the nodes at their start: the file's, as far as the links and ranges allow."""
+    variables, frame = layout.problem.spec.shape, ground.frame
+    motions, offsets = np.zeros((*layout.nodes.shape, len(variables))), layout.nodes.copy()
     for index, variable in enumerate(variables):
         for entry in variable.sets:
             motions[entry.node, AXES.index(entry.axis), index] = entry.factor
+            offsets[entry.node, AXES.index(entry.axis)] = entry.offset
     lower, upper = np.array([(variable.min, variable.max) for variable in variables]).T
     start = np.array([_start(layout, index) for index in range(len(variables))])
-    nodes = np.where(motions.any(axis=2), motions @ start, layout.nodes)
-    _check_lengths(layout, nodes, motions)
-    return Shape(tuple(variable.name for variable in variables), lower, upper, start, motions), nodes
+    frame = replace(frame, nodes=offsets + motions @ start)
+    _check_lengths(layout, frame.nodes, motions)
+    check_mirrored_shape(layout, ground.mirrors, frame.nodes, motions)
+    if loading := moving_loads(layout, frame.loads, np.asarray(motions.any(axis=(1, 2)))):
+        loads, masses = loading.at(frame.nodes)
+        frame = replace(frame, loads=loads, masses=masses)
+    names = tuple(variable.name for variable in variables)
+    return replace(ground, frame=frame, shape=Shape(names, lower, upper, start, motions, loading))
 
 
 def _start(layout: Layout, index: int) -> float:
     """The value that the first of its coordinates has in the file, brought into its range."""
     problem, variable = layout.problem, layout.problem.spec.shape[index]
     drawn = np.array([layout.nodes[entry.node, AXES.index(entry.axis)] for entry in variable.sets])
-    factors = np.array([entry.factor for entry in variable.sets])
-    value, unit = float(drawn[0] / factors[0]), f" {problem.unit('length')}".rstrip()
-    for row in np.flatnonzero(np.abs(drawn - factors * value) > NEAR_MISS * np.abs(drawn) + layout.tolerance)[:1]:
+    factors, offsets = np.array([(entry.factor, entry.offset) for entry in variable.sets]).T
+    value, unit = float((drawn[0] - offsets[0]) / factors[0]), f" {problem.unit('length')}".rstrip()
+    linked = offsets + factors * value
+    for row in np.flatnonzero(np.abs(drawn - linked) > NEAR_MISS * np.abs(drawn) + layout.tolerance)[:1]:
         entry = variable.sets[row]
         problem._warn(
             ("shape", index, "sets", int(row)),
             f"node {entry.node} has {entry.axis} = {drawn[row]:g}{unit}, but linked to node {variable.sets[0].node} "
-            f"it gets {factors[row] * value + 0.0:g}{unit}; check the factor",
+            f"it gets {linked[row]:g}{unit}; check the factor and the offset",
         )
     start = float(np.clip(value, variable.min, variable.max))
     if abs(start - value) > layout.tolerance:

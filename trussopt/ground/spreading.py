@@ -23,7 +23,7 @@ class _Unclear(ValueError):
     """The chosen nodes do not make the edge or face that the load needs."""
 
 
-class _Extent(NamedTuple):
+class Extent(NamedTuple):
     """A loaded edge or face. Its size and centroid are measured on the whole, so that they check the pieces."""
 
     size: float
@@ -32,6 +32,7 @@ class _Extent(NamedTuple):
     carriers: Ints
     points: Floats
     """The carriers' coordinates, moved into a face's plane."""
+    is_face: bool = False
 
 
 class _Stretch(NamedTuple):
@@ -48,10 +49,9 @@ def load_shares(layout: Layout, load: Load, path: KeyPath, warn: Warn) -> tuple[
     chosen = layout.select(load, path)
     if load.kind == "force":
         return chosen, np.ones(len(chosen))
-    if load.kind == "total" and _rank(layout, load, chosen) == 0:
-        return chosen, np.full(len(chosen), 1 / len(chosen))
     try:
-        extent = _face(layout, load, chosen) if _is_face(layout, load, chosen) else _edge(layout, load, chosen)
+        if (extent := load_extent(layout, load, chosen)) is None:
+            return chosen, np.full(len(chosen), 1 / len(chosen))
         shares = share_out(extent.pieces, extent.points, layout.tolerance)
         _check(layout, extent, shares / extent.size)
     except _Unclear as fault:
@@ -62,7 +62,14 @@ def load_shares(layout: Layout, load: Load, path: KeyPath, warn: Warn) -> tuple[
     return extent.carriers[loaded], shares[loaded] / (extent.size if load.kind == "total" else 1.0)
 
 
-def _check(layout: Layout, extent: _Extent, parts: Floats) -> None:
+def load_extent(layout: Layout, load: Load, chosen: Ints) -> Extent | None:
+    """The edge or face that a load is spread over. None for a total on one point."""
+    if load.kind == "total" and _rank(layout, load, chosen) == 0:
+        return None
+    return _face(layout, load, chosen) if _is_face(layout, load, chosen) else _edge(layout, load, chosen)
+
+
+def _check(layout: Layout, extent: Extent, parts: Floats) -> None:
     """Refuse parts that lack the load's total, or its centroid as far as the nodes can have it."""
     target = within_span(extent.points, extent.centroid, layout.tolerance)
     miss = np.linalg.norm(parts @ (extent.points - target))
@@ -70,7 +77,7 @@ def _check(layout: Layout, extent: _Extent, parts: Floats) -> None:
         raise _Unclear("cannot be shared among these nodes with the right total and centroid; give forces on nodes")
 
 
-def _overhang(layout: Layout, load: Load, extent: _Extent, parts: Floats) -> str | None:
+def _overhang(layout: Layout, load: Load, extent: Extent, parts: Floats) -> str | None:
     """What the user should know about a load that reaches beyond its nodes."""
     acting, vector = parts @ extent.points, np.array(getattr(load, load.kind))
     arm = extent.centroid - acting
@@ -113,7 +120,7 @@ def _is_face(layout: Layout, load: Load, chosen: Ints) -> bool:
     return True
 
 
-def _edge(layout: Layout, load: Load, chosen: Ints) -> _Extent:
+def _edge(layout: Layout, load: Load, chosen: Ints) -> Extent:
     nodes = layout.nodes
     if load.along:
         return _line(layout, np.array(load.along))
@@ -154,7 +161,7 @@ def _positions(corners: Floats) -> Floats:
     return np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
 
 
-def _line(layout: Layout, corners: Floats, low: float = -np.inf, high: float = np.inf) -> _Extent:
+def _line(layout: Layout, corners: Floats, low: float = -np.inf, high: float = np.inf) -> Extent:
     """A line from position low to high, carried by the nodes on it."""
     stretches = [
         stretch._replace(first=max(stretch.first, low), last=min(stretch.last, high))
@@ -163,7 +170,7 @@ def _line(layout: Layout, corners: Floats, low: float = -np.inf, high: float = n
     return _walk(layout, corners, stretches)
 
 
-def _walk(layout: Layout, corners: Floats, stretches: list[_Stretch]) -> _Extent:
+def _walk(layout: Layout, corners: Floats, stretches: list[_Stretch]) -> Extent:
     """Cut the stretches at their nodes. A piece beyond the last node overhangs the last two."""
     stretches = [stretch for stretch in stretches if stretch.last - stretch.first > layout.tolerance]
     if not stretches:
@@ -183,7 +190,7 @@ def _walk(layout: Layout, corners: Floats, stretches: list[_Stretch]) -> _Extent
     table = corner_table(np.arange(len(sizes)).repeat(2), around.ravel(), (len(sizes), len(carriers)))
     lengths, middles = _measure(corners, np.array([(stretch.first, stretch.last) for stretch in stretches]))
     centroid = lengths @ middles / lengths.sum()
-    return _Extent(lengths.sum(), centroid, Pieces(sizes, centroids, table), carriers, layout.nodes[carriers])
+    return Extent(lengths.sum(), centroid, Pieces(sizes, centroids, table), carriers, layout.nodes[carriers])
 
 
 def _measure(corners: Floats, spans: Floats) -> tuple[Floats, Floats]:
@@ -223,7 +230,7 @@ def _stretches(layout: Layout, corners: Floats) -> list[_Stretch]:
     ]
 
 
-def _face(layout: Layout, load: Load, chosen: Ints) -> _Extent:
+def _face(layout: Layout, load: Load, chosen: Ints) -> Extent:
     free = _free_axes(layout, load)
     if len(free) == 3 and len(flat := np.flatnonzero(np.ptp(layout.nodes[chosen], axis=0) > layout.tolerance)) == 2:
         free = flat  # a thin slab around one layer of nodes
@@ -253,7 +260,7 @@ def _face(layout: Layout, load: Load, chosen: Ints) -> _Extent:
     sizes, centroids, table = _cut_into_panels(face, mesh, mesh_nodes)
     pieces = Pieces(sizes, origin + centroids @ axes, table)
     centroid = origin + shapely.get_coordinates(face.centroid)[0] @ axes
-    return _Extent(face.area, centroid, pieces, carriers, origin + points @ axes)
+    return Extent(face.area, centroid, pieces, carriers, origin + points @ axes, is_face=True)
 
 
 def _plane_axes(layout: Layout, load: Load, nodes: Ints) -> Floats:

@@ -79,7 +79,7 @@ def _directions(support: Support, dimension: int) -> Floats:
 
 
 def _span(sums: Floats) -> tuple[Mask, Floats]:
-    """From each node's Σ d·dᵀ, orthonormal axes and which of them the directions d span: x, y and z where they serve."""
+    """From each node's Σ d·dᵀ, orthonormal axes (x, y and z if they serve) and which the directions d span."""
     identity = np.eye(sums.shape[1])
     spanned, axes = np.einsum("nii->ni", sums) > _PARALLEL, np.tile(identity, (len(sums), 1, 1))
     askew = np.flatnonzero((sums * (1 - identity)).any(axis=(1, 2)))

@@ -24,6 +24,22 @@ def mirror_maps(layout: Layout, frame: Structure) -> tuple[Ints, ...]:
     return tuple(mirrors)
 
 
+def check_mirrored_shape(layout: Layout, mirrors: tuple[Ints, ...], nodes: Floats, motions: Floats) -> None:
+    """The nodes must stay symmetric whatever values the shape variables take."""
+    symmetry = layout.problem.spec.ground_structure.symmetry
+    planes = [(axis, getattr(own, AXES[axis])) for own in symmetry for axis in own.axes]
+    for mirror, (axis, position) in zip(mirrors, planes, strict=True):
+        apart = ~np.isclose(_reflected(motions, axis, 0.0), motions[mirror], rtol=1e-6, atol=0)
+        misplaced = np.abs(_reflected(nodes, axis, position) - nodes[mirror]) > 2 * layout.tolerance
+        for node, _, variable in np.argwhere((apart | misplaced[:, :, None]) & (motions != 0)):
+            breach = "off the plane" if mirror[node] == node else f"unlike its image, node {mirror[node]}"
+            raise layout.problem.error(
+                ("shape", int(variable)),
+                f"breaks the symmetry in {AXES[axis]} = {position:g}, as it moves node {node} {breach}; "
+                "one variable must set a node and its image alike",
+            )
+
+
 def _reflected(points: Floats, axis: int, position: float) -> Floats:
     images = points.copy()
     images[:, axis] = 2 * position - points[:, axis]

@@ -127,7 +127,7 @@ class _Reading:
             return spec, document.source
         keys = inherited_keys(document) if wanted is None else inherited_keys(document) & wanted
         used, used_source = self.read(level + 1, keys | {GROUND} | ({"groups"} if "material" in keys else set()))
-        self._warn_of_use(level, keys & used.model_fields_set)
+        self._warn_of_use(level, keys & used.model_fields_set, any(own.spring for own in used.supports))
         if document.used.is_result:
             self.warnings += [document.source.describe(*doubt) for doubt in doubts_on_a_result(spec)]
         if document.used.is_drawing:
@@ -140,17 +140,17 @@ class _Reading:
 
         return with_gaps_closed(drawn, distance, self.system.length if self.has_units else "", source, warn)
 
-    def _warn_of_use(self, level: int, taken: set[str]) -> None:
+    def _warn_of_use(self, level: int, taken: set[str], has_springs: bool) -> None:
         document, used = self.chain[level : level + 2]
         own_block, used_block = self.blocks[level : level + 2]
         notes = []
         if level == 0 and own_block is None and used_block is not None:
             notes.append(f"plain numbers are read in the used file's units ({self.system.length}, {self.system.force})")
-        if self.has_units and used_block is None and taken - {"supports"}:
+        if self.has_units and used_block is None and taken - (set() if has_springs else {"supports"}):
             notes.append("the used file has no units block, so its plain numbers are read in this problem's units")
         if self.has_units and used.drawing_unit and self.system.factor(used.drawing_unit, "length") != 1:
             notes.append(f"the drawing is in {used.drawing_unit}, and is converted to {self.system.length}")
-        if document.data.get("load_cases") is not None and (hidden := sorted(taken & {"limits", "groups"})):
+        if document.data.get("load_cases") is not None and (hidden := sorted(taken & {"limits", "groups", "masses"})):
             notes.append(f"the used file's {' and '.join(hidden)} apply, since this file gives none")
         self.warnings += [document.source.describe((GROUND, "use"), note) for note in notes]
 

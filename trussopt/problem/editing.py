@@ -9,6 +9,7 @@ from trussopt.problem.document import Document
 from trussopt.problem.source import GROUND, KeyPath, Source, format_path, quote
 
 _OWN_KEYS = ("format", "name", "units", "options")  # never taken from a used file
+_SHORT_FORMS: dict[str | int, str] = {"material": "name", "frequency": "min", "code": "standard"}
 
 
 def parse_path(text: str) -> KeyPath:
@@ -49,7 +50,8 @@ def replaced(data: Any, path: KeyPath, value: Any, depth: int = 0) -> Any:
             raise InputError(f"{format_path(path)}: {format_path(path[:depth])} is a list; choose an entry, as in [0]")
         return [replaced(data[0], path, value, depth)]
     if not isinstance(data, dict):
-        data = {} if data is None else {"name" if path[depth - 1] == "material" else "max": data}
+        owner = next((step for step in reversed(path[:depth]) if not str(step).isdecimal()), "")
+        data = {} if data is None else {_SHORT_FORMS.get(owner, "max"): data}
     if key in ("x", "y", "z") and key.upper() in data:
         key = key.upper()
     return data | {key: replaced(data.get(key), path, value, depth + 1)}

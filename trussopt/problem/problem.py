@@ -74,6 +74,8 @@ class Problem:
         data = self.spec.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
         if self.spec.ground_structure.sections:  # any areas beside them came from a table, and agree with them
             data[GROUND].pop("areas", None)
+        if self.spec.is_unloaded:  # its idle case was not given, and would outlast loads that are added
+            del data["load_cases"]
         return {"format": FORMAT, "name": self.name, **_without_empty(data)}
 
     def display(self, kind: str) -> tuple[float, str]:

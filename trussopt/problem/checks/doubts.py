@@ -1,6 +1,6 @@
 """Warnings about input that is valid but probably not what was meant."""
 
-from math import hypot
+from math import dist, hypot
 
 from trussopt.problem.checks.consistency import walk
 from trussopt.problem.schema.actions import SPREAD_KINDS, Load
@@ -15,13 +15,20 @@ _USUAL = {  # what real structures have, in a familiar unit
     "density": ("density", "kg/m^3", 20, 25_000),
     "gravity": ("acceleration", "m/s^2", 0.5, 200),
     "stress": ("stress", "MPa", 0.5, 10_000),
+    "thermal_expansion": ("thermal_expansion", "1/K", 1e-8, 3e-4),
+    "temperature": ("temperature", "K", 0, 1000),
 }
 _USUAL_SHAPES = (1e-3, 100)  # I/a² from a thin flat bar to a very thin tube
+_USUAL_MISFIT = 0.02  # of the bar's length: ten times the strain at which steel yields
+_SI_MODULI, _SI_DENSITIES = (1e9, 2e12), (100, 25_000)  # which no other usual units give together
 
 
 def warn_of_doubts(spec: Spec, system: UnitSystem | None, warn: Warn) -> None:
     if system is not None:
         _warn_of_magnitudes(spec, system, warn)
+    elif spec.limits.frequency or spec.masses:
+        _warn_of_plain_masses(spec, warn)
+    _warn_of_misfits(spec, warn)
     _warn_of_outline(spec.ground_structure, warn)
     levels: dict[KeyPath, BarLimits] = {("limits",): spec.limits}
     levels |= {("groups", index, "limits"): group.limits for index, group in enumerate(spec.groups)}
@@ -51,6 +58,31 @@ def doubts_on_a_result(own: Spec) -> list[tuple[KeyPath, str]]:
     return [(paths[0], message) for paths, message in ((indexed, numbering), (spread, reach)) if paths]
 
 
+def is_plainly_si(spec: Spec) -> bool:
+    """Whether plain numbers can only be in metres, newtons and kilograms, and so give frequencies in Hz."""
+    modulus, density = spec.material.young_modulus or 0, spec.material.density or _SI_DENSITIES[0]
+    return _SI_MODULI[0] <= modulus <= _SI_MODULI[1] and _SI_DENSITIES[0] <= density <= _SI_DENSITIES[1]
+
+
+def _warn_of_plain_masses(spec: Spec, warn: Warn) -> None:
+    """Statics holds in any units, so a file in kN and kg or in kips and pounds has served well until now."""
+    if not is_plainly_si(spec):
+        warn(
+            ("limits", "frequency") if spec.limits.frequency else ("masses",),
+            "without units, frequencies are in Hz only if force = mass × length/s², as with m, N, kg or m, kN, t or "
+            "mm, N, t. With kN and kg, or with pounds, they are wrong; add a block like units: {length: m, force: kN}",
+        )
+
+
+def _warn_of_misfits(spec: Spec, warn: Warn) -> None:
+    nodes, bars = spec.ground_structure.nodes or (), spec.ground_structure.bars or ()
+    for _, path, load in spec.loads():
+        if load.extra_length:
+            length, bar = min((dist(*(nodes[end] for end in bars[bar])), bar) for bar in load.bars or range(len(bars)))
+            if (part := abs(load.extra_length) / length) > _USUAL_MISFIT:
+                warn((*path, "extra_length"), f"this is {part:.0%} of the length of bar {bar}; check its unit")
+
+
 def _warn_of_outline(ground: GroundSpec, warn: Warn) -> None:
     if ground.grid and ground.domain and ground.domain.outline:
         spans = [
@@ -68,6 +100,9 @@ def _warn_of_magnitudes(spec: Spec, system: UnitSystem, warn: Warn) -> None:
     for path, part in walk(spec):
         if isinstance(part, Material):
             values += [((*path, key), key, getattr(part, key)) for key in ("young_modulus", "density")]
+            values.append(((*path, "thermal_expansion"), "thermal_expansion", abs(part.thermal_expansion or 0)))
+        if isinstance(part, Load):
+            values.append(((*path, "temperature"), "temperature", abs(part.temperature or 0)))
         if isinstance(part, StressLimit):
             values += [((*path, key), "stress", getattr(part, key)) for key in ("max", "tension", "compression")]
     for path, key, value in values:

@@ -129,18 +129,12 @@ def _with_tables(document: Document) -> Document:
 
 def _with_table(document: Document, key: KeyPath, kind: TableKind, table: Table) -> Document:
     entries: dict[KeyPath, list[Any]] = {key: table.records() if kind is SECTIONS else table.vectors(kind.vector)}
-    warnings, labels = list(table.warnings), dict(document.labels)
+    labels = dict(document.labels)
     for column in ("area", "section") if kind is BARS else ():
         if column in table.columns and document.get((GROUND, f"{column}s")) is None:
             entries[GROUND, f"{column}s"] = table.columns[column]
     if kind is not SECTIONS:
         labels[kind.noun] = table.labels()
-        if labels[kind.noun]:
-            first = next(iter(labels[kind.noun]))
-            warnings.append(
-                f"{table.name}: the problem refers to {kind.noun}s by this table's ids; "
-                f"results count them from 0 in table order, so id {first} is {kind.noun} 0"
-            )
     data, parts = document.data, dict(document.source.parts)
     for path, values in entries.items():
         data, parts[path] = replaced(data, path, values), table.source(path)
@@ -148,7 +142,7 @@ def _with_table(document: Document, key: KeyPath, kind: TableKind, table: Table)
         document,
         data=data,
         source=replace(document.source, parts=parts),
-        warnings=(*document.warnings, *warnings),
+        warnings=(*document.warnings, *table.warnings),
         labels=labels,
         from_tables=document.from_tables | set(entries),
     )

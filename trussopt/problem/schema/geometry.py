@@ -112,11 +112,12 @@ class Selection(Model):
 
 
 class Coordinate(Model):
-    """A coordinate that is a multiple of a shape variable."""
+    """A coordinate that follows a shape variable: offset + factor × variable."""
 
     node: NodeIndex
     axis: Axis
     factor: Number = 1.0
+    offset: Length = 0.0
 
     @model_validator(mode="after")
     def _follows_the_variable(self) -> Self:
