@@ -60,7 +60,8 @@ def _start(layout: Layout, index: int) -> float:
 def _check_lengths(layout: Layout, nodes: Floats, motions: Floats) -> None:
     bars = np.array(layout.problem.spec.ground_structure.bars)
     lengths = np.linalg.norm(nodes[bars[:, 1]] - nodes[bars[:, 0]], axis=1)
-    for bar in np.flatnonzero((lengths <= layout.tolerance) & motions.any(axis=(1, 2))[bars].any(axis=1)):
+    moves = np.asarray(motions.any(axis=(1, 2)))
+    for bar in np.flatnonzero((lengths <= layout.tolerance) & moves[bars].any(axis=1)):
         first, second = bars[bar]
         raise layout.problem.error(
             ("shape", int(motions[bars[bar]].any(axis=(0, 1)).argmax())),

@@ -196,7 +196,8 @@ def _walk(layout: Layout, corners: Floats, stretches: list[_Stretch]) -> Extent:
 def _measure(corners: Floats, spans: Floats) -> tuple[Floats, Floats]:
     """The lengths and centroids of the parts of a line between (parts, 2) positions."""
     positions = _positions(corners)
-    directions = np.diff(corners, axis=0) / np.maximum(np.diff(positions), np.finfo(float).tiny)[:, None]
+    steps = np.diff(corners, axis=0)
+    directions = steps / np.maximum(np.linalg.norm(steps, axis=1), np.finfo(float).tiny)[:, None]
     # (parts, segments): where each part starts and ends on each segment of the line
     starts, ends = (spans[:, [side]].clip(positions[:-1], positions[1:]) - positions[:-1] for side in (0, 1))
     lengths = ends - starts
