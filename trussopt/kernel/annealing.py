@@ -10,6 +10,7 @@ from trussopt.kernel.rows import buckling_row, choose_rows
 from trussopt.kernel.sections import FITS, strength_use
 from trussopt.kernel.stiffness import analyse, lay_out
 from trussopt.kernel.trial import cosine_between, restore, save, tidy
+from trussopt.kernel.vibration import missed_a_mode
 
 START, LAYOUTS, SECTIONS = range(3)
 REPAIRS = 1  # passes that add bars to a trial; more seldom repay their analyses
@@ -117,8 +118,10 @@ def _change_sections(arena: Arena, bench: Bench, ceiling: float) -> float:
         if arena.bundles[bench.parts[place].bundle].stocked:
             use = max(use, strength_use(arena, bench, bench.parts[place], bench.parts[place].option))
     use += rule_excess(arena, bench)
-    if price * use <= ceiling and arena.rules[0].stable:
+    if price * use <= ceiling and arena.rules[0].buckling_factor:
         use = max(use, buckling_row(arena, bench))
+    if price * use <= ceiling and len(arena.modes) and missed_a_mode(arena, bench):
+        return inf
     if use <= FITS and price < bench.heads[FIRST_ELITE].price:
         save(bench, FIRST_ELITE, price)
     return price * use

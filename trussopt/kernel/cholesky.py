@@ -2,6 +2,8 @@
 
 A pivot that vanishes marks a mechanism. Its freedom is then held like a supported one, by an inverse pivot of 0,
 which does no harm if no load works on it. A plane truss is held along z.
+
+All vectors are along x, y and z. At an inclined support, K and the loads lose their parts in the held directions.
 """
 
 from math import sqrt
@@ -11,7 +13,7 @@ from trussopt.kernel.data import Bench, Records, kernel
 
 Triple = tuple[float, float, float]
 
-ELASTIC, LOADED = 0, 1  # which factorisation: of K, or of K with the geometric stiffness
+ELASTIC, LOADED = 0, 1  # which factorisation: of K, or of K less what compression or inertia takes
 DEAD_PIVOT = 1e-10  # of the stiffness of the joint's bars
 UNCARRIED = 1e-8  # where the loads are about 1
 
@@ -80,9 +82,44 @@ def assemble(bench: Bench, which: int, pushes: Floats) -> None:
 
 
 @kernel
+def _project(values: Floats, start: int, step: int, held: Floats) -> None:
+    own = values[start], values[start + step], values[start + 2 * step]
+    for axis in range(3):
+        values[start + axis * step] -= dot(triple(held, 3 * axis), own)
+
+
+@kernel
+def _along_supports(bench: Bench, vector: Floats) -> None:
+    for index in range(bench.state[0].supports):
+        _project(vector, 3 * bench.supports[index].row, 1, bench.supports[index].held)
+
+
+@kernel
+def _add_supports(bench: Bench, which: int) -> None:
+    state, blocks = bench.state[0], bench.factors[which]
+    for index in range(state.supports):
+        support = bench.supports[index]
+        row = bench.block_rows[support.row]
+        diagonal = blocks[row.offset + support.row].entries
+        for axis in range(3):
+            diagonal[4 * axis] += support.springs[axis]
+        for other in range(row.first, state.width // 3 if support.inclined else 0):
+            for axis in range(3):
+                if other <= support.row:
+                    _project(blocks[row.offset + other].entries, axis, 3, support.held)
+            for axis in range(3):
+                if bench.block_rows[other].first <= support.row <= other:
+                    _project(blocks[bench.block_rows[other].offset + support.row].entries, 3 * axis, 1, support.held)
+        for entry in range(9):
+            diagonal[entry] += (row.scale if row.scale else 1.0) * support.held[entry]
+    state.work += 3 * state.supports * state.width
+
+
+@kernel
 def factorise(bench: Bench, which: int) -> int:
     """Returns the number of dead pivots."""
     blocks, pivots, dead, products = bench.factors[which], bench.pivots[which], 0, 0
+    _add_supports(bench, which)
     for index in range(bench.state[0].width // 3):
         row = bench.block_rows[index]
         for column in range(row.first, index + 1):
@@ -141,6 +178,7 @@ def _substitute_back(bench: Bench, which: int, vector: Floats, last: int) -> Non
 def solve(bench: Bench, vector: Floats) -> int:
     """Loads become displacements. Returns a dead freedom whose mechanism they drive, or -1."""
     state, blocks, pivots, driven = bench.state[0], bench.factors[ELASTIC], bench.pivots[ELASTIC], -1
+    _along_supports(bench, vector)
     for index in range(state.width // 3):
         row, total = bench.block_rows[index], triple(vector, 3 * index)
         for column in range(row.first, index):
@@ -167,3 +205,4 @@ def soft_motion(bench: Bench, which: int, freedom: int, motion: Floats) -> None:
         motion[index] = -bench.factors[which, row.offset + index // 3].entries[3 * axis + index % 3] if inside else 0.0
     _substitute_back(bench, which, motion, freedom // 3)
     motion[freedom] = 1.0
+    _along_supports(bench, motion)

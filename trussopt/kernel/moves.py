@@ -21,7 +21,7 @@ def _any_bar(arena: Arena, bench: Bench) -> tuple[int, int]:
 
 @kernel
 def _can_hold(arena: Arena, bench: Bench, node: int) -> bool:
-    return bench.joints[node].degree > 0 or arena.nodes[node].pinned > 0
+    return bench.joints[node].degree > 0 or arena.nodes[node].pinned > 0 or arena.nodes[node].support >= 0
 
 
 @kernel
@@ -147,7 +147,7 @@ def make_move(arena: Arena, bench: Bench) -> None:
     state = bench.state[0]
     pair, end = _any_bar(arena, bench)
     other, area, draw = far_end(arena, pair, end), area_of(arena, bench, pair), uniform(state)
-    if draw >= SWAP and arena.nodes[end].loaded:
+    if draw >= SWAP and arena.nodes[end].needed:
         end, other = other, end
     if draw < ADD:
         _join_to_any(arena, bench, end, area * uniform(state))
@@ -165,7 +165,7 @@ def make_move(arena: Arena, bench: Bench) -> None:
         node = _step_from(arena, bench, end)
         _hand_over(arena, bench, end, node, 0.5)
         put(arena, bench, pair_between(arena, end, node), area)
-    elif draw < COPY or arena.nodes[end].loaded:
+    elif draw < COPY or arena.nodes[end].needed:
         if arena.lattice.size:
             _copy_bays(arena, bench, pair)
     elif draw < FOLD:  # a joint into its neighbour

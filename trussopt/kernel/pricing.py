@@ -4,19 +4,26 @@ Each step analyses the truss and gives every part the least size for its forces.
 raise some areas, in the cheapest way. A trial is given up as soon as it is clearly too dear.
 """
 
-from math import inf, sqrt
+from math import inf
 
-from trussopt.kernel.data import BEST_PULL, BEST_PUSH, PULL, PUSH, Arena, Bench, Records, kernel
+from trussopt.kernel.data import BEST_PULL, BEST_PUSH, LOST, PULL, PUSH, Arena, Bench, Records, kernel
 from trussopt.kernel.rows import buckling_row, choose_rows, fill_row
 from trussopt.kernel.runs import find_chords, join_struts, sideways_excess
 from trussopt.kernel.sections import FITS, count_sections, keep_to_few, level_chords, strength_use
+from trussopt.kernel.stiffening import meet_rows, round_to_stock, row_use
 from trussopt.kernel.stiffness import analyse
+from trussopt.kernel.vibration import missed_a_mode
 
 STEPS, FREE_STEPS = 14, 5  # after the free ones, stock sections only grow, so that they cannot cycle
 SETTLED = 3e-4
 HOPE = 0.2  # in parts: what later steps may save on a redundant truss; it halves with each one
 LEAST_HOPE = 0.002  # of the price: what they may save on any
 BROKEN = 3.0  # the price of a truss that breaks a limit, as a multiple
+NEARLY, NEAR_COST = (
+    1.002,
+    20.0,
+)  # a use that exact sizing will mend where scaling cannot, and the price of each part of it
+TRUSTED_GROWTH = 1.3  # of a bar against imposed strains: beyond it, the others would feel it
 BUCKLING_MARGIN = 1.02  # since another mode may be next
 
 
@@ -50,122 +57,6 @@ def _size_for_forces(arena: Arena, bench: Bench, part: Records) -> float:
         use = strength_use(arena, bench, part, option)
     part.need_option, part.need = option, sizes[option]
     return use - 1 if use > FITS else 0.0
-
-
-@kernel
-def _row_use(bench: Bench, row: int) -> float:
-    use = 0.0
-    for place in range(bench.state[0].parts):
-        use += bench.flexibility[row, place] / bench.parts[place].need
-    return use
-
-
-@kernel
-def _meet_row(arena: Arena, bench: Bench, number: int) -> bool:
-    """Newton's method on one row's multiplier, within a bracket. Says whether it was right already."""
-    row, count, low, high = bench.rows[number], bench.state[0].parts, 0.0, inf
-    change, unbounded = 0.0, 0.0
-    for step in range(16):
-        use, slope = 0.0, 0.0
-        for place in range(count):
-            part, own = bench.parts[place], bench.flexibility[number, place]
-            bundle = arena.bundles[part.bundle]
-            part.drive += change * own
-            ideal = sqrt(max(part.drive, 0.0) / bundle.cost)
-            part.need = min(max(ideal, bench.flexibility[len(bench.rows), place]), bundle.most)
-            use += own / part.need
-            if part.need == ideal:
-                slope += own**2 / (2 * part.drive * ideal)
-            if step == 0 and own > 0:
-                unbounded += sqrt(own * bundle.cost)
-        bench.state[0].work += 10 * count
-        if abs(use - 1) < 2e-4 or (use < 1 and row.multiplier == 0):
-            return step == 0
-        if use > 1:
-            low = row.multiplier
-        else:
-            high = row.multiplier
-        wanted = max(row.multiplier + (use - 1) / slope, 0.0) if slope > 0 else -1.0
-        # The areas that are free to change grow like the root of the multiplier, if no other row drives them.
-        free = 2 * row.multiplier * slope
-        if free > 2 * abs(use - 1):
-            wanted = row.multiplier * (free / (free + 1 - use)) ** 2
-        if not (low < wanted < high or wanted == low == 0 and high == row.multiplier):
-            wanted = (low + high) / 2 if high < inf else max(4 * low, unbounded**2 / 2)
-        change, row.multiplier = wanted - row.multiplier, wanted
-    row.multiplier -= change
-    return False
-
-
-@kernel
-def _meet_rows(arena: Arena, bench: Bench, count: int) -> None:
-    """Raise the parts' ``need`` from their least areas, in the row after the last: area = √(Σ λ·flexibility / cost)."""
-    for number in range(count):
-        bench.rows[number].multiplier = 0.0
-    for place in range(bench.state[0].parts):
-        bench.parts[place].drive = 0.0
-    for _ in range(6 if count > 1 else 1):
-        settled = True
-        for number in range(count):
-            settled &= _meet_row(arena, bench, number)
-        if settled:
-            break
-
-
-@kernel
-def next_option(arena: Arena, bench: Bench, part: Records, option: int, way: int) -> int:
-    """The next larger or smaller section that takes the part's forces, or -1."""
-    bundle = arena.bundles[part.bundle]
-    option += way
-    while part.need_option <= option < bundle.options:
-        if strength_use(arena, bench, part, option) <= FITS:
-            return option
-        option += way
-    return -1
-
-
-@kernel
-def _round_to_stock(arena: Arena, bench: Bench, count: int) -> None:
-    """Round down, step up where that mends most for its cost, and then step down wherever there is room."""
-    state = bench.state[0]
-    for place in range(state.parts):
-        part = bench.parts[place]
-        bundle, part.option = arena.bundles[part.bundle], part.need_option
-        while bundle.stocked:
-            part.drive = larger = next_option(arena, bench, part, part.option, 1)
-            if larger < 0 or arena.sizes[bundle.kind, larger] > part.need:
-                part.need = arena.sizes[bundle.kind, part.option]
-                break
-            part.option = larger
-    for way in (1, -1):
-        for _ in range(2 * state.parts):
-            worst, best, best_place, best_option = 0.0, 0.0, -1, 0
-            for number in range(count):
-                bench.rows[number].use = _row_use(bench, number) - 1
-                worst = max(worst, bench.rows[number].use)
-            for place in range(state.parts if (worst > 0) == (way > 0) else 0):
-                part = bench.parts[place]
-                bundle = arena.bundles[part.bundle]
-                if not bundle.stocked:
-                    continue
-                option = int(part.drive) if way > 0 else next_option(arena, bench, part, part.option, way)
-                if option < 0:
-                    continue
-                area, mended = arena.sizes[bundle.kind, option], 0.0
-                for number in range(count):
-                    excess = bench.rows[number].use
-                    after = excess + bench.flexibility[number, place] * (1 / area - 1 / part.need)
-                    mended += max(excess, 0.0) - max(after, 0.0)
-                cost = bundle.cost * (area - part.need)
-                merit = mended / (cost + 1e-300) if way > 0 else (-cost if mended == 0 else 0.0)
-                if merit > best:
-                    best, best_place, best_option = merit, place, option
-            state.work += state.parts * (6 + 6 * count)
-            if best_place < 0:
-                break
-            part = bench.parts[best_place]
-            part.option, part.need = best_option, arena.sizes[arena.bundles[part.bundle].kind, best_option]
-            part.drive = next_option(arena, bench, part, best_option, 1)
 
 
 @kernel
@@ -216,15 +107,40 @@ def rule_excess(arena: Arena, bench: Bench) -> float:
 
 
 @kernel
-def _size_for_strength(arena: Arena, bench: Bench, only_grow: bool) -> tuple[float, float]:
-    """Sets every ``need``. Returns the cost of the present sizes once the continuous ones hold, and their excess."""
-    state, price, excess = bench.state[0], 0.0, rule_excess(arena, bench)
+def _outgrow_locked_forces(arena: Arena, bench: Bench, part: Records) -> float:
+    """Locked forces grow with the part, so it needs more. Returns the factor on its area if that is in doubt, or 0."""
+    bundle, share, wanted = arena.bundles[part.bundle], 0.0, part.need / part.area
+    for index in range(part.start, part.stop if wanted > FITS else 0):
+        for group in range(bench.extremes.shape[1]):
+            for side in range(2):
+                strength = arena.strength[bench.bars[index].table, group, part.need_option, side]
+                if strength > 0:
+                    share = max(share, min(bench.locked[index, side], bench.extremes[index, group, side]) / strength)
+    if share < 1e-6:
+        return 0.0
+    growth = wanted * (1 - share) / (1 - share * wanted) if share * wanted < 1 else inf
+    if not bundle.stocked:
+        # The least excess may be all that is left of a slow approach, as of a strut to its buckling load.
+        part.need = min(part.area * min(growth, wanted**4, TRUSTED_GROWTH * wanted), bundle.most)
+    return wanted if bundle.stocked or (wanted > NEARLY and growth > TRUSTED_GROWTH) else 0.0
+
+
+@kernel
+def _size_for_strength(arena: Arena, bench: Bench, only_grow: bool) -> tuple[float, float, float]:
+    """Sets every ``need``. Returns the cost of the present sizes once the continuous ones hold, and their excess.
+
+    Last comes the worst use that more area may not mend, or 0.
+    """
+    state, price, excess, lost = bench.state[0], 0.0, rule_excess(arena, bench), 0.0
     for place in range(state.parts):
         part = bench.parts[place]
         stocked = arena.bundles[part.bundle].stocked
         if stocked and only_grow:
             part.floor = max(part.floor, part.area)
-        excess += _size_for_forces(arena, bench, part)
+        short = _size_for_forces(arena, bench, part)
+        excess += short
+        if len(arena.misfits):
+            lost = max(lost, _outgrow_locked_forces(arena, bench, part), 1 + short if short else 0.0)
         if stocked and part.option != part.need_option and strength_use(arena, bench, part, part.option) > FITS:
             excess += 0.01
         part.tried_option, part.option = part.option, part.need_option
@@ -236,7 +152,22 @@ def _size_for_strength(arena: Arena, bench: Bench, only_grow: bool) -> tuple[flo
         bench.flexibility[len(bench.rows), place] = part.need
         price += bundle.cost * (part.area if bundle.stocked else max(part.area, part.need))
     state.work += 25 * state.bars * bench.extremes.shape[1]
-    return price, excess
+    return price, excess, lost
+
+
+@kernel
+def _scaling(bench: Bench, count: int) -> tuple[float, float]:
+    """The factor on the price that meets all rows, and the worst use among those that no factor meets, or 0."""
+    factor, lost = 1.0, 0.0
+    for number in range(count):
+        row, use = bench.rows[number], abs(bench.rows[number].use)
+        if row.factor < inf:
+            factor = max(factor, row.factor)
+        elif use < NEARLY:
+            factor = max(factor, 1 + NEAR_COST * (use - 1))
+        else:
+            lost = max(lost, use)
+    return factor, lost
 
 
 @kernel
@@ -246,7 +177,7 @@ def _raise_against_buckling(arena: Arena, bench: Bench) -> None:
     for place in range(bench.state[0].parts):
         bench.flexibility[0, place] *= BUCKLING_MARGIN
         least[place] = bench.parts[place].need
-    _meet_rows(arena, bench, 1)
+    meet_rows(arena, bench, 1)
     for place in range(bench.state[0].parts):
         part = bench.parts[place]
         if part.need > least[place]:
@@ -260,20 +191,22 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
     """The price, and the freedom of a mechanism that must go or -1. Up to the ceiling, the parts have their sizes."""
     state, rules, stocked = bench.state[0], arena.rules[0], _begin(arena, bench)
     least, best, hope, step, last_step = bench.flexibility[len(bench.rows)], inf, HOPE / state.parts, 0, STEPS
+    if len(arena.modes) or len(arena.misfits):
+        last_step = 2 * STEPS
     while step < last_step:
         mechanism = analyse(arena, bench)
         if mechanism >= 0:
             return (inf, mechanism) if step == 0 else (best, -1)
         if step == 0:
             find_runs(arena, bench)
-        price, excess = _size_for_strength(arena, bench, step >= FREE_STEPS)
+        price, excess, lost = _size_for_strength(arena, bench, step >= FREE_STEPS)
         hopeless = ceiling * (1 + (hope if state.bars > state.freedoms - state.dead else LEAST_HOPE))
         count = choose_rows(arena, bench) if _needed_cost(arena, bench) <= hopeless else 0
         use = abs(bench.rows[0].use) if count else 0.0
         for number in range(count):
             fill_row(arena, bench, number)
             if number == 0 or number == count - 1:
-                _meet_rows(arena, bench, number + 1)
+                meet_rows(arena, bench, number + 1)
                 if _needed_cost(arena, bench) > hopeless:
                     break
         cost = _needed_cost(arena, bench)
@@ -282,22 +215,27 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
                 return min(best, cost), -1
             break
         if count and stocked:
-            _round_to_stock(arena, bench, count)
+            round_to_stock(arena, bench, count)
         if count and rules.constant_chords:
             level_chords(arena, bench)
         if rules.most_sections:
             keep_to_few(arena, bench)
         cost = _needed_cost(arena, bench)
-        if use > FITS and (stocked or _row_use(bench, 0) > 1.01):
+        factor, unmet = _scaling(bench, count)
+        if use > FITS and (stocked or row_use(bench, 0) > 1.01):
             excess += use - 1
-        price *= max(use, 1.0) * (BROKEN * (1 + excess) if excess else 1.0)
-        settled = cost > price * (1 - SETTLED) or step == last_step - 1
-        if rules.stable and price < min(best, ceiling):
+        price *= factor * (BROKEN * (1 + excess) if excess else 1.0)
+        if lost or unmet:
+            price = LOST * max(lost, unmet)
+        settled, missed = cost > price * (1 - SETTLED) or step == last_step - 1, False
+        if len(arena.modes) and price < min(best, ceiling) and missed_a_mode(arena, bench):
+            price, settled, missed = inf, False, True
+        if rules.buckling_factor and price < min(best, ceiling):
             buckling = buckling_row(arena, bench)
             if buckling:
                 _raise_against_buckling(arena, bench)
                 price, settled, last_step = price * BROKEN * buckling, False, 2 * STEPS
-        unchanged = True
+        unchanged = not missed
         for place in range(state.parts):
             part = bench.parts[place]
             if price < best:

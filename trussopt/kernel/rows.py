@@ -1,15 +1,29 @@
-"""Limits on the whole truss, each as a row: while the forces stay, its use is Σ flexibility / area over the parts."""
+"""Limits on the whole truss, each as a row: while the forces stay, its use is Σ flexibility / area over the parts.
 
-from math import sqrt
+Springs and imposed strains add a constant to that, and a frequency also a term for the parts' mass.
+"""
+
+from math import inf, sqrt
 
 from trussopt._arrays import Floats
 from trussopt.kernel.cholesky import LOADED, assemble, dot, factorise, next_dead, soft_motion, solve
 from trussopt.kernel.data import PUSH, ROWS, Arena, Bench, kernel
-from trussopt.kernel.stiffness import add_to, apart, case_forces, clear, elongation, without_mechanisms
+from trussopt.kernel.stiffness import (
+    add_pull,
+    add_to,
+    apart,
+    case_forces,
+    clear,
+    elongation,
+    spring_work,
+    without_mechanisms,
+)
+from trussopt.kernel.vibration import LEAST_FREQUENCY, MOST_FREQUENCY, fill_mode_row, find_modes
 
 COMPLIANCE = -1  # in place of a freedom
 IN_SIGHT = 0.7  # of the worst use: a limit that is used less is left to a later step
 MODE_STEPS = 6
+REACH = 1e3  # of the price: a row whose multiplier would be more cannot be met
 
 
 @kernel
@@ -25,7 +39,8 @@ def _enter(bench: Bench, count: int, case: int, freedom: int, use: float) -> int
     place = count
     while place > 0 and abs(bench.rows[place - 1].use) < abs(use) * (1 - 1e-9):
         place -= 1
-    if place == ROWS or (place > 0 and abs(bench.rows[place - 1].use) < abs(use) * (1 + 1e-9)):
+    repeats = place > 0 and abs(bench.rows[place - 1].use) < abs(use) * (1 + 1e-9)
+    if place == ROWS or (repeats and freedom >= COMPLIANCE):
         return count
     for index in range(min(count, ROWS - 1), place, -1):
         row, before = bench.rows[index], bench.rows[index - 1]
@@ -36,16 +51,47 @@ def _enter(bench: Bench, count: int, case: int, freedom: int, use: float) -> int
 
 
 @kernel
-def choose_rows(arena: Arena, bench: Bench) -> int:
-    """The most used limits on displacement and compliance. Returns their number."""
-    state, count, worst = bench.state[0], 0, 1e-9
+def _is_proportional(arena: Arena, bench: Bench) -> bool:
+    """Whether twice the areas give half the displacements."""
+    return bench.state[0].supports == 0 and len(arena.misfits) == 0
+
+
+@kernel
+def _work_of_loads(arena: Arena, bench: Bench, case: int) -> float:
+    state, work = bench.state[0], 0.0
     forces, moved = bench.forces[-1, : state.bars], bench.vectors[0, : state.width + 3]
+    case_forces(arena, bench, case, forces)
+    if _is_proportional(arena, bench):
+        for index in range(state.bars):
+            work += forces[index] ** 2 / bench.bars[index].stiffness
+        return work
+    _case_displacements(arena, bench, case, moved)
+    for index in range(state.bars):
+        work += forces[index] * elongation(bench.bars[index], moved)
+    return max(work + spring_work(bench, moved, moved), 0.0)
+
+
+@kernel
+def _enter_modes(arena: Arena, bench: Bench, count: int) -> int:
+    """Even those far from their limits, since nothing else may keep the bars that they strain from shrinking."""
+    find_modes(arena, bench)
+    for mode in range(len(arena.modes)):
+        limits, slowness = arena.modes[mode], bench.slowness[mode]
+        if limits.least * slowness > 1e-9:
+            count = _enter(bench, count, mode, LEAST_FREQUENCY, limits.least * slowness)
+        if limits.most < inf:
+            count = _enter(bench, count, mode, MOST_FREQUENCY, 1 / max(limits.most * slowness, 1e-6))
+    return count
+
+
+@kernel
+def choose_rows(arena: Arena, bench: Bench) -> int:
+    """The most used limits on displacement, compliance and frequency. Returns their number."""
+    state, count, worst = bench.state[0], 0, 1e-9
+    moved = bench.vectors[0, : state.width + 3]
     for case in range(len(arena.cases)):
         if arena.cases[case].per_compliance:
-            case_forces(arena, bench, case, forces)
-            work = 0.0
-            for index in range(state.bars):
-                work += forces[index] ** 2 / bench.bars[index].stiffness
+            work = _work_of_loads(arena, bench, case)
             count = _enter(bench, count, case, COMPLIANCE, work * arena.cases[case].per_compliance)
         if arena.cases[case].limits_movement:
             _case_displacements(arena, bench, case, moved)
@@ -56,16 +102,56 @@ def choose_rows(arena: Arena, bench: Bench) -> int:
             state.work += 3 * state.width
     while count and abs(bench.rows[count - 1].use) < IN_SIGHT * min(abs(bench.rows[0].use), 1.0):
         count -= 1
-    return count
+    return _enter_modes(arena, bench, count) if len(arena.modes) else count
+
+
+@kernel
+def _respond_to_loads_alone(bench: Bench, forces: Floats, moved: Floats) -> None:
+    """A case's displacements lose what the imposed strains add. Its loads are what bars and springs balance."""
+    state, loads = bench.state[0], bench.vectors[2, : len(moved)]
+    clear(loads)
+    for index in range(state.bars):
+        add_pull(bench.bars[index], forces[index], loads)
+    for index in range(state.supports):
+        support = bench.supports[index]
+        for axis in range(3):
+            loads[3 * support.row + axis] += support.springs[axis] * moved[3 * support.row + axis]
+    solve(bench, loads)
+    clear(moved)
+    add_to(moved, 1.0, loads)
 
 
 @kernel
 def fill_row(arena: Arena, bench: Bench, number: int) -> None:
-    """By virtual work."""
+    state, row = bench.state[0], bench.rows[number]
+    row.constant, row.factor, row.reach = 0.0, abs(row.use), 0.0
+    if row.freedom < COMPLIANCE:
+        fill_mode_row(arena, bench, number)
+    else:
+        _fill_by_virtual_work(arena, bench, number)
+        if _is_proportional(arena, bench):
+            return
+        row.constant = abs(row.use)
+        for place in range(state.parts):
+            row.constant -= bench.flexibility[number, place] / bench.parts[place].area
+            bench.weights[number, place] = 0.0
+        row.factor = (abs(row.use) - row.constant) / (1 - row.constant) if row.constant < 1 else inf
+    if abs(row.use) <= 1:
+        row.factor = 1.0
+    for place in range(state.parts):
+        part = bench.parts[place]
+        row.reach += REACH * max(abs(row.use), 1.0) * arena.bundles[part.bundle].cost * max(part.area, part.need)
+
+
+@kernel
+def _fill_by_virtual_work(arena: Arena, bench: Bench, number: int) -> None:
     state, row = bench.state[0], bench.rows[number]
     forces, virtual = bench.forces[-1, : state.bars], bench.vectors[0, : state.width + 3]
+    case_forces(arena, bench, row.case, forces)
     if row.freedom == COMPLIANCE:
         _case_displacements(arena, bench, row.case, virtual)
+        if len(arena.misfits):
+            _respond_to_loads_alone(bench, forces, virtual)
         factor = arena.cases[row.case].per_compliance
     else:
         clear(virtual)
@@ -73,7 +159,6 @@ def fill_row(arena: Arena, bench: Bench, number: int) -> None:
         without_mechanisms(bench, state.dead, virtual)
         solve(bench, virtual)
         factor = arena.per_displacement[row.case, bench.block_rows[row.freedom // 3].node, row.freedom % 3]
-    case_forces(arena, bench, row.case, forces)
     for place in range(state.parts):
         part, work = bench.parts[place], 0.0
         for index in range(part.start, part.stop):
@@ -84,7 +169,7 @@ def fill_row(arena: Arena, bench: Bench, number: int) -> None:
 
 @kernel
 def _energies(bench: Bench, pushes: Floats, first: Floats, second: Floats) -> tuple[float, float]:
-    elastic, softening = 0.0, 0.0
+    elastic, softening = spring_work(bench, first, second), 0.0
     for index in range(bench.state[0].bars):
         bar = bench.bars[index]
         along = elongation(bar, first) * elongation(bar, second)
@@ -139,6 +224,9 @@ def buckling_row(arena: Arena, bench: Bench) -> float:
                 _improve_mode(bench, pushes, mode)
             elastic, softening = _energies(bench, pushes, mode, mode)
             use = max(softening / elastic, 1.0)
+            # A spring's share is asked of the bars: more area may do no good, and the next step will tell.
+            bench.rows[0].constant = bench.rows[0].reach = 0.0
+            elastic = max(elastic - spring_work(bench, mode, mode), 0.1 * elastic)
             for place in range(state.parts):
                 part, energy = bench.parts[place], 0.0
                 for index in range(part.start, part.stop):

@@ -38,6 +38,12 @@ def join_struts(arena: Arena, bench: Bench) -> None:
     state = bench.state[0]
     for node in range(len(arena.nodes)):
         clear(bench.joints[node].span)
+    for index in range(state.supports):
+        support = bench.supports[index]
+        span = bench.joints[bench.block_rows[support.row].node].span
+        for axis in range(3):
+            span[axis] = support.held[4 * axis] + (support.springs[axis] > 0)
+            span[axis + 3] = support.held[3 * axis + (axis + 1) % 3]
     for index in range(state.bars):
         bar = bench.bars[index]
         pair, bar.next, bar.is_next = arena.pairs[bar.pair], -1, 0

@@ -8,7 +8,7 @@ from trussopt.kernel.data import MOTIONS, PULL, PUSH, Arena, Bench, Records, ker
 
 
 @kernel
-def _dot(first: Floats, second: Floats) -> float:
+def inner(first: Floats, second: Floats) -> float:
     total = 0.0
     for index in range(len(first)):
         total += first[index] * second[index]
@@ -28,18 +28,31 @@ def clear(vector: Floats) -> None:
 
 
 @kernel
+def _stand_on(bench: Bench, support: Records, row: int) -> None:
+    """A spring is counted like a held direction, since it too can make the truss redundant."""
+    state = bench.state[0]
+    own = bench.supports[state.supports]
+    own.row, own.inclined = row, support.inclined
+    for entry in range(9):
+        own.held[entry], own.springs[entry % 3] = support.held[entry], support.springs[entry % 3]
+    state.supports, state.freedoms = state.supports + 1, state.freedoms - support.restraints
+
+
+@kernel
 def lay_out(arena: Arena, bench: Bench) -> bool:
     """Number the joints, list the bars part by part, and find the skyline. False if it does not fit."""
     state, rows, count, blocks = bench.state[0], 0, 0, 0
-    state.freedoms = 0
+    state.freedoms = state.supports = 0
     for index in range(len(arena.nodes)):
         node = arena.nodes[index]
-        if (bench.joints[index].degree or node.loaded) and not node.pinned:
+        if (bench.joints[index].degree or node.needed) and not node.pinned:
             row, bench.joints[index].row = bench.block_rows[rows], rows
             row.node, row.first, rows = index, rows, rows + 1
             for axis in range(3):
                 row.free[axis] = node.free[axis]
                 state.freedoms += node.free[axis]
+            if node.support >= 0:
+                _stand_on(bench, arena.supports[node.support], rows - 1)
     for place in range(state.parts):
         part = bench.parts[place]
         bundle, part.start = arena.bundles[part.bundle], count
@@ -75,10 +88,28 @@ def elongation(bar: Records, moved: Floats) -> float:
 
 
 @kernel
+def spring_work(bench: Bench, first: Floats, second: Floats) -> float:
+    work = 0.0
+    for index in range(bench.state[0].supports):
+        support = bench.supports[index]
+        for axis in range(3):
+            work += support.springs[axis] * first[3 * support.row + axis] * second[3 * support.row + axis]
+    return work
+
+
+@kernel
+def add_pull(bar: Records, force: float, loads: Floats) -> None:
+    """The loads that a bar's force balances."""
+    for axis in range(3):
+        loads[bar.first + axis] -= force * bar.direction[axis]
+        loads[bar.second + axis] += force * bar.direction[axis]
+
+
+@kernel
 def without_mechanisms(bench: Bench, count: int, vector: Floats) -> None:
     for index in range(min(count, MOTIONS)):
         motion = bench.motions[index, : bench.state[0].width]
-        add_to(vector, -_dot(motion, vector), motion)
+        add_to(vector, -inner(motion, vector), motion)
 
 
 @kernel
@@ -89,7 +120,7 @@ def _find_mechanisms(bench: Bench) -> None:
         freedom, motion = next_dead(bench, ELASTIC, freedom + 1), bench.motions[count, : bench.state[0].width + 3]
         soft_motion(bench, ELASTIC, freedom, motion)
         without_mechanisms(bench, count, motion)
-        add_to(motion, 1 / sqrt(_dot(motion, motion)) - 1, motion)
+        add_to(motion, 1 / sqrt(inner(motion, motion)) - 1, motion)
 
 
 @kernel
@@ -97,6 +128,20 @@ def case_forces(arena: Arena, bench: Bench, case: int, forces: Floats) -> None:
     clear(forces)
     for pattern in range(len(arena.loads)):
         add_to(forces, arena.mix[case, pattern], bench.forces[pattern, : len(forces)])
+
+
+@kernel
+def _find_locked_forces(arena: Arena, bench: Bench) -> None:
+    state = bench.state[0]
+    for index in range(state.bars):
+        pull, push = 0.0, 0.0
+        for case in range(len(arena.cases)):
+            force = 0.0
+            for pattern in range(arena.rules[0].first_imposed, len(arena.loads)):
+                force += arena.mix[case, pattern] * bench.forces[pattern, index]
+            pull, push = max(pull, force), max(push, -force)
+        bench.locked[index, PULL], bench.locked[index, PUSH] = pull, push
+    state.work += state.bars * len(arena.misfits) * (10 + 2 * len(arena.cases))
 
 
 @kernel
@@ -122,12 +167,21 @@ def analyse(arena: Arena, bench: Bench) -> int:
                 weight = gravity[axis] * arena.pairs[bar.pair].half_mass * bar.stiffness / bar.axial
                 moved[bar.first + axis] += weight
                 moved[bar.second + axis] += weight
+        imposed = pattern - rules.first_imposed
+        for index in range(state.bars if imposed >= 0 else 0):
+            bar = bench.bars[index]
+            add_pull(bar, bar.stiffness * arena.misfits[imposed, bar.pair], moved)
         driven = solve(bench, moved)
-        if driven >= 0:
+        if driven >= 0 and imposed < 0:
             return driven
         without_mechanisms(bench, state.dead * rules.limits_movement, moved)
         for index in range(state.bars):
             bench.forces[pattern, index] = bench.bars[index].stiffness * elongation(bench.bars[index], moved)
+        for index in range(state.bars if imposed >= 0 else 0):
+            bar = bench.bars[index]
+            bench.forces[pattern, index] -= bar.stiffness * arena.misfits[imposed, bar.pair]
+    if len(arena.misfits):
+        _find_locked_forces(arena, bench)
     for index in range(state.bars):
         for group in range(bench.extremes.shape[1]):
             bench.extremes[index, group, PULL] = bench.extremes[index, group, PUSH] = 0.0

@@ -132,7 +132,7 @@ def _split_at_joint(arena: Arena, bench: Bench, index: int) -> bool:
     pair = arena.pairs[index]
     for inner in range(pair.inner_start, pair.inner_stop):
         node = arena.inner[inner]
-        if bench.joints[node].degree or arena.nodes[node].loaded:
+        if bench.joints[node].degree or arena.nodes[node].needed:
             area = area_of(arena, bench, index)
             if not take(arena, bench, index):
                 return False

@@ -47,6 +47,7 @@ class Rates:
     loads: Matrix | None = None
     strut_lengths: Matrix | None = None
     nodes: Floats | None = None  # (nodes, dim, variables), only where they move
+    masses: Floats | None = None  # (nodes, variables), where those of spread loads change with the shape
 
 
 class Line(NamedTuple):

@@ -34,8 +34,8 @@ class ModeParts:
 
     def __init__(self, structure: Structure, shapes: Floats) -> None:
         self._structure = structure
-        self._moved = (structure.freedoms @ shapes).T.reshape(shapes.shape[1], *structure.nodes.shape)
-        self._ends = self._moved[:, structure.bars[:, 0]], self._moved[:, structure.bars[:, 1]]
+        self.moved = (structure.freedoms @ shapes).T.reshape(shapes.shape[1], *structure.nodes.shape)
+        self._ends = self.moved[:, structure.bars[:, 0]], self.moved[:, structure.bars[:, 1]]
         self.apart = self._ends[1] - self._ends[0]
         self.stretch = np.einsum("mbd,bd->mb", self.apart, structure.directions)
         self.stiffness_per_area = structure.young_modulus / structure.lengths * self.stretch**2
@@ -49,7 +49,7 @@ class ModeParts:
     @property
     def spring_stiffness(self) -> Floats:
         springs = self._structure.springs
-        return np.zeros(len(self._moved)) if springs is None else (springs * self._moved**2).sum(axis=(1, 2))
+        return np.zeros(len(self.moved)) if springs is None else (springs * self.moved**2).sum(axis=(1, 2))
 
 
 class Frequency(WholeLimit):
@@ -82,7 +82,7 @@ class Frequency(WholeLimit):
 
     @classmethod
     def read(cls, spec: Spec, nodes: Nodes) -> Terms | None:
-        if not (limits := getattr(spec.limits, "frequency", None)):
+        if not (limits := spec.limits.frequency):
             return None
         count = max(limit.mode for limit in limits)
         least, most = np.zeros(count), np.full(count, np.inf)
@@ -133,6 +133,8 @@ class Frequency(WholeLimit):
             by_span = by_length[:, :, None] * structure.directions
             by_span += by_motion[:, :, None] / structure.inertia * parts.apart
             rows += np.tensordot(by_span, rates.nodes[structure.bars[:, 1]] - rates.nodes[structure.bars[:, 0]])
+        if rates.masses is not None:
+            rows -= self._squares[:, None] * (parts.moved**2).sum(axis=2) @ rates.masses
         return np.asarray((self._sign / self._limit / 2)[:, None] * rows)
 
     def area_factors(self, response: Response) -> Floats:

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import qr
 from scipy.spatial import KDTree
 
 from trussopt._arrays import Floats, Ints
+from trussopt.design.layout.actions import in_space, load_patterns, mode_records, support_records
 from trussopt.design.layout.offers import node_order, passed_nodes
 from trussopt.design.layout.tables import bundle_records, section_tables, strength_tables
 from trussopt.design.site import Site, pair_keys
@@ -49,36 +49,41 @@ class Board:
             length=pool.lengths[by_pair],
             axial=(pool.young_modulus / pool.lengths)[by_pair],
             half_mass=(pool.density * pool.lengths / 2)[by_pair],
-            direction=_in_space(np.diff(points[ends], axis=1)[:, 0] / pool.lengths[by_pair, None]),
+            direction=in_space(np.diff(points[ends], axis=1)[:, 0] / pool.lengths[by_pair, None]),
         )
         images = [np.arange(len(points))]
         for mirror in site.images(points):
             images += [np.where(image < 0, -1, mirror[image]) for image in images]
         cells, lattice = _lattice(site, points)
-        fixed, loaded = pool.fixed[self._order], pool.loaded[self._order]
+        needed, free, modes = pool.needed[self._order], pool.movable, mode_records(pool)
+        supports, support_of = support_records(pool)
+        loads, misfits, mix = load_patterns(pool, self._order, by_pair)
         held = pool.held_laterally
         sideways = False if held is None else np.isfinite(pool.limits[OutOfPlane].allowed).any(axis=1)
         degrees, leading = (np.bincount(own.ravel(), minlength=len(points)) for own in (ends, ends[:, 0]))
         nodes = records(
             data.NODE,
-            loaded=loaded,
-            anchored=(loaded | fixed.any(axis=1))[np.array(images)].any(axis=0),
+            needed=needed,
+            anchored=(needed | pool.supported[self._order])[np.array(images)].any(axis=0),
             unheld=False if held is None else ~held[self._order],
-            pinned=fixed.all(axis=1),
+            pinned=~free.any(axis=1)[self._order],
+            support=support_of[self._order],
+            mass=0.0 if pool.masses is None else pool.masses[self._order],
             near_start=degrees.cumsum() - degrees,
             near_stop=degrees.cumsum(),
             pair_start=leading.cumsum() - leading,
             pair_stop=leading.cumsum(),
-            point=_in_space(points),
-            free=_in_space(~fixed),
+            point=in_space(points),
+            free=in_space(free[self._order]),
             cell=cells,
         )
-        per_displacement = (~pool.fixed / pool.max_displacement)[:, self._order]
+        per_displacement = (free / pool.max_displacement)[:, self._order]
         limited = per_displacement.any(axis=(1, 2))
         rules = records(
             data.RULES,
             dimension=[pool.dimension],
-            stable=pool.least_load_factor > 0,
+            stable=pool.must_be_rigid,
+            first_imposed=len(loads) - len(misfits),
             limits_movement=limited.any(),
             limits_sideways=held is not None,
             constant_chords=pool.constant_chords,
@@ -91,13 +96,17 @@ class Board:
             nodes,
             pairs,
             bundles,
+            supports,
+            modes,
             np.argsort(pairs["bundle"], kind="stable"),
             np.column_stack([near // 2, ends.ravel()[near ^ 1]]),
             inner,
             _nearby(site.cells(points)),
             np.array(images),
             lattice,
-            *_load_patterns(pool, self._order),
+            loads,
+            misfits,
+            mix,
             records(
                 data.CASE,
                 group=groups,
@@ -105,7 +114,7 @@ class Board:
                 limits_sideways=sideways,
                 per_compliance=1 / pool.max_compliance,
             ),
-            _in_space(per_displacement),
+            in_space(per_displacement),
             sizes,
             rigidities,
             sections,
@@ -141,9 +150,9 @@ class Board:
         return areas[self.pool.bundle]
 
     def free_joints(self, layout: Layout) -> set[int]:
-        """The nodes that the layout uses although no load or support calls for them."""
+        """The nodes that the layout uses although no load, mass or support calls for them."""
         ends = self.pool.bars[self.areas_of(layout) > 0].ravel()
-        return set(ends[~self.pool.loaded[ends] & ~self.pool.fixed[ends].all(axis=1)].tolist())
+        return set(ends[~self.pool.needed[ends] & ~self.pool.fixed[ends].all(axis=1)].tolist())
 
     def design_of(self, layout: Layout) -> Analysis:
         pool, areas, options = self.pool, self.areas_of(layout), np.zeros(self.pool.bundle_count, np.intp)
@@ -152,19 +161,15 @@ class Board:
         return analyse(replace(pool, section=sections).keep_bars(areas > 0).without_unused_nodes(), areas[areas > 0])
 
 
-def _in_space(vectors: np.ndarray) -> np.ndarray:
-    return np.pad(vectors, [*[(0, 0)] * (vectors.ndim - 1), (0, 3 - vectors.shape[-1])])
-
-
 def _lattice(site: Site, points: Floats) -> tuple[Ints, Ints]:
     """Each node's cell, or -1 off the grid, and each cell's node."""
     if site.ground.domain is None:
         return np.full((len(points), 3), -1), np.empty((0, 0, 0), np.intp)
     cells = np.rint(site.cells(points)).astype(np.intp)
     on_grid = np.abs(site.cells(points) - cells).max(axis=1) < 1e-6
-    lattice = np.full(_in_space(np.rint(site.cells(site.box[1:])).astype(np.intp))[0] + 1, -1)
-    lattice[tuple(_in_space(cells[on_grid]).T)] = np.flatnonzero(on_grid)
-    return np.where(on_grid[:, None], _in_space(cells), -1), lattice
+    lattice = np.full(in_space(np.rint(site.cells(site.box[1:])).astype(np.intp))[0] + 1, -1)
+    lattice[tuple(in_space(cells[on_grid]).T)] = np.flatnonzero(on_grid)
+    return np.where(on_grid[:, None], in_space(cells), -1), lattice
 
 
 def _nearby(cells: Floats) -> Ints:
@@ -172,13 +177,3 @@ def _nearby(cells: Floats) -> Ints:
     count = min(len(cells), 13 if cells.shape[1] == 2 else 19)
     jitter = 1e-4 * np.random.default_rng(0).random(cells.shape)
     return KDTree(cells + jitter).query(cells, range(2, count + 1))[1]
-
-
-def _load_patterns(pool: Structure, order: Ints) -> tuple[Floats, Floats]:
-    """As few of the cases as will do, and each case as a sum of those."""
-    loads = np.hstack([(pool.loads * ~pool.fixed)[:, order], pool.gravity[:, None]])
-    flat = loads.reshape(len(loads), -1)
-    flat = flat[:, flat.any(axis=0)]
-    triangle, pivots = qr(flat.T, mode="r", pivoting=True)
-    chosen = np.sort(pivots[: (np.abs(triangle.diagonal()) > 1e-10 * np.abs(triangle[0, 0])).sum()])
-    return _in_space(loads[chosen]), np.linalg.lstsq(flat[chosen].T, flat.T)[0].T

@@ -18,13 +18,13 @@ def search_nodes(site: Site, starts: list[Structure]) -> Structure:
     frame = site.frame
     bound = np.array([own.shares_area or own.area_min > 0 for own in frame.classes])
     held = frame.keep_bars(bound[frame.bar_class])
-    joints = np.vstack([frame.nodes[frame.loaded], frame.nodes[held.bars.ravel()], *(own.nodes for own in starts)])
+    joints = np.vstack([frame.nodes[frame.needed], frame.nodes[held.bars.ravel()], *(own.nodes for own in starts)])
     chosen = np.ones(len(frame.nodes), bool)
     if len(frame.nodes) > MOST_NODES:
         cells, stride = np.rint(site.cells(frame.nodes)), 1
         while (chosen := _on_sublattice(cells, stride)).sum() > MOST_NODES / 2 and stride <= cells.max():
             stride += 1
-        supports = np.flatnonzero(frame.fixed.any(axis=1))
+        supports = np.flatnonzero(frame.supported)
         chosen[supports[:: 1 + 4 * len(supports) // MOST_NODES]] = True
         distances = KDTree(site.cells(joints)).query(site.cells(frame.nodes))[0]
         chosen[np.argsort(distances.round(6), kind="stable")[: MOST_NODES // 2]] = True

@@ -20,6 +20,7 @@ from trussopt.design.layout.tidy import Draft
 from trussopt.design.sizing.smooth import FLOOR
 from trussopt.ground.structure import Structure
 from trussopt.kernel.annealing import LAYOUTS, SECTIONS, START
+from trussopt.kernel.data import LOST
 from trussopt.mechanics.limits import is_concave, limits_of
 from trussopt.mechanics.struts import LEAST_BRACE
 
@@ -42,10 +43,10 @@ class Search:
     ) -> None:
         self._job, self._best, self._area, self._crossing_price = job, best, largest_area, crossing_price
         self._effort, self._random = effort * job.options.effort, np.random.default_rng(job.options.seed)
-        braces = pool.least_load_factor or any(limit.needs_bracing for limit in limits_of(pool))
+        braces = pool.must_be_rigid or any(limit.needs_bracing for limit in limits_of(pool))
         least = largest_area * (LEAST_BRACE if braces else 100 * FLOOR)
         self._board = Board(job.site, pool, (least, largest_area), job.joint_length, splits=job.ground.generated)
-        self._is_rough = braces or is_concave(pool)
+        self._is_rough = braces or is_concave(pool) or pool.imposed is not None
         self._chains = Chains(job, self._board.arena)
 
     def run(self, budget: Budget, starts: list[Draft], *, afresh: bool) -> None:
@@ -67,6 +68,18 @@ class Search:
         found = self._chains.run_one(budget, self._task(START, self._board.layout_of(*start), 30))
         return self._board.areas_of(found[0]) > 0 if found else None
 
+    def best_start(self, budget: Budget, starts: list[Draft]) -> Draft | None:
+        """Of these and some regular patterns, braced and sized by rule; None if none can meet the limits."""
+        layouts = [self._board.layout_of(*start) for start in starts]
+        layouts += patterns(self._job.site, self._board, self._area / 2, FIRST_CHILDREN // 3, self._random)
+        self._chains.prepare(budget)
+        for layout in layouts if self._chains.is_compiled else ():
+            self._chains.run_one(budget, self._task(START, layout, 3))
+        if not (ranking := self._chains.ranking) or ranking[0].price >= LOST:
+            return None
+        design = self._board.design_of(ranking[0])
+        return design.structure, design.areas
+
     def _task(self, kind: int, layout: Layout, turns: float, heat: tuple[float, float] = (1e-9, 1e-9)) -> Task:
         work = CHAIN_WORK * sqrt(self._effort or 1) * (5 if kind == SECTIONS else 1)
         return Task(kind, layout, turns, work, heat, int(self._random.integers(2**31)))
@@ -87,8 +100,9 @@ class Search:
         # Only now is it known what a bar fewer is worth, so the prices are found again.
         first, rules = min(started, key=_price), self._board.arena.rules
         bars = int(np.count_nonzero(self._board.areas_of(first)))
-        rules["bar_price"] = np.diff([self._best.clutter_price(first.price, count) for count in (bars, bars + 1)])
-        rules["crossing_price"] = rules["bar_price"] + self._crossing_price * first.price
+        price = first.price if first.price < LOST else float(self._board.pool.cost @ self._board.areas_of(first))
+        rules["bar_price"] = np.diff([self._best.clutter_price(price, count) for count in (bars, bars + 1)])
+        rules["crossing_price"] = rules["bar_price"] + self._crossing_price * price
         self._chains.forget()
         tasks = (self._task(START, layout._replace(price=inf), 1) for layout in started)
         return sorted((own for task in tasks for own in self._chains.run_one(budget, task)[:1]), key=_price)

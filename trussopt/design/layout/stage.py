@@ -18,6 +18,7 @@ from trussopt.design.result import Result
 from trussopt.design.sizing.smooth import SQP_SIZE, sqp_size
 from trussopt.formulations.convex import Relaxation
 from trussopt.ground.structure import Structure
+from trussopt.limits.frequency import Frequency
 from trussopt.mechanics.analysis import analyse
 from trussopt.mechanics.crossings import crossings
 from trussopt.mechanics.limits import is_concave
@@ -46,7 +47,7 @@ def find_starts(
     raw = best if plain and best.design is None else Best(best.wanted_gap, bound=best.bound, check=limit_faults)
     if raw is not best and not structure.stocked.any():
         raw.on_gain = lambda design: best.offer(analyse(job.as_asked(design.structure), design.areas))
-    thorough = plain and (structure.area_min.all() or not is_concave(structure))
+    thorough = plain and (structure.area_min.all() or not _misleads_convex_start(structure))
     share = 0.25 if not thorough else 0.5 if options.move_joints else 0.9
     find_raw_optimum(job, budget.share(share), raw, relaxation, thorough=bool(thorough))
     if raw.design is not None:
@@ -54,7 +55,14 @@ def find_starts(
         if plain and raw is not best:
             best.offer(raw.design, raw.stationarity.get(raw.design))
     starts = [(design.structure, design.areas) for design in [raw.design or raw.nearest_miss] if design is not None]
-    return [*starts, without(structure, relaxation.areas, relaxation.areas == 0), *filter(None, given)]
+    if relaxation.areas.any():
+        starts.append(without(structure, relaxation.areas, relaxation.areas == 0))
+    return [*starts, *filter(None, given)]
+
+
+def _misleads_convex_start(structure: Structure) -> bool:
+    """It knows nothing of buckling and least areas, takes springs to be rigid, and leaves imposed strains out."""
+    return is_concave(structure) or structure.imposed is not None or structure.springs is not None
 
 
 def needs_search(job: Job, budget: Budget, best: Best) -> bool:
@@ -69,23 +77,29 @@ def needs_search(job: Job, budget: Budget, best: Best) -> bool:
     if job.options.start == "uniform" or design.structure.area_min.all():
         return False
     worthwhile = best.gap * job.options.effort >= WORTHWHILE_GAP or job.ground.candidates.count <= FEW_CANDIDATES
-    return is_concave(design.structure) or (
+    return _misleads_convex_start(design.structure) or (
         worthwhile and sqp_size(design.structure) <= SQP_SIZE * max(job.options.effort, 1)
     )
 
 
 def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) -> None:
-    """From the starts, of which the first is the raw optimum, to the best layouts, finished by the SQP."""
-    site, structures, largest = job.site, [own for own, _ in starts], float(starts[0][1].max())
+    """From the starts, of which the first is the raw optimum if there is one, to the best layouts, finished by the SQP."""
+    site, starts = job.site, [start for start in starts if start[0].bar_count]
+    structures, vibrates = [own for own, _ in starts], Frequency in site.frame.limits
+    largest = float(starts[0][1].max()) if starts else 1.0
     if job.ground.generated and not site.frame.classes[0].area_min:
-        long_bars = job.options.stable or job.joint_length or is_concave(structures[0])
+        long_bars = job.options.stable or vibrates or job.joint_length or any(map(is_concave, structures[:1]))
         pool = with_every_pair(site, search_nodes(site, structures), structures, long_bars=bool(long_bars))
     else:
         pool = job.ground.whole()
-    if job.joint_length:
+    if job.joint_length and starts:
         starts = [*starts, *priced_optima(job, budget.share(0.2), pool, structures[0])]
+    if vibrates:  # the starts know nothing of that, so their areas are no guide to the range that is needed
+        largest = max(largest, 1.0)
+        if sized := Search(job, best, with_least_brace(job, pool, largest), largest, 1.0).best_start(budget, starts):
+            starts, largest = [*starts, sized], float(sized[1].max())
     # Where the penalty path suits the problem, it has done most of the work.
-    effort = 0.1 if job.is_plain and not is_concave(pool) else 1.0
+    effort = 0.1 if job.is_plain and not _misleads_convex_start(pool) else 1.0
     asked, step = with_least_brace(job, pool, largest), "layout search"
     # Rules on sections come in one at a time, so that the price of each shows.
     for eased, next_step in (
@@ -112,16 +126,18 @@ def _finish_by_sqp(job: Job, budget: Budget, best: Best) -> None:
     if design is None or design in best.stationarity or design.structure.stocked.any() or budget.expired:
         return
     if sqp_size(design.structure) <= SQP_SIZE:
-        # Global buckling is left out here. If it governs, the outcome is not valid, and the design stays as it is.
-        own = replace(design.structure, least_load_factor=0.0, node_ids=np.arange(len(design.structure.nodes)))
+        # Global buckling and frequencies are left out here. If they govern, the design stays as it is.
+        own = design.structure.without_frequency_limits()
+        own = replace(own, least_load_factor=0.0, node_ids=np.arange(len(own.nodes)))
         best.offer(*refined(job, budget, WorkingSet(own, design.areas > 0), design.areas, pricing=False, of=design))
 
 
 def with_least_brace(job: Job, structure: Structure, largest_area: float) -> Structure:
     """As asked. For a stable design, classes that have no least area get one, so that no brace is a hair."""
+    rigid = job.options.stable or Frequency in job.site.frame.limits
     classes = tuple(
         replace(own, min_if_present=min(LEAST_BRACE * largest_area, own.area_max))
-        if job.options.stable and not own.min_if_present and not own.area_min
+        if rigid and not own.min_if_present and not own.area_min
         else own
         for own in structure.classes
     )

@@ -31,13 +31,13 @@ def patterns(site: Site, board: Board, area: float, count: int, random: np.rando
     if not site.ground.generated:
         return [board.layout_with(np.full(pool.bar_count, area))]
     cells, images = np.rint(site.cells(pool.nodes)).astype(np.intp), site.images(pool.nodes)
-    extents, supports = np.ptp(cells, axis=0), pool.fixed.any(axis=1)
-    needed = pool.loaded | (supports if supports.sum() <= 2**pool.dimension else False)
+    extents, supports = np.ptp(cells, axis=0), pool.supported
+    needed = pool.needed | (supports if supports.sum() <= 2**pool.dimension else False)
     found: dict[bytes, Mask] = {needed.tobytes(): needed} if needed[supports].any() else {}
     for _ in range(20 * count):
         # Every other layer may be offset by half a bay, as in a Warren girder or a space frame.
         strides = np.maximum(np.rint(np.maximum(extents, 1) ** random.random(len(extents))), 1).astype(np.intp)
-        offsets = cells - cells[random.choice(np.flatnonzero(pool.loaded | supports))]
+        offsets = cells - cells[random.choice(np.flatnonzero(pool.needed | supports))]
         depth = random.integers(pool.dimension)
         stagger = np.outer(offsets[:, depth] // strides[depth] % 2, strides // 2 * (np.arange(len(strides)) != depth))
         joints = needed | ((offsets + random.integers(2) * stagger) % strides == 0).all(axis=1)

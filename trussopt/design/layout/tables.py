@@ -55,7 +55,7 @@ def strength_tables(pool: Structure, sizes: Floats) -> tuple[Ints, Floats, Float
         lengths = steps[np.searchsorted(steps, lengths).clip(max=MOST_TABLES - 1)]
     # Through unbraced or unheld joints, a strut may be longer than any bar.
     struts = np.geomspace(lengths.min(), 1.01 * longest, 100)[
-        -1 if pool.least_load_factor and pool.held_laterally is None else 0 :
+        -1 if pool.must_be_rigid and pool.held_laterally is None else 0 :
     ]
     wanted = np.vstack([np.column_stack([pool.bar_class, lengths]), list(product(np.unique(pool.bar_class), struts))])
     _, first, table = np.unique(wanted @ [4 * longest, 1], return_index=True, return_inverse=True)
