@@ -64,18 +64,19 @@ class Design(Result):
         case: str | int | None = None,
         view: tuple[float, float] | str | None = None,
         labels: str | Sequence[str] = (),
+        mode: int | None = None,
     ) -> "Axes":
         """Draw on ``ax``, or in a new pyplot figure, and return the axes.
 
-        ``kind`` is design, utilisation, sections, stress, deformed, ground or convergence; ``case`` is a load case's
-        name or number. ``view`` is the elevation and azimuth of a 3D picture in degrees, or plan, front, side or all.
-        ``labels`` are any of bars, nodes, sections and utilisation.
+        ``kind`` is design, utilisation, sections, stress, deformed, modes, ground or convergence; ``case`` is a load
+        case's name or number, and ``mode`` a mode's number from 1. ``view`` is the elevation and azimuth of a 3D
+        picture in degrees, or plan, front, side or all. ``labels`` are any of bars, nodes, sections and utilisation.
         """
         from matplotlib import pyplot
 
         from trussopt.output.plots.figures import draw
 
-        return draw(self, kind, case, ax, view, pyplot.figure, labels=labels)
+        return draw(self, kind, case, ax, view, pyplot.figure, labels=labels, mode=mode)
 
     def save(self, directory: PathLike) -> Path:
         """Write result.json, design.png, bill-of-materials.csv and report.html, and return the first one's path."""

@@ -3,6 +3,7 @@ import csv
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import product
 
 import ezdxf
 import meshio
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 
 import trussopt
-from tests.output.samples import HOSTILE, analysed, braced_frame, pyramid, two_bar
+from tests.output.samples import HOSTILE, analysed, braced_frame, drawn_mast, hanger, pyramid, two_bar
 from trussopt.output.bill import bill_csv
 
 
@@ -86,9 +87,40 @@ def test_opensees_gives_our_forces(sample, run_opensees, tmp_path):
     assert run.stdout.count("forces differ by") == len(design.case_names)
 
 
-def test_opensees_notices_wrong_forces(run_opensees, tmp_path):
+def crossed_panel():
+    """Both ties go slack under the load, which leaves the panel free to sway a little."""
+    bars = [[0, 3], [1, 2], [2, 3], [0, 2], [1, 3]]
+    return two_bar(
+        ground_structure={"nodes": [[0, 0], [4, 0], [4, 3], [0, 3]], "bars": bars, "areas": 5},
+        groups=[{"bars": [3, 4], "tension_only": True}],
+        load_cases=[{"loads": [{"nodes": [2, 3], "force": force}]} for force in ([0, -10], [5, 0])],
+    )
+
+
+def warm_bracket():
+    """Determinate, so heat moves it without any force."""
+    material = {"young_modulus": 1000, "thermal_expansion": 1e-5}
+    return two_bar(material=material, load_cases=[{"loads": [{"temperature": 30}]}])
+
+
+def test_opensees_agrees_on_trusses_that_use_every_feature(run_opensees, tmp_path):
+    """Each script exits 0 only if forces, displacements and frequencies agree to 1e-6."""
+    masts = [analysed(drawn_mast, *choice) for choice in product(range(3), (2, 3), (False, True))]
+    designs = [*masts, *map(analysed, (hanger, crossed_panel, warm_bracket))]
+    scripts = [str(design.export(tmp_path / f"check_{index}.py")) for index, design in enumerate(designs)]
+    (tmp_path / "all.py").write_text(f"import runpy\nexit(any(runpy.run_path(s)['main']() for s in {scripts!a}))")
+    run = run_opensees(tmp_path / "all.py")
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert run.stdout.count("OpenSees agrees") == len(designs)
+    assert run.stdout.count("Hz, which differs") == 6 * 6 + 2
+    assert run.stdout.count("not unique") == 1
+    assert all(mast.slack.any(axis=1).all() for mast in masts[1::2])
+
+
+@pytest.mark.parametrize("field", ["forces", "displacements", "frequencies"])
+def test_opensees_notices_wrong_values(field, run_opensees, tmp_path):
     design = analysed(pyramid)
-    run = run_opensees(replace(design, forces=1.0001 * design.forces).export(tmp_path / "check.py"))
+    run = run_opensees(replace(design, **{field: 1.00001 * getattr(design, field)}).export(tmp_path / "check.py"))
     assert (run.returncode, "DOES NOT agree" in run.stdout) == (1, True)
 
 

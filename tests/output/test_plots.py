@@ -41,7 +41,7 @@ def test_the_deformed_shape_is_magnified_by_the_stated_factor():
     np.testing.assert_allclose(bar_lines(ax).get_segments()[0][1], [4 - 0.08, -0.82 / 3])
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "sections"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("sections", "modes")])
 def test_each_kind_is_drawn(kind):
     assert picture_bytes(solved(), kind, "png").startswith(b"\x89PNG")
 

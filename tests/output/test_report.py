@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 import trussopt
-from tests.output.samples import HOSTILE, analysed, braced_frame, pyramid, two_bar
+from tests.output.samples import HOSTILE, analysed, braced_frame, drawn_mast, hanger, pyramid, two_bar
 
 QUIET_FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
 
@@ -101,3 +101,27 @@ def test_the_3d_view_turns_deforms_and_resets(open_report):
     pictures.append(picture(page))
     page.select_option("#colour", "stress")
     assert len({*pictures, picture(page)}) == 4
+
+
+def test_modes_swing_unless_motion_is_unwanted_or_the_page_is_printed(open_report):
+    page = open_report(analysed(hanger))
+    assert page.locator("#modes figcaption").all_inner_texts()[1] == "mode 2 · 50.63 Hz · mainly along y"
+    page.select_option("#mode", "1")
+    page.wait_for_function("() => swing < 0")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.wait_for_timeout(100)
+    assert (page.evaluate("swing"), page.text_content("#shown")[:6]) == (1, "mode 2")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    page.emulate_media(reduced_motion="reduce")
+    page.wait_for_function("() => !playing")
+    page.wait_for_timeout(100)
+    assert (page.evaluate("swing"), page.inner_text("#pause")) == (1, "Play")
+
+
+def test_the_view_tells_of_springs_heat_and_slack_ties(open_report):
+    design = analysed(drawn_mast, 0, 2, True)
+    page = open_report(design)
+    page.select_option("#case", label="sun")
+    assert "x by a spring of 4000 kN/m" in point_at(page, *design.nodes[1])
+    assert "direction (" in point_at(page, *design.nodes[1])
+    assert {"slack", "mass", "warmer", "cooler"} < set(page.locator("#legend span").all_inner_texts())

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import trussopt
-from tests.output.samples import HOSTILE, analysed, braced_frame, pyramid, solved, two_bar
+from tests.output.samples import HOSTILE, analysed, braced_frame, drawn_mast, solved, two_bar
 from trussopt.design.result import Progress, Result, Stability, Step
 from trussopt.output.result_writer import result_json
 
@@ -39,7 +39,10 @@ def with_everything():
     )
 
 
-@pytest.mark.parametrize("make", [with_everything, solved, lambda: analysed(pyramid)])
+@pytest.mark.parametrize(
+    "make",
+    [with_everything, solved, lambda: analysed(drawn_mast, 0, 2, True), lambda: analysed(drawn_mast, 0, 3, False)],
+)
 def test_every_field_survives(make, tmp_path):
     before = make()
     after = reread(before, tmp_path)
@@ -80,6 +83,8 @@ def test_json_is_strict_and_in_consistent_units():
         (lambda data: data["bars"][1].update(force=[1]), "stresses are not its forces"),
         (lambda data: data["bars"][1].update(nodes=[1, 7]), "node 7"),
         (lambda data: data["displacements"][0].pop(), "displacements should hold 1 × 3 × 2"),
+        (lambda data: data["modes"].pop(), "modes should hold 2 × 3 × 2"),
+        (lambda data: data.update(inclined_supports=[{"node": 0, "normal": [0, 0]}]), "unit vector"),
         (lambda data: data["problem"].pop("ground_structure"), "ground_structure"),
     ],
 )

@@ -52,30 +52,35 @@ def check(
         check_writable([picture], problem.source_files)
         from trussopt.cli.summary import show_loads
         from trussopt.design import given_truss
+        from trussopt.output.conditions import mass_facts, support_count
         from trussopt.output.findings import materials
         from trussopt.output.forces import load_table
         from trussopt.output.plots.figures import ground_picture_bytes
+        from trussopt.output.scene import Scene
 
         with warnings_on_failure(problem):
             ground = given_truss.check(problem)
         write_files({picture: ground_picture_bytes(problem, ground, picture.suffix.lower()[1:])}, problem.source_files)
-        frame = ground.frame
+        frame, scene = ground.frame, Scene.before_solving(problem, ground.frame)
         if not quiet:
             say(f"{problem.name}: a valid {frame.dimension}D problem", "bold")
+            ties, variables = int(frame.tension_only.sum()), [own.name for own in problem.spec.shape]
             counts = [
+                ("nodes", f"{len(frame.nodes):,}: {support_count(scene)}, {frame.loaded.sum():,} loaded"),
+                ("bars", counted(ground.candidates.count, "candidate") + f", {ties:,} tension-only" * bool(ties)),
                 (
-                    "nodes",
-                    f"{len(frame.nodes):,}: {frame.fixed.any(axis=1).sum():,} supported, {frame.loaded.sum():,} loaded",
+                    "load cases",
+                    "none" if problem.spec.is_unloaded else f"{frame.case_count}: {listed(frame.case_names)}",
                 ),
-                ("bars", counted(ground.candidates.count, "candidate")),
-                ("load cases", f"{frame.case_count}: {listed(frame.case_names)}"),
+                *mass_facts(scene),
+                *[("shape", f"{counted(len(variables), 'variable')}: {listed(variables)}")] * bool(variables),
                 ("limits", ", ".join(kind for kind, value in problem.spec.limits if value) or "none for all bars"),
             ]
             print()
             if problem.spec.material.young_modulus is None:
                 counts.append(("note", "no young_modulus: solve needs one, and analyze gives only what statics can"))
             show_pairs(counts + materials(problem))
-            show_loads(load_table(problem, frame.loads, None), verbose)
+            show_loads(load_table(scene, None), verbose)
             say(f"Wrote {picture}")
         for warning in problem.warnings:
             warn(warning)

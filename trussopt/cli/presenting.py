@@ -18,7 +18,7 @@ from trussopt.output.text import file_name
 if TYPE_CHECKING:
     from trussopt.design.result import Result
 
-Kind = StrEnum("Kind", "design utilisation sections stress deformed ground convergence")
+Kind = StrEnum("Kind", "design utilisation sections stress deformed modes ground convergence")
 Label = StrEnum("Label", "bars nodes sections utilisation")
 Format = StrEnum("Format", "csv dxf vtk vtu opensees html")
 _EXPORT_NAMES = {"csv": "bars.csv", "opensees": "design_opensees.py", "html": "report.html"}
@@ -61,13 +61,15 @@ def _write(makers: Mapping[Path, Callable[[], bytes]], source: Path, quiet: bool
         say(f"Wrote {path}")
 
 
-def _pictures(result: "Result", kinds: list[str], case: int | None) -> dict[str, tuple[str, int | None]]:
+def _pictures(
+    result: "Result", kinds: list[str], case: int | None, mode: int | None
+) -> dict[str, tuple[str, int | None]]:
     """Each file's stem, with its kind of picture and its load case."""
     pictures: dict[str, tuple[str, int | None]] = {}
     for kind in kinds:
         by_case = kind in ("stress", "deformed") or (kind in ("design", "utilisation", "sections") and case is not None)
         if not by_case or len(result.case_names) == 1:
-            pictures[kind] = kind, case if kind == "ground" else None
+            pictures[f"mode-{mode}" if kind == "modes" and mode else kind] = kind, case if kind == "ground" else None
             continue
         for index in range(len(result.case_names)) if case is None else [case]:
             pictures[f"{kind}-{index}-{file_name(result.case_names[index])}".rstrip("-")] = kind, index
@@ -81,10 +83,12 @@ def plot(
         list[Kind] | None,
         Option(
             metavar="NAME",
-            help="design, utilisation, sections, stress, deformed, ground or convergence; repeatable. Default: all.",
+            help="design, utilisation, sections, stress, deformed, modes, ground or convergence; repeatable. "
+            "Default: all.",
         ),
     ] = None,
     case: Annotated[str | None, Option(metavar="NAME", help="Only this load case, by name or number.")] = None,
+    mode: Annotated[int | None, Option(metavar="N", help="Only this mode of vibration, from 1.", min=1)] = None,
     image_format: Annotated[Literal["png", "svg", "pdf"] | None, Option("--format", help="Default: png.")] = None,
     view: Annotated[
         tuple[float, float] | None, Option(metavar="ELEV AZIM", help="A 3D picture's elevation and azimuth in degrees.")
@@ -103,7 +107,7 @@ def plot(
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
-    """Draw a saved result: design, utilisation, sections, stresses, deformed shape and more."""
+    """Draw a saved result: design, utilisation, sections, stresses, deformed shape, modes and more."""
     with exit_codes(verbose):
         if view and projection:
             raise InputError("give either --view or --projection, not both")
@@ -111,6 +115,8 @@ def plot(
         from trussopt.output.plots.figures import case_index, picture_bytes
 
         chosen, kinds = None if case is None else case_index(design, case), [str(name) for name in kind or ()]
+        if mode is not None and "modes" not in kinds:
+            kinds.append("modes")
         if file := _one_file(out, [f".{name}" for name in IMAGE_FORMATS], [f".{image_format}"] * bool(image_format)):
             if len(kinds) > 1:
                 raise InputError(f"{file} can hold one --kind; give a folder for several")
@@ -118,8 +124,11 @@ def plot(
         else:
             known = {"stress": design.has_areas, "deformed": design.has_displacements, "convergence": design.history}
             known |= {"utilisation": any(design.governing_limits), "sections": any(design.sections)}
+            known |= {"modes": len(design.frequencies)}
+            if design.problem.spec.is_unloaded:
+                known |= {"stress": False, "deformed": False}
             kinds = kinds or [str(name) for name in Kind if known.get(name, True)]
-            stems = _pictures(design, kinds, chosen)
+            stems = _pictures(design, kinds, chosen, mode)
             ending = f"{f'-{projection}' if projection else ''}.{image_format or 'png'}"
             pictures = {(out or source.parent) / f"{stem}{ending}": stems[stem] for stem in stems}
         makers = {
@@ -131,6 +140,7 @@ def plot(
                 index,
                 view or projection,
                 [*map(str, label or ())],
+                mode if name == "modes" else None,
             )
             for path, (name, index) in pictures.items()
         }

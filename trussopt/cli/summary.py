@@ -7,8 +7,10 @@ from rich.text import Text
 from trussopt.cli.terminal import console, say, show_pairs, show_table
 from trussopt.design.result import Result
 from trussopt.output import findings
+from trussopt.output.conditions import shape_table
 from trussopt.output.forces import force_table, load_table
 from trussopt.output.limit_uses import limit_table, stated_uses, worst_uses
+from trussopt.output.scene import Scene
 from trussopt.output.schedule import take_off_table
 from trussopt.output.table import Table
 from trussopt.output.text import printable
@@ -44,10 +46,11 @@ def show_summary(result: Result, verbose: bool) -> None:
         counts = ", ".join(f"{key} {value}" for key, value in result.solver.items() if key != "seconds")
         details += [("solver", counts), ("stationary", result.stationarity or "none")]
     show_pairs(details)
-    show_loads(load_table(result.problem, result.loads, result.mass), verbose)
-    if findings.is_analysis(result):
+    show_loads(load_table(Scene.of(result), result.mass), verbose)
+    if findings.is_analysis(result) and not result.problem.spec.is_unloaded:
         _show_forces(result, verbose)
     show_table(limit_table(result, stated_uses(result) if verbose else worst_uses(result)))
+    show_table(shape_table(result))
     if any(result.sections):
         take_off = take_off_table(result)
         if verbose or len(take_off.rows) <= _MOST_ROWS:

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from trussopt.design.conditions import conditions
 from trussopt.design.free_motion import large_displacements, near_mechanisms
 from trussopt.design.member_checks import with_member_checks, worst_rows
 from trussopt.design.members import table_labels
+from trussopt.design.modes import with_modes
 from trussopt.design.result import LimitUse, Result, Stability
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.crossings import crossings
-from trussopt.mechanics.matrices import on_nodes
 from trussopt.mechanics.stability import mechanism_nodes, stability
 from trussopt.problem import Problem
 
@@ -18,12 +19,13 @@ from trussopt.problem import Problem
 def describe(problem: Problem, analysis: Analysis, status: str) -> Result:
     """All that follows from the bars and areas alone."""
     result = with_sizes(describe_forces(problem, analysis, status), analysis)
-    return replace(
+    result = replace(
         result,
-        displacements=on_nodes(analysis.structure, analysis.displacements),
+        displacements=analysis.nodal_displacements,
         stability=Stability(*stability(analysis)),
         warnings=(*result.warnings, *large_displacements(problem, analysis)),
     )
+    return with_modes(result, analysis)
 
 
 def describe_forces(problem: Problem, analysis: Analysis, status: str) -> Result:
@@ -39,8 +41,8 @@ def describe_forces(problem: Problem, analysis: Analysis, status: str) -> Result
         forces=analysis.forces,
         displacements=np.full(structure.loads.shape, np.nan),
         reactions=analysis.reactions,
-        loads=structure.loads,
-        fixed=structure.fixed,
+        slack=analysis.slack if structure.tension_only.any() else None,
+        **conditions(structure),
         case_names=structure.case_names,
         node_ids=structure.node_ids,
         bar_ids=structure.bar_ids,
@@ -96,6 +98,8 @@ def _unlimited_stresses(analysis: Analysis) -> list[str]:
 def _response_uses(analysis: Analysis) -> list[LimitUse]:
     uses = []
     for limit in analysis.model.limits:
+        if not limit.per_case:  # frequencies, which are listed with the modes
+            continue
         demand, capacity = np.maximum(limit.demand(analysis.response), 0.0), limit.capacity(analysis.response)
         for row in worst_rows(limit.case, demand / capacity):
             value, allowed = float(demand[row]), float(capacity[row])

@@ -14,12 +14,21 @@ class LimitUse:
     """The worst use of one kind of limit in one load case; 1 is at the limit."""
 
     limit: str  # the name of a kind of limit, or area.max or area.min
-    case: str | None  # None for a limit on areas
+    case: str | None  # None for a limit on areas or on a frequency
     utilisation: float
     value: float
     allowed: float
     bar: int | None = None
     node: int | None = None
+    mode: int | None = None  # from 1
+
+
+@dataclass(frozen=True)
+class InclinedSupport:
+    """A node that is held along a direction that is no axis."""
+
+    node: int
+    normal: tuple[float, ...]  # a unit vector
 
 
 @dataclass(frozen=True)
@@ -110,7 +119,7 @@ class Result:
     displacements: Floats
     reactions: Floats
     loads: Floats  # without self-weight
-    fixed: Mask
+    fixed: Mask  # along x, y and z
     case_names: tuple[str, ...]
     node_ids: Ints  # index in the ground structure, or -1
     bar_ids: Ints  # index in an explicit ground structure, or -1
@@ -141,6 +150,30 @@ class Result:
     strength_cases: tuple[str, ...] = ()  # those in which some bar's force is limited
     member_checks: tuple[MemberCheck, ...] = ()  # per bar; empty without areas, or in a file that has none
     calculations: tuple[Calculation, ...] = ()  # of the most used bar of each section
+    inclined_supports: tuple[InclinedSupport, ...] = ()
+    # Each of the next seven is None if the problem has no such thing.
+    springs: Floats | None = None  # (nodes, dim)
+    nodal_masses: Floats | None = None  # (nodes,), besides the bars' own
+    settlements: Floats | None = None  # like loads
+    temperatures: Floats | None = None  # like forces
+    extra_lengths: Floats | None = None  # like forces
+    tension_only: Mask | None = None  # (bars,)
+    slack: Mask | None = None  # like forces
+    frequencies: Floats = field(default_factory=lambda: np.empty(0))  # the lowest, in Hz
+    modes: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))  # (frequencies, nodes, dim); the longest is 1
+
+    @property
+    def shape(self) -> dict[str, float]:
+        """The value of each shape variable, but for one whose nodes are all gone. An analysis varies none."""
+        if self.status in ("analysed", "exceeds_limits"):
+            return {}
+        places = {given: node for node, given in enumerate(self.node_ids.tolist())}
+        return {
+            variable.name: float(self.nodes[places[entry.node], "xyz".index(entry.axis)] / entry.factor)
+            for variable in self.problem.spec.shape
+            for entry in reversed(variable.sets)
+            if entry.node in places
+        }
 
     @property
     def has_areas(self) -> bool:

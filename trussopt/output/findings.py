@@ -8,9 +8,10 @@ import numpy as np
 from trussopt._errors import InputError
 from trussopt.design.limit_names import limit_name
 from trussopt.design.result import Result
+from trussopt.output.conditions import condition_facts
 from trussopt.output.limit_uses import exceeds, unfactored_note, use_figure, worst_uses
 from trussopt.output.names import node_name
-from trussopt.output.quantities import number, percent, quantity
+from trussopt.output.quantities import frequency, number, percent, quantity
 from trussopt.output.table import Table as Table
 from trussopt.output.text import counted, listed
 from trussopt.problem import Problem
@@ -54,6 +55,8 @@ def headline(result: Result) -> str:
     parts = [f"volume {quantity(result.problem, 'volume', result.volume)}" if result.has_areas else "forces only"]
     if result.mass is not None:
         parts.append(f"mass {quantity(result.problem, 'mass', result.mass)}")
+    if any(use.mode for use in result.limit_use) and len(result.frequencies):
+        parts.append(f"first mode {frequency(result.problem, result.frequencies[0], 4)}")
     parts += [counted(len(result.bars), "bar"), status_words(result)[0]]
     if result.gap is not None and result.status != "optimal":
         parts.append(f"gap {percent(result.gap)}")
@@ -98,6 +101,8 @@ def _stability(result: Result) -> str:
         return f"unstable: {counted(stability.mechanisms, 'mechanism')}"
     if not stability.load_factors:
         return f"no mechanism; global buckling is not checked without {'a modulus' if result.has_areas else 'areas'}"
+    if result.problem.spec.is_unloaded:
+        return "stable: no mechanism"
     factor = stability.load_factor
     buckling = f"global buckling factor {number(factor, 4)}{_in_case(result, np.argmin(stability.load_factors))}"
     if math.isinf(factor):
@@ -106,11 +111,13 @@ def _stability(result: Result) -> str:
 
 
 def particulars(result: Result) -> list[tuple[str, str]]:
-    counts = [(len(result.bars), "bar"), (len(result.nodes), "node"), (len(result.case_names), "load case")]
+    counts, is_loaded = [(len(result.bars), "bar"), (len(result.nodes), "node")], not result.problem.spec.is_unloaded
+    counts += [(len(result.case_names), "load case")] * is_loaded
     if sections := set(result.sections) - {None}:
         counts.append((len(sections), "section"))
-    rows = [*_extremes(result), ("truss", ", ".join(counted(*count) for count in counts)), *materials(result.problem)]
-    rows.append(("stability", _stability(result)))
+    rows = _extremes(result) if is_loaded else []
+    rows += [("truss", ", ".join(counted(*count) for count in counts)), *materials(result.problem)]
+    rows += [("stability", _stability(result)), *condition_facts(result)]
     if len(result.crossings):
         rows.append(("crossings", f"{counted(len(result.crossings), 'pair')} of bars crossing without a joint"))
     if note := unfactored_note(result):
@@ -155,7 +162,11 @@ def cautions(result: Result) -> list[str]:
     found, stability = [], result.stability
     if not holds(result):
         uses = [use for use in worst_uses(result) if exceeds(use.utilisation)]
-        over = [f"{limit_name(result, use)} is at {use_figure(use.utilisation)}" for use in uses]
+        names = [f"the frequency of mode {use.mode}" if use.mode else limit_name(result, use) for use in uses]
+        amounts = [
+            frequency(result.problem, use.value) if use.mode else f"at {use_figure(use.utilisation)}" for use in uses
+        ]
+        over = [f"{name} is {amount}" for name, amount in zip(names, amounts, strict=True)]
         found.append(f"This truss exceeds its limits{': ' if over else ''}{', '.join(over)}.")
     remedy = "Brace it before building"
     remedy += "." if is_analysis(result) else ", or solve with --stable."

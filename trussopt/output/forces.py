@@ -6,10 +6,11 @@ from trussopt._arrays import Floats
 from trussopt.design.result import Result
 from trussopt.ground.loading import gravities
 from trussopt.output.columns import Columns
+from trussopt.output.conditions import imposed_words
 from trussopt.output.names import add_nothing, bar_ids
 from trussopt.output.quantities import heading, number, quantity
-from trussopt.output.table import Table
-from trussopt.problem import Problem
+from trussopt.output.scene import Scene
+from trussopt.output.table import Figure, Table
 
 _NOISE = 1e-9  # of the forces that were added up, or of the largest one
 
@@ -19,8 +20,11 @@ def without_noise(values: Floats, scale: Floats | float | None = None) -> Floats
     return np.where(np.abs(values) > _NOISE * scale, values, 0.0)
 
 
-def load_table(problem: Problem, loads: Floats, mass: float | None) -> Table:
+def load_table(scene: Scene, mass: float | None) -> Table:
     """The sum of each case's loads, those on supports included. So is the self-weight, if the mass is known."""
+    problem, loads = scene.problem, scene.loads
+    if problem.spec.is_unloaded:
+        return Table((), [])
     gravity = gravities(problem.spec)
     weights = gravity * (mass or 0.0)
     totals = without_noise(loads.sum(axis=1) + weights, np.abs(loads).sum(axis=(1, 2))[:, None])
@@ -29,7 +33,10 @@ def load_table(problem: Problem, loads: Floats, mass: float | None) -> Table:
         included = f"{quantity(problem, 'force', float(np.linalg.norm(weight)), 5)}, included"
         self_weight = "none" if not pull.any() else "not included yet" if mass is None else included
         rows.append((name, f"({', '.join(number(factor * part) for part in total)})", self_weight))
-    return Table(("load case", heading(problem, "force", "total load"), "self-weight"), rows, (1,))
+    header: tuple[str, ...] = "load case", heading(problem, "force", "total load"), "self-weight"
+    if any(imposed := [imposed_words(scene, case) for case in range(len(rows))]):
+        header, rows = (*header, "imposed"), [(*row, words) for row, words in zip(rows, imposed, strict=True)]
+    return Table(header, rows, (1,))
 
 
 def bar_forces(result: Result) -> Floats:
@@ -50,7 +57,8 @@ def force_table(result: Result, most_cases: int, most_bars: int | None = None) -
     if not add_nothing(ids):
         columns.append(("id", [ids[bar] for bar in shown]))
     columns.append(("nodes", ["{} to {}".format(*result.bars[bar]) for bar in shown]))
-    columns += [
-        (heading(problem, "force", title), own[shown].tolist()) for title, own in zip(titles, forces, strict=True)
-    ]
+    slack = result.slack if result.slack is not None and len(result.slack) <= most_cases else np.zeros(forces.shape)
+    for title, own, idle in zip(titles, forces, slack, strict=True):
+        cells = [Figure("slack") if idle[bar] else float(own[bar]) for bar in shown]
+        columns.append((heading(problem, "force", title), cells))
     return Table.of(columns)

@@ -1,13 +1,15 @@
 """How much of each limit a result uses, where, and in which load case."""
 
+import math
 from collections import Counter
 from typing import Any
 
 from trussopt.design.limit_names import is_stated, limit_name, quantity_of
 from trussopt.design.result import LimitUse, Result
+from trussopt.limits.standing import Standing
 from trussopt.mechanics.verification import LIMIT_TOLERANCE
 from trussopt.output.names import bar_name, node_name
-from trussopt.output.quantities import quantity
+from trussopt.output.quantities import frequency, number, quantity
 from trussopt.output.table import Figure, Table
 from trussopt.output.text import counted, listed
 
@@ -20,6 +22,8 @@ def exceeds(utilisation: Any) -> Any:
 
 def use_figure(utilisation: float) -> Figure:
     """Enough digits that an exceeded limit never reads as 100.0%."""
+    if math.isinf(utilisation):
+        return Figure("infinite")
     return Figure(f"{100 * utilisation:.{4 if exceeds(utilisation) and utilisation < 1.001 else 1}f}%")
 
 
@@ -29,24 +33,44 @@ def stated_uses(result: Result) -> list[LimitUse]:
 
 
 def worst_uses(result: Result) -> list[LimitUse]:
-    """One use for each kind of limit. Of equal ones it is the last, so a combination's rather than a load case's."""
-    worst: dict[str, LimitUse] = {}
+    """One use for each kind of limit, and each bound on a frequency.
+
+    Of equal ones it is the last, so a combination's rather than a load case's.
+    """
+    worst: dict[object, LimitUse] = {}
     for use in stated_uses(result):
-        worst[use.limit] = max(use, worst.get(use.limit, use), key=lambda own: own.utilisation)
+        key = use if use.mode else use.limit
+        worst[key] = max(use, worst.get(key, use), key=lambda own: own.utilisation)
     return list(worst.values())
 
 
 def _where(result: Result, use: LimitUse) -> str:
+    if use.mode:
+        return f"mode {use.mode}"
     if use.bar is not None:
         return bar_name(result, use.bar)
     return "" if use.node is None else node_name(result, use.node)
 
 
+def _amounts(result: Result, use: LimitUse) -> tuple[str, str]:
+    """The value and what is allowed, in the terms in which the limit was set."""
+    limits = result.problem.spec.limits
+    if use.mode:
+        is_least = any((own.mode, own.min) == (use.mode, use.allowed) for own in limits.frequency)
+        return frequency(
+            result.problem, use.value
+        ), f"{'min' if is_least else 'max'} {frequency(result.problem, use.allowed)}"
+    if use.limit == Standing.name:
+        least = limits.global_buckling or 1.0
+        return number(least / use.utilisation, 5) if use.utilisation > _NOISE else "none", f"min {number(least, 5)}"
+    kind, value = quantity_of(use.limit), use.value if use.utilisation > _NOISE else 0.0
+    return quantity(result.problem, kind, value, 5), quantity(result.problem, kind, use.allowed, 5)
+
+
 def limit_table(result: Result, uses: list[LimitUse]) -> Table:
     rows: list[tuple[str, ...]] = []
     for use in uses:
-        kind, amounts = quantity_of(use.limit), (use.value if use.utilisation > _NOISE else 0.0, use.allowed)
-        value, allowed = (quantity(result.problem, kind, amount, 5) for amount in amounts)
+        value, allowed = _amounts(result, use)
         name, verdict = limit_name(result, use), "EXCEEDED" if exceeds(use.utilisation) else "ok"
         rows.append((name, use_figure(use.utilisation), value, allowed, use.case or "", _where(result, use), verdict))
     failing = frozenset(index for index, use in enumerate(uses) if exceeds(use.utilisation))

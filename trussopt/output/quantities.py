@@ -24,6 +24,12 @@ def percent(fraction: float) -> str:
     return "under 0.0001%" if 0 < fraction < 1e-6 else f"{number(100 * fraction, 3)}%"
 
 
+def frequency(problem: Problem, hertz: float, digits: int = 5) -> str:
+    """Limits on it are in Hz even where the problem names no units."""
+    factor, unit = problem.display("frequency")
+    return f"{number(factor * hertz, digits)} {unit or 'Hz'}"
+
+
 def typeset(unit: str) -> str:
     return unit.replace("^2", "²").replace("^3", "³").replace("^4", "⁴")
 

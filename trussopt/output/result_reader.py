@@ -7,12 +7,22 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, Field, FiniteFloat, NonNegativeInt, ValidationError, create_model
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    FiniteFloat,
+    NonNegativeInt,
+    PositiveInt,
+    ValidationError,
+    create_model,
+)
 
 from trussopt._errors import InputError
 from trussopt.design.result import (
     Calculation,
     CalculationLine,
+    InclinedSupport,
     LimitUse,
     MemberCheck,
     Progress,
@@ -27,6 +37,7 @@ from trussopt.problem import Problem
 from trussopt.problem.units.conversion import KINDS
 
 _Positive = Annotated[FiniteFloat, Field(gt=0)]
+_NotNegative = Annotated[FiniteFloat, Field(ge=0)]
 _Unbounded = Annotated[float, BeforeValidator(lambda value: math.inf if value is None else value)]
 _Nodal = list[list[list[FiniteFloat]]]
 _Index = Annotated[int, Field(ge=-1, lt=2**62)]
@@ -38,8 +49,11 @@ def _stored(record: type) -> Any:
     return create_model(record.__name__, **types)
 
 
-_LimitUse, _Step, _Progress = _stored(LimitUse), _stored(Step), _stored(Progress)
-_Line = _stored(CalculationLine)
+_Step, _Progress, _Line = _stored(Step), _stored(Progress), _stored(CalculationLine)
+
+
+class _LimitUse(_stored(LimitUse)):  # type: ignore[misc]
+    mode: PositiveInt | None = None
 
 
 class _Calculation(_stored(Calculation)):  # type: ignore[misc]
@@ -86,6 +100,7 @@ class _Scalars(BaseModel):
     bar_labels: tuple[str | None, ...] = ()
     strength_cases: tuple[str, ...] = ()
     member_checks: tuple[MemberCheck, ...] = ()
+    inclined_supports: tuple[InclinedSupport, ...] = ()
 
 
 class _Document(_Scalars):
@@ -99,12 +114,21 @@ class _Document(_Scalars):
     loads: _Nodal
     displacements: _Nodal | None
     reactions: _Nodal
-    limit_use: list[_LimitUse]  # type: ignore[valid-type]
+    limit_use: list[_LimitUse]
     stability: _Stability
     steps: list[_Step]  # type: ignore[valid-type]
     history: list[_Progress]  # type: ignore[valid-type]
     calculations: list[_Calculation] = []
     problem: dict[str, Any]
+    springs: list[list[_NotNegative]] | None = None
+    nodal_masses: list[_NotNegative] | None = None
+    settlements: _Nodal | None = None
+    temperatures: list[list[FiniteFloat]] | None = None
+    extra_lengths: list[list[FiniteFloat]] | None = None
+    tension_only: list[bool] | None = None
+    slack: list[list[bool]] | None = None
+    frequencies: list[_NotNegative] = []
+    modes: _Nodal = []
 
 
 def _array(name: str, values: Any, shape: tuple[int, ...], dtype: type = float) -> Any:
@@ -122,6 +146,21 @@ def _calculation(stored: Any) -> Calculation:
         raise ValueError(f"a calculation has the unknown quantity {unknown.pop()!r}")
     lines = tuple(CalculationLine(**dict(line)) for line in stored.lines)
     return replace(Calculation(**dict(stored)), lines=lines)
+
+
+def _optional_arrays(stored: _Document) -> dict[str, Any]:
+    cases, bars, nodal = len(stored.load_cases), len(stored.bars), (len(stored.nodes), len(stored.nodes[0]))
+    shapes = {"springs": nodal, "nodal_masses": nodal[:1], "settlements": (cases, *nodal), "tension_only": (bars,)}
+    shapes |= dict.fromkeys(("temperatures", "extra_lengths", "slack"), (cases, bars))
+    arrays = {
+        key: _array(key, values, shape, bool if key in ("tension_only", "slack") else float)
+        for key, shape in shapes.items()
+        if (values := getattr(stored, key)) is not None
+    }
+    if stored.frequencies:
+        arrays["frequencies"] = np.array(stored.frequencies)
+        arrays["modes"] = _array("modes", stored.modes, (len(stored.frequencies), *nodal))
+    return arrays
 
 
 def _result(stored: _Document) -> Result:
@@ -156,6 +195,7 @@ def _result(stored: _Document) -> Result:
         steps=tuple(Step(**dict(step)) for step in stored.steps),
         history=tuple(Progress(**dict(entry)) for entry in stored.history),
         calculations=tuple(map(_calculation, stored.calculations)),
+        **_optional_arrays(stored),
         **{name: getattr(stored, name) for name in _Scalars.model_fields},
     )
 
@@ -164,6 +204,12 @@ def _check_consistent(result: Result, stored: _Document) -> None:
     """An edited result is no longer the design that was verified, so it must not be reported as one."""
     uses = result.limit_use
     nodes = [*result.bars.ravel(), *result.stability.mechanism_nodes, *(u.node for u in uses if u.node is not None)]
+    nodes += [support.node for support in result.inclined_supports]
+    if any(
+        len(own.normal) != result.nodes.shape[1] or not math.isclose(math.hypot(*own.normal), 1)
+        for own in result.inclined_supports
+    ):
+        raise ValueError("the normal of an inclined support should be a unit vector")
     bars = [*result.crossings.ravel(), *(use.bar for use in uses if use.bar is not None)]
     bars += [calculation.bar for calculation in result.calculations]
     for name, indices, count in ("node", nodes, len(result.nodes)), ("bar", bars, len(result.bars)):

@@ -1,6 +1,6 @@
 """What the pictures and the report's view have in common: roles of bars, the domain's edges, the way up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, Self
@@ -8,7 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from trussopt._arrays import Floats, Ints, Mask
-from trussopt.design.result import Result
+from trussopt.design.conditions import conditions
+from trussopt.design.result import InclinedSupport, Result
+from trussopt.ground.structure import Structure
 from trussopt.problem import Problem
 from trussopt.problem.schema.geometry import DomainSpec
 
@@ -16,7 +18,19 @@ from trussopt.problem.schema.geometry import DomainSpec
 ROLES = {"no force": "#b4bac1", "tension": "#d55e00", "compression": "#0072b2", "both": "#009e73"}
 STRESS_COLOURS = "#004f80", "#4ba3d6", "#d5d8dc", "#f0995a", "#b84a00"
 MOVEMENT_COLOURS = "#440154", "#3b528b", "#21918c", "#5ec962", "#d8c81c"
+SETTLEMENT, MASS = "#a23b8f", "#8d96a0"
+STRAINS = {"warmer": "#f7dc6f", "cooler": "#a9e4ef", "lack of fit": "#e3b8e0"}  # pale, as they lie under the bars
+# Each symbol as lines from its node, with the ground towards +x.
+_TRIANGLE = [(0, 0), (1, 0.62), (1, -0.62), (0, 0)]
+_COIL = [(0, 0), (0.5, 0), (0.62, 0.4), (0.86, -0.4), (1.1, 0.4), (1.34, -0.4), (1.46, 0), (1.75, 0)]
+SUPPORT_LINES: dict[str, list[Any]] = {
+    "pinned": [_TRIANGLE],
+    "roller": [_TRIANGLE],
+    "inclined roller": [_TRIANGLE, [(1.3, -1.1), (1.3, 1.1)]],
+    "spring": [_COIL, [(1.75, -0.6), (1.75, 0.6)]],
+}
 VIEW = 22.0, -58.0  # elevation and azimuth in degrees
+MODE_REACH = 0.06  # of the scene's size: how far a mode's node that moves most is drawn from rest
 _MOST_INK = 0.2  # of a square of the scene's size
 _WITHOUT_AREA = 0.6  # of the widest bar that could be drawn
 _NO_FORCE = 1e-6  # of the largest stress
@@ -52,16 +66,43 @@ def _edges(ring: Floats, heights: tuple[float, ...]) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Everything around the bars."""
+    """Everything around the bars. The fields are those of a Result."""
 
     problem: Problem
     nodes: Floats
     fixed: Mask
     loads: Floats
+    inclined_supports: tuple[InclinedSupport, ...] = ()
+    springs: Floats | None = None
+    nodal_masses: Floats | None = None
+    settlements: Floats | None = None
+    temperatures: Floats | None = None
+    extra_lengths: Floats | None = None
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        return cls(result.problem, result.nodes, result.fixed, result.loads)
+        return cls(*(getattr(result, own.name) for own in fields(cls)))
+
+    @classmethod
+    def before_solving(cls, problem: Problem, frame: Structure) -> Self:
+        """Its bars are the listed ones, and one more that stands for any other candidate."""
+        others = [-1] * (frame.bar_count == 0 or problem.spec.ground_structure.grid is not None)
+        known = conditions(replace(frame, bar_ids=np.append(frame.bar_ids, others).astype(np.intp)))
+        return cls(problem, frame.nodes, *(known[own.name] for own in fields(cls)[2:]))
+
+    @cached_property
+    def normals(self) -> dict[int, list[tuple[float, ...]]]:
+        """The held directions that are no axes, by node."""
+        normals: dict[int, list[tuple[float, ...]]] = {}
+        for support in self.inclined_supports:
+            normals.setdefault(support.node, []).append(support.normal)
+        return normals
+
+    @cached_property
+    def supported(self) -> Mask:
+        supported = np.asarray((self.fixed if self.springs is None else self.fixed | (self.springs > 0)).any(axis=1))
+        supported[list(self.normals)] = True
+        return supported
 
     @property
     def dimension(self) -> int:
@@ -107,17 +148,60 @@ class Scene:
     def size(self) -> float:
         return float(np.ptp(self.points, axis=0).max()) or 1.0
 
-    def support_sides(self) -> tuple[Ints, Floats]:
-        """The supported nodes, and for each the unit vector towards the ground that holds it."""
-        held = np.flatnonzero(self.fixed.any(axis=1))
+    def supports(self) -> list[tuple[str, int, Floats]]:
+        """Each symbol's kind, its node, and the unit vector towards the ground that holds it."""
+        held = np.setdiff1d(np.flatnonzero(self.fixed.any(axis=1)), list(self.normals)).astype(np.intp)
         pinned = self.nodes[self.fixed.all(axis=1)]
         flat = np.ptp(pinned, axis=0) <= 1e-9 * self.size if len(pinned) > 1 else np.zeros(self.dimension, bool)
         # Prefer the axis across the wall or floor on which the pins stand, and then the vertical.
         preference = 1 + 2 * flat + (np.arange(self.dimension) == self.up)
         axes = (self.fixed[held] * preference).argmax(axis=1)
-        beyond = self.nodes[held, axes] - self.centre[axes]
-        far = beyond > np.where(axes == self.up, 0.499 * np.ptp(self.points[:, self.up]), 0)
-        return held, np.eye(self.dimension)[axes] * np.where(far, 1, -1)[:, None]
+        along = np.eye(self.dimension)
+        symbols = [
+            ("pinned" if self.fixed[node].all() else "roller", node, along[axis])
+            for node, axis in zip(held.tolist(), axes, strict=True)
+        ]
+        symbols += [("inclined roller", own.node, np.array(own.normal)) for own in self.inclined_supports]
+        if self.springs is not None:
+            symbols += [("spring", node, along[axis]) for node, axis in np.argwhere(self.springs).tolist()]
+        return [(kind, node, self._groundwards(node, line)) for kind, node, line in symbols]
+
+    def _groundwards(self, node: int, line: Floats) -> Floats:
+        """Away from the truss, but upwards only from its very top."""
+        if np.abs(line).argmax() == self.up:
+            on_top = self.nodes[node, self.up] - self.centre[self.up] > 0.499 * self._height
+            return line * np.sign(line[self.up]) * (1 if on_top else -1) + 0.0
+        return line * (1 if (self.nodes[node] - self.centre) @ line > 0 else -1) + 0.0
+
+    @cached_property
+    def _height(self) -> float:
+        return float(np.ptp(self.points[:, self.up]))
+
+    def mass_sizes(self) -> tuple[Ints, Floats]:
+        """The nodes with a mass, and the diameter of each one's disc, up to 1."""
+        if self.nodal_masses is None:
+            return np.empty(0, np.intp), np.empty(0)
+        nodes = np.flatnonzero(self.nodal_masses)
+        return nodes, 0.5 + 0.5 * np.sqrt(self.nodal_masses[nodes] / self.nodal_masses.max(initial=0))
+
+    def settlement_arrows(self, case: int) -> tuple[Ints, Floats, Floats]:
+        """Like ``arrows``, for the supports that are moved. Each starts clear of its support's symbol."""
+        moves = np.zeros_like(self.nodes) if self.settlements is None else self.settlements[case]
+        moved = np.flatnonzero(moves.any(axis=1))
+        ways = self.size * moves[moved] / np.linalg.norm(moves[moved], axis=1, keepdims=True)
+        at = self.nodes[moved]
+        leaves = (np.einsum("ij,ij->i", at - self.centre, ways) >= -1e-9 * self.size**2)[:, None]
+        tails = at + np.where(leaves, 0.04, -0.09) * ways
+        return moved, tails, tails + 0.05 * ways
+
+    def strains(self, case: int) -> dict[str, Floats]:
+        """For each of STRAINS that the case has, its size in every bar."""
+        found = {}
+        if self.temperatures is not None:
+            found = {"warmer": np.maximum(self.temperatures[case], 0), "cooler": np.minimum(self.temperatures[case], 0)}
+        if self.extra_lengths is not None:
+            found["lack of fit"] = self.extra_lengths[case]
+        return {kind: values for kind, values in found.items() if values.any()}
 
     def arrows(self, case: int) -> tuple[Ints, Floats, Floats]:
         """The loaded nodes with each arrow's tail and tip, laid on the outer side of its node."""

@@ -1,5 +1,7 @@
 """The member schedule, with a row for each bar, and the take-off, with a row for each section."""
 
+from itertools import compress
+
 import numpy as np
 
 from trussopt.design.members import materials_of
@@ -35,6 +37,14 @@ def id_columns(result: Result) -> Columns:
     return [("id", bar_ids(result)), ("start id", starts), ("end id", ends)]
 
 
+def slack_columns(result: Result) -> Columns:
+    """Only for a truss with tension-only bars."""
+    if result.slack is None or result.tension_only is None:
+        return []
+    cases = ["; ".join(compress(result.case_names, own)) or None for own in result.slack.T]
+    return [("tension only", ["yes" if own else None for own in result.tension_only]), ("slack in", cases)]
+
+
 def check_columns(result: Result) -> Columns:
     checks = _checks(result)
     return [
@@ -44,6 +54,7 @@ def check_columns(result: Result) -> Columns:
         measured(result.problem, "force", [check.force for check in checks], "design force"),
         measured(result.problem, "force", [check.resistance for check in checks], "resistance"),
         ("clause", [check.clause for check in checks]),
+        *slack_columns(result),
     ]
 
 
@@ -71,6 +82,8 @@ def schedule_table(result: Result) -> Table:
         (title, forces), (_, cases) = _greatest(result, side, sign)
         columns.append((title.removeprefix("greatest "), [force or None for force in forces]))
         columns += [("case", cases)] * (len(result.case_names) > 1)
+    if result.tension_only is not None:
+        columns.append(("tie", ["tension only" if own else None for own in result.tension_only]))
     uses = known(result.utilisations)
     columns += [
         ("slenderness", [check.slenderness and Figure(f"{check.slenderness:.0f}") for check in checks]),

@@ -11,20 +11,24 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.lines import Line2D
-from matplotlib.markers import MarkerStyle
 from matplotlib.patches import Polygon
-from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
-from trussopt._arrays import Floats, Ints
+from trussopt._arrays import Floats, Ints, Mask
 from trussopt.output.plots.projection import Projection
-from trussopt.output.plots.style import FAINT, INK, MUTED, PAPER, quieten
+from trussopt.output.plots.style import DASHES, FAINT, INK, MUTED, PAPER, quieten
 from trussopt.output.quantities import heading, number, quantity
 
 _MOST_LABELS = 4
 _MOST_HALOS = 400
-_TRIANGLE = Path([(0, 0), (1, 0.62), (1, -0.62), (0, 0)], closed=True)  # apex at the node, base towards +x
+
+
+def _with_dashes(lines: LineCollection, dashed: Mask | None) -> LineCollection:
+    if dashed is not None and dashed.any():
+        styles: list[Any] = [DASHES if own else "solid" for own in dashed]
+        lines.set_linestyle(styles)
+    return lines
 
 
 class Canvas:
@@ -68,6 +72,7 @@ class Canvas:
         zorder: float = 2,
         halo: bool = False,
         priority: Floats | None = None,
+        dashed: Mask | None = None,
     ) -> Ints:
         """In 2D thin lines lie on thick ones; in 3D near lines lie on far ones, parted from them by a halo.
 
@@ -82,23 +87,25 @@ class Canvas:
         order = np.argsort(height, kind="stable")
         colours = np.broadcast_to(to_rgba_array(colours), (count, 4))[order]
         flat, widths = self.place(segments[order]), widths[order]
+        dashed = None if dashed is None else dashed[order]
         if halo and not self.projection.is_square and count <= _MOST_HALOS:
             middles = flat.mean(axis=1, keepdims=True)
             flat = np.stack([middles + 0.7 * (flat - middles), flat], axis=1).reshape(-1, 2, 2)
             colours = np.stack([np.tile(to_rgba("white"), (count, 1)), colours], axis=1).reshape(-1, 4)
             widths = np.column_stack([widths + 1.4, widths]).ravel()
+            dashed = None if dashed is None else np.repeat(dashed, 2)
         lines = LineCollection(list(flat), colors=colours, linewidths=widths, capstyle="round", zorder=zorder)
-        self.ax.add_collection(lines, autolim=False)
+        self.ax.add_collection(_with_dashes(lines, dashed), autolim=False)
         return order
 
-    def dots(self, points: Floats, diameter: float, **style: Any) -> None:
+    def dots(self, points: Floats, diameter: float | Floats, **style: Any) -> None:
         style["s"] = diameter**2
         self.ax.scatter(*self.place(points).T, **style)
 
-    def arrows(self, tails: Floats, tips: Floats) -> None:
+    def arrows(self, tails: Floats, tips: Floats, colour: str = INK) -> None:
         starts, spans = self.place(tails), self.place(tips - tails)
         shaft = np.clip(self.extent / 330, 1, 1.7) / 72
-        style: dict[str, Any] = {"units": "inches", "width": shaft, "headwidth": 4.5, "color": INK, "zorder": 5}
+        style: dict[str, Any] = {"units": "inches", "width": shaft, "headwidth": 4.5, "color": colour, "zorder": 5}
         self.ax.quiver(*starts.T, *spans.T, angles="xy", scale_units="xy", scale=1, **style)
 
     def label(self, point: Floats, text: str, side: Floats) -> None:
@@ -130,22 +137,6 @@ class Canvas:
                 self.ax.add_patch(Polygon(self.place(ring), color="white" if index else PAPER, linewidth=0, zorder=0))
         if self.scene.prisms:
             self.lines(self.scene.domain_edges, FAINT, 0.8, zorder=1)
-
-    def supports(self) -> list[Artist]:
-        """Draw the supports and return their legend keys."""
-        held, sides = self.scene.support_sides()
-        pinned = self.scene.fixed[held].all(axis=1)
-        size = np.clip(self.extent / 48 * (12 / max(len(held), 12)) ** 0.5, 3, 11)
-        keys: list[Artist] = []
-        for label, chosen, face in ("pinned", pinned, MUTED), ("roller", ~pinned, "white"):
-            for side in np.unique(sides[chosen], axis=0):
-                right, up = self.projection.flat(side)
-                marker = MarkerStyle(_TRIANGLE).rotated(rad=np.arctan2(up, right) if right or up else -np.pi / 2)
-                at = self.scene.nodes[held[chosen & (sides == side).all(axis=1)]]
-                self.dots(at, 2 * size, marker=marker, facecolors=face, edgecolors=INK, linewidths=0.7, zorder=3)
-            if chosen.any():
-                keys.append(Line2D([], [], label=label, ls="", marker="^", ms=8, mfc=face, mec=INK, mew=0.7))
-        return keys
 
     def loads(self, cases: range | list[int], name: str = "") -> list[Artist]:
         """Draw the loads of some cases, with their sizes if they are few, and return their legend keys."""
@@ -199,17 +190,18 @@ class SpaceCanvas(Canvas):
         zorder: float = 2,
         halo: bool = False,
         priority: Floats | None = None,
+        dashed: Mask | None = None,
     ) -> Ints:
         lines = Line3DCollection(self.place(segments), colors=colours, linewidths=widths, zorder=zorder)
-        self.ax.add_collection(lines, autolim=False)
+        self.ax.add_collection(_with_dashes(lines, dashed), autolim=False)
         return np.arange(len(segments))
 
     def text(self, point: Floats, text: str, offset: Floats, **style: Any) -> None:
         style.pop("rotation", None)  # which mplot3d cannot do
         self.ax.text(*self.place(point), text, ha="center", va="center", zorder=7, **style)
 
-    def arrows(self, tails: Floats, tips: Floats) -> None:
-        self.ax.quiver(*self.place(tails).T, *self.place(tips - tails).T, color=INK)
+    def arrows(self, tails: Floats, tips: Floats, colour: str = INK) -> None:
+        self.ax.quiver(*self.place(tails).T, *self.place(tips - tails).T, color=colour)
 
     def label(self, point: Floats, text: str, side: Floats) -> None:
         self.ax.text(*self.place(point), text, fontsize=8.5, color=INK)

@@ -20,12 +20,12 @@ from trussopt.output.plots.labels import checked_labels, wanted_scale
 from trussopt.output.plots.projection import View, projections
 from trussopt.output.plots.sheet import NewFigure, case_panels, view_panels
 from trussopt.output.plots.style import image_bytes
-from trussopt.output.plots.truss import draw_truss
+from trussopt.output.plots.truss import draw_truss, mode_nodes
 from trussopt.output.scene import Scene
 from trussopt.output.text import listed
 from trussopt.problem import Problem
 
-KINDS = "design", "utilisation", "sections", "stress", "deformed", "ground", "convergence"
+KINDS = "design", "utilisation", "sections", "stress", "deformed", "modes", "ground", "convergence"
 Painter = Callable[[list[Canvas], Axes], None]  # given its views, and the axes for its title and legend
 
 _MOST_PANELS = 24
@@ -39,6 +39,19 @@ def case_index(result: Result, case: str | int) -> int:
     if str(case).isdecimal() and int(case) < len(names):
         return int(case)
     raise InputError(f"there is no load case {case!r}; give a number from 0 or one of: {listed(names, 20)}")
+
+
+def mode_indices(result: Result, mode: int | None) -> Sequence[int]:
+    """That of one mode, by its number from 1, or else those of all."""
+    count = len(result.frequencies)
+    if not count:
+        raise InputError(
+            "this result has no modes: they need areas, a modulus, a density or masses, no mechanism, and ties that "
+            "are always taut. If it has all that, trussopt analyze adds them"
+        )
+    if mode is not None and mode not in range(1, count + 1):
+        raise InputError(f"there is no mode {mode!r}; this result has modes 1 to {count}")
+    return range(count) if mode is None else [int(mode) - 1]
 
 
 def _paint(
@@ -75,7 +88,7 @@ def _paint(
 def _ground(
     problem: Problem, ground: GroundStructure, case: int | None, ax: Axes | None, view: View, new_figure: NewFigure
 ) -> Axes:
-    scene = Scene(problem, ground.frame.nodes, ground.frame.fixed, ground.frame.loads)
+    scene = Scene.before_solving(problem, ground.frame)
     return _paint(scene, [partial(draw_ground, ground=ground, case=case)], ax, view, new_figure)
 
 
@@ -99,10 +112,13 @@ def draw(
     new_figure: NewFigure = Figure,
     *,
     labels: str | Sequence[str] = (),
+    mode: int | None = None,
 ) -> Axes:
-    """Draw one kind of picture. Without a case, stress and deformed shape get a panel for each."""
+    """Draw one kind of picture. Without a case, stress and deformed shape get a panel for each, as modes do."""
     if kind not in KINDS:
         raise InputError(f"there is no picture {kind!r}; choose from {', '.join(KINDS)}")
+    if mode is not None and kind != "modes":
+        raise InputError(f"the {kind} picture shows no mode; choose the kind modes")
     chosen, labels = None if case is None else case_index(result, case), checked_labels(labels)
     if kind == "convergence":
         return _convergence(result, ax, new_figure)
@@ -118,12 +134,16 @@ def draw(
     cases: Sequence[int | None] = [chosen]
     if chosen is None and kind in ("stress", "deformed"):
         cases = range(len(result.case_names))
+    if kind == "modes":
+        cases = mode_indices(result, mode)[: _MOST_PANELS if ax is None and view != "all" else 1]
     if len(cases) > (_MOST_PANELS if ax is None else 1):
         raise InputError(f"{len(cases)} load cases do not fit in this picture; choose one")
     painters = [partial(draw_truss, result=result, kind=kind, case=index, labels=labels) for index in cases]
     scene, moved = Scene.of(result), None
     if kind == "deformed":
         moved = np.concatenate(result.nodes + scene.magnification(result.displacements) * result.displacements)
+    if kind == "modes":
+        moved = np.concatenate(mode_nodes(result, slice(None)))
     scale = wanted_scale(result, labels or ["bars"] * (kind == "sections"))  # its letters take the room of ids
     return _paint(scene, painters, ax, view, new_figure, moved, scale)
 
@@ -135,8 +155,9 @@ def picture_bytes(
     case: str | int | None = None,
     view: View = None,
     labels: Sequence[str] = (),
+    mode: int | None = None,
 ) -> bytes:
-    return image_bytes(partial(draw, result, kind, case, view=view, labels=labels), image_format)
+    return image_bytes(partial(draw, result, kind, case, view=view, labels=labels, mode=mode), image_format)
 
 
 def ground_picture_bytes(problem: Problem, ground: GroundStructure, image_format: str) -> bytes:

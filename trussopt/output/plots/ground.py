@@ -9,6 +9,7 @@ from trussopt.ground.candidates import Candidates
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.output.plots.canvas import Canvas
 from trussopt.output.plots.style import INK, add_legend, add_title, line_key, literal
+from trussopt.output.plots.symbols import draw_conditions, draw_strains
 from trussopt.output.text import counted
 
 _MOST_DRAWN = 4000
@@ -41,7 +42,8 @@ def draw_ground(canvases: list[Canvas], surround: Axes, ground: GroundStructure,
         canvas.lines(nodes[bars], (_COLOUR, crowding**-0.35), 1.3 * crowding**-0.3)
         if len(nodes) <= _MOST_DOTS:
             canvas.dots(nodes, np.clip(40 / np.sqrt(len(nodes)), 1, 4.5), color=INK, linewidths=0, zorder=4)
-        keys |= {key.get_label(): key for key in canvas.supports() + canvas.loads(cases, name)}
+        around = draw_conditions(canvas, cases, name) + draw_strains(canvas, nodes[ground.frame.bars], cases, 5)
+        keys |= {key.get_label(): key for key in around}
     add_legend(surround, list(keys.values()))
     subtitle = f"{counted(len(nodes), 'node')} · {counted(count, 'candidate bar')}"
     subtitle += f" · a sample of {len(bars):,} is drawn" if len(bars) < count else ""

@@ -38,6 +38,7 @@ class Projection:
         """The low and high corners of the picture, the same for every load case."""
         scene = self.scene
         ends = [end for case in range(len(scene.loads)) for end in scene.arrows(case)[1:]]
+        ends += [end for case in range(len(scene.loads)) for end in scene.settlement_arrows(case)[1:]]
         points = self.flat(np.concatenate([scene.points, others, *ends]))
         margin = 0.05 * scene.size * self.factor
         return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])

@@ -17,6 +17,7 @@ INK = "#22272e"
 MUTED = "#68707a"
 FAINT = "#c9ced4"
 PAPER = "#f2f4f6"
+DASHES = 0, (2.0, 2.4)  # in line widths
 DOTS_PER_INCH = 150
 
 

@@ -1,4 +1,4 @@
-"""The pictures of a result's bars: roles, utilisation, sections, stresses and the deformed shape."""
+"""The pictures of a result's bars: roles, utilisation, sections, stresses, the deformed shape and the modes."""
 
 from collections import Counter
 from collections.abc import Callable, Collection
@@ -12,15 +12,17 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColormap, Normalize, to_hex, to_rgba_array
 from matplotlib.lines import Line2D
 
-from trussopt._arrays import Floats, Ints
+from trussopt._arrays import Floats, Ints, Mask
 from trussopt.design.result import Result
+from trussopt.output.conditions import mode_words
 from trussopt.output.findings import headline
 from trussopt.output.limit_uses import exceeds, use_figure
 from trussopt.output.plots.canvas import Canvas
 from trussopt.output.plots.labels import bar_texts, draw_labels
-from trussopt.output.plots.style import FAINT, INK, add_colour_scale, add_legend, add_title, line_key, literal
+from trussopt.output.plots.style import FAINT, INK, MUTED, add_colour_scale, add_legend, add_title, line_key, literal
+from trussopt.output.plots.symbols import draw_conditions, draw_strains
 from trussopt.output.quantities import heading, number, quantity, typeset
-from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, Scene, roles_in, thickness
+from trussopt.output.scene import MODE_REACH, MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, Scene, roles_in, thickness
 from trussopt.output.text import counted
 
 _MOST_JOINTS = 120  # more dots than this would hide the bars
@@ -119,12 +121,29 @@ def by_movement(result: Result, case: int | None) -> Colouring:
     )
 
 
+def mode_nodes(result: Result, index: int | slice) -> Floats:
+    return result.nodes + MODE_REACH * Scene.of(result).size * result.modes[index]
+
+
+def by_mode(result: Result, index: int | None) -> Colouring:
+    assert index is not None
+    scale, moved = _shades(MOVEMENT_COLOURS, 0, 1), np.linalg.norm(result.modes[index], axis=1)
+    return Colouring(
+        np.asarray(scale.to_rgba(moved[result.bars].mean(axis=1))),
+        mode_words(result, index),
+        [line_key("at rest", FAINT, 1.2)],
+        (scale, "relative movement"),
+        moved=mode_nodes(result, index),
+    )
+
+
 COLOURINGS: dict[str, Callable[[Result, int | None], Colouring]] = {
     "design": by_role,
     "utilisation": by_utilisation,
     "sections": by_section,
     "stress": by_stress,
     "deformed": by_movement,
+    "modes": by_mode,
 }
 
 
@@ -138,9 +157,19 @@ def leading_case(result: Result) -> int:
 def draw_truss(
     canvases: list[Canvas], surround: Axes, result: Result, kind: str, case: int | None, labels: Collection[str]
 ) -> None:
-    """One picture, in one or several views. Its title, legend and colour scale go around ``surround``."""
+    """One picture, in one or several views. Its title, legend and colour scale go around ``surround``.
+
+    In a picture of a mode, ``case`` is the mode's index, and no loads are drawn.
+    """
     colouring, failing = COLOURINGS[kind](result, case), exceeds(result.utilisations)
-    texts, loaded = bar_texts(result, labels), leading_case(result) if case is None else case
+    texts, cases = (
+        bar_texts(result, labels),
+        [] if kind == "modes" else [leading_case(result) if case is None else case],
+    )
+    case_name = result.case_names[cases[0]] if cases and len(result.case_names) > 1 else ""
+    slack = np.zeros(len(result.bars), bool)
+    if result.slack is not None:
+        slack = result.slack[slice(None) if case is None else cases].any(axis=0)
     if colouring.tags and "sections" not in labels:
         texts = [" · ".join(filter(None, words)) for words in zip(texts, colouring.tags, strict=True)]
     nodes = result.nodes if colouring.moved is None else colouring.moved
@@ -150,12 +179,13 @@ def draw_truss(
     left_out = 0
     surroundings: dict[object, Artist] = {}
     for canvas in canvases:
-        order = _draw_bars(canvas, result, nodes, colouring)
+        order = _draw_bars(canvas, result, nodes, colouring, slack)
         if failing.any():
             size = np.clip(canvas.points_per_unit * canvas.projection.factor * np.median(result.lengths) / 4, 4, 9)
             canvas.dots(crosses, size, marker="X", facecolors=INK, edgecolors="white", linewidths=0.7, zorder=5.5)
-        name = literal(result.case_names[loaded], 24) if case is None and len(result.case_names) > 1 else ""
-        surroundings |= {key.get_label(): key for key in canvas.supports() + canvas.loads([loaded], name)}
+        around = draw_conditions(canvas, cases, literal(case_name, 24) if case is None else "", nodes)
+        around += draw_strains(canvas, nodes[result.bars], cases, _widths(canvas, result) + 5)
+        surroundings |= {key.get_label(): key for key in around}
         if any(texts) or "nodes" in labels:
             left_out += draw_labels(
                 canvas, result, nodes, {bar: texts[bar] for bar in order.tolist()}, "nodes" in labels, crosses
@@ -163,25 +193,34 @@ def draw_truss(
     if colouring.scale:
         add_colour_scale(surround, colouring.scale[0], typeset(colouring.scale[1]))
     one_of_several = case is not None and len(result.case_names) > 1
-    add_legend(
-        surround, [*colouring.keys, *_failure_key(int(failing.sum()), kind, one_of_several), *surroundings.values()]
-    )
-    parts = [result.problem.name, result.case_names[loaded] if one_of_several else ""]
+    keys = [*colouring.keys, *_failure_key(int(failing.sum()), kind, one_of_several)]
+    if slack.any():
+        label = "slack in some case" if case is None and case_name else "slack"
+        keys.append(Line2D([], [], label=label, color=MUTED, linewidth=1.6, linestyle="--"))
+    add_legend(surround, [*keys, *surroundings.values()])
+    parts = [result.problem.name, "" if case is None else f"mode {case + 1}" if kind == "modes" else case_name]
     subtitle = colouring.subtitle + (f" · no room for {counted(left_out, 'label')}" if left_out else "")
     add_title(surround, " · ".join(literal(part, 40) for part in parts if part), subtitle)
 
 
-def _draw_bars(canvas: Canvas, result: Result, nodes: Floats, colouring: Colouring) -> Ints:
+def _widest(canvas: Canvas, result: Result) -> float:
+    return min(canvas.extent * canvas.scene.widest(result), 9)
+
+
+def _widths(canvas: Canvas, result: Result) -> Floats:
+    return np.maximum(_widest(canvas, result) * thickness(result.areas), _THINNEST)
+
+
+def _draw_bars(canvas: Canvas, result: Result, nodes: Floats, colouring: Colouring, slack: Mask) -> Ints:
     """Return the bars from the lowest drawn to the topmost."""
     if colouring.moved is None:
         canvas.domain()
     else:
         canvas.lines(result.nodes[result.bars], FAINT, 0.9 if len(result.bars) < 300 else _THINNEST, zorder=1.5)
-    widest = min(canvas.extent * canvas.scene.widest(result), 9)
-    widths = np.maximum(widest * thickness(result.areas), _THINNEST)
-    order = canvas.lines(nodes[result.bars], colouring.colours, widths, halo=True, priority=colouring.priority)
+    segments, widths = nodes[result.bars], _widths(canvas, result)
+    order = canvas.lines(segments, colouring.colours, widths, halo=True, priority=colouring.priority, dashed=slack)
     if len(nodes) <= _MOST_JOINTS:
-        diameter = widest * (0.75 if len(nodes) < 40 else 0.5)
+        diameter = _widest(canvas, result) * (0.75 if len(nodes) < 40 else 0.5)
         canvas.dots(nodes, diameter, facecolors="white", edgecolors=INK, linewidths=0.6, zorder=4)
     return order
 

@@ -7,6 +7,7 @@ from string import Template
 from trussopt._version import __version__
 from trussopt.design.result import Result
 from trussopt.output import findings, markup
+from trussopt.output.conditions import shape_table
 from trussopt.output.forces import force_table
 from trussopt.output.limit_uses import limit_table, stated_uses, worst_uses
 from trussopt.output.quantities import stored_units, typeset
@@ -17,6 +18,7 @@ from trussopt.output.result_writer import plain
 from trussopt.output.schedule import schedule_table, take_off_table
 
 _MOST_CASES = 12
+_VIBRATION = '<h2>Vibration</h2>\n<p>{}</p>\n<div id="modes"></div>'
 
 
 def _asset(name: str) -> str:
@@ -32,6 +34,18 @@ def _units(result: Result) -> str:
     return f"This report gives {typeset(shown)}. The problem as understood and result.json are in {base}."
 
 
+def _imposed(result: Result) -> str:
+    """Of the load cases, without their combinations."""
+    count, parts = len(result.problem.spec.load_cases), {"Temperature and lack of fit": tables.strain_table(result)}
+    if result.settlements is not None:
+        parts["Movements of supports"] = tables.nodal_table(result, result.settlements[:count], "displacement")
+    return "\n".join(
+        f"<details><summary>{title}</summary>\n{markup.table(own)}\n</details>"
+        for title, own in parts.items()
+        if own.rows
+    )
+
+
 def report_html(result: Result) -> bytes:
     problem, (status, meaning) = result.problem, findings.status_words(result)
     understood = "\n".join(
@@ -39,7 +53,7 @@ def report_html(result: Result) -> bytes:
     )
     page = Template(_asset("page.html")).substitute(
         style=_asset("page.css"),
-        script=_asset("viewer.js"),
+        script=_asset("viewer.js") + _asset("modes.js"),
         # With every "<" escaped, no name can close the script element.
         data=json.dumps(plain(view_data(result)), separators=(",", ":")).replace("<", "\\u003c"),
         version=__version__,
@@ -54,6 +68,9 @@ def report_html(result: Result) -> bytes:
         checked=markup.pairs(statements.checked(result)),
         unchecked=markup.pairs(statements.unchecked(result)),
         worst=markup.table(limit_table(result, worst_uses(result)), "verification"),
+        shape=markup.table(shape_table(result), "shape"),
+        vibration=_VIBRATION.format(markup.text(statements.vibration_words(result))) if len(result.modes) else "",
+        imposed=_imposed(result),
         take_off=markup.table(take_off_table(result), "take-off") or "<p>The bars have no areas.</p>",
         schedule_note=markup.text(statements.schedule_words(result)),
         schedule=markup.table(schedule_table(result), "schedule"),

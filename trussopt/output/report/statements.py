@@ -2,6 +2,7 @@
 
 from trussopt.design.limit_names import checks_struts, limit_name
 from trussopt.design.result import Result
+from trussopt.limits.frequency import Frequency
 from trussopt.output.limit_uses import stated_uses
 from trussopt.output.schedule import scheduled_cases
 from trussopt.output.text import listed
@@ -28,9 +29,12 @@ def checked(result: Result) -> list[tuple[str, str]]:
     for use in stated_uses(result):
         bound.setdefault(limit_name(result, use), []).extend([] if use.case is None else [use.case])
     rows = [("equilibrium", "In every load case.")]
+    modes = sorted({use.mode for use in result.limit_use if use.mode})
     for name, cases in bound.items():
         clauses = sorted({own.clause for own in result.calculations if own.limit == name})
         where = f"In {_cases(result, cases)}" if cases else "As a size"
+        if name == Frequency.name:
+            where = f"Of mode{'s' * (len(modes) > 1)} {listed(modes)}"
         rows.append((name, f"{where} ({'; '.join(clauses)})." if clauses else f"{where}."))
     buckling = ", and the elastic buckling factor of the whole truss" if result.stability.load_factors else ""
     return [*rows, ("stability", f"Mechanisms{buckling}.")]
@@ -45,7 +49,19 @@ def unchecked(result: Result) -> list[tuple[str, str]]:
         rows.append(
             ("out of the plane", "The strength and stiffness of the bracing that holds this truss in its plane.")
         )
+    if len(result.frequencies):
+        rows.append(("dynamic response", "Damping, accelerations, and the vibration of a bar between its joints."))
     return [*_NEVER_CHECKED, *rows]
+
+
+def vibration_words(result: Result) -> str:
+    where = " in its own plane" * (result.nodes.shape[1] == 2)
+    masses = ["the bars' own, spread along them"] * (result.densities is not None)
+    masses += ["that on the nodes"] * (result.nodal_masses is not None)
+    return (
+        f"The lowest natural modes of the truss{where}, without damping or the effect of its loads on its stiffness. "
+        f"The mass is {', and '.join(masses) or 'that of the bars with a density'}. A mode has a shape but no size."
+    ) + " The frequencies hold if the unit of mass is force·s²/length." * (not result.problem.unit("length"))
 
 
 def schedule_words(result: Result) -> str:

@@ -7,9 +7,11 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt.design.result import Result
 from trussopt.output.columns import Columns, measured
+from trussopt.output.conditions import support_count, support_words
 from trussopt.output.forces import load_table, without_noise
 from trussopt.output.names import add_nothing, node_ids, place
 from trussopt.output.quantities import heading, number, percent, quantity
+from trussopt.output.scene import Scene
 from trussopt.output.table import Table
 from trussopt.output.text import counted
 from trussopt.problem import Problem
@@ -41,7 +43,7 @@ def problem_facts(result: Result) -> list[tuple[str, str]]:
         space = f"a grid of {' × '.join(map(str, ground.grid.divisions))} cells over {size}"
     return [
         ("structure", f"{ground.dimension}D, {space}"),
-        ("supports", f"{counted(int(result.fixed.any(axis=1).sum()), 'node')} of this truss"),
+        ("nodes", f"{len(result.nodes):,} in this truss, {support_count(Scene.of(result))}"),
         ("self-weight", "included in every case" if any(problem.spec.gravity or ()) else "not included"),
     ]
 
@@ -57,7 +59,7 @@ def combination_table(problem: Problem) -> Table:
 
 def case_table(result: Result) -> Table:
     problem = result.problem
-    loads = load_table(problem, result.loads, result.mass)
+    loads = load_table(Scene.of(result), result.mass)
     if not result.has_displacements:
         return loads
     moved = np.linalg.norm(result.displacements, axis=2).max(axis=1) * problem.display("displacement")[0]
@@ -66,7 +68,7 @@ def case_table(result: Result) -> Table:
         buckling = "none" if math.isinf(factor) else number(factor, 4)
         rows.append((*row, number(most, 5), "mechanism" if result.stability.mechanisms else buckling))
     titles = heading(problem, "displacement", "largest displacement"), "global buckling factor"
-    return Table((*loads.header, *titles), rows, (1, 3, 4))
+    return Table((*loads.header, *titles), rows, (1, len(loads.header), len(loads.header) + 1))
 
 
 def _node_columns(result: Result, nodes: list[int]) -> Columns:
@@ -78,13 +80,34 @@ def node_table(result: Result) -> Table:
     columns = _node_columns(result, list(range(len(result.nodes))))
     coordinates = zip("xyz", without_noise(result.nodes).T, strict=False)
     columns += [measured(result.problem, "length", values, axis) for axis, values in coordinates]
-    held = [", ".join("xyz"[axis] for axis in np.flatnonzero(axes)) or None for axes in result.fixed]
-    return Table.of([*columns, ("held in", held)])
+    scene = Scene.of(result)
+    columns.append(
+        ("held in", [support_words(scene, node) if own else None for node, own in enumerate(scene.supported)])
+    )
+    if result.nodal_masses is not None:
+        columns.append(measured(result.problem, "mass", np.where(result.nodal_masses, result.nodal_masses, np.nan)))
+    return Table.of(columns)
 
 
-def nodal_table(result: Result, forces: Floats) -> Table:
-    """A row for each case and node that has a force."""
-    problem, shown = result.problem, without_noise(forces)
+def strain_table(result: Result) -> Table:
+    """A row for each load case and set of bars that are heated or lengthened alike."""
+    problem, alike = result.problem, dict[tuple[str, float, float], list[int]]()
+    given = result.temperatures, result.extra_lengths
+    heat, extra = (np.zeros_like(result.forces) if own is None else own for own in given)
+    for case, bar in np.argwhere(((heat != 0) | (extra != 0))[: len(problem.spec.load_cases)]).tolist():
+        alike.setdefault((result.case_names[case], float(heat[case, bar]), extra[case, bar]), []).append(bar)
+    columns: Columns = [
+        ("case", [name for name, _, _ in alike]),
+        ("bars", ["all" if len(own) == len(result.bars) else ", ".join(map(str, own)) for own in alike.values()]),
+        measured(problem, "temperature", [degrees or None for _, degrees, _ in alike]),
+        measured(problem, "displacement", [length or None for _, _, length in alike], "extra length"),
+    ]
+    return Table.of(columns)
+
+
+def nodal_table(result: Result, vectors: Floats, kind: str = "force") -> Table:
+    """A row for each case and node whose vector is not zero."""
+    problem, shown = result.problem, without_noise(vectors)
     cases, nodes = np.nonzero(shown.any(axis=2))
     columns: Columns = [
         ("case", [result.case_names[case] for case in cases]),
@@ -92,4 +115,4 @@ def nodal_table(result: Result, forces: Floats) -> Table:
         (heading(problem, "length", "at"), [place(result, node) for node in nodes.tolist()]),
     ]
     parts = zip("xyz", shown[cases, nodes].T, strict=False)
-    return Table.of(columns + [measured(problem, "force", values, axis) for axis, values in parts])
+    return Table.of(columns + [measured(problem, kind, values, axis) for axis, values in parts])

@@ -5,17 +5,32 @@ from typing import Any
 import numpy as np
 
 from trussopt.design.result import Result
+from trussopt.output.conditions import mode_words, support_words
 from trussopt.output.limit_uses import exceeds
 from trussopt.output.quantities import typeset
-from trussopt.output.scene import MOVEMENT_COLOURS, ROLES, STRESS_COLOURS, VIEW, Scene, roles_in, thickness
+from trussopt.output.scene import (
+    MASS,
+    MODE_REACH,
+    MOVEMENT_COLOURS,
+    ROLES,
+    SETTLEMENT,
+    STRAINS,
+    STRESS_COLOURS,
+    SUPPORT_LINES,
+    VIEW,
+    Scene,
+    roles_in,
+    thickness,
+)
 
-_KINDS = "length", "area", "force", "stress", "displacement"
+_KINDS = "length", "area", "force", "stress", "displacement", "mass", "temperature"
 
 
 def view_data(result: Result) -> dict[str, Any]:
     scene = Scene.of(result)
-    length, area, force, stress, displacement = (result.problem.display(kind)[0] for kind in _KINDS)
-    held, sides = scene.support_sides()
+    length, area, force, stress, displacement, mass, degree = (result.problem.display(kind)[0] for kind in _KINDS)
+    carrying, sizes = scene.mass_sizes()
+    factors = {"warmer": degree, "cooler": degree, "lack of fit": displacement}
     cases = [
         {
             "name": name,
@@ -26,12 +41,16 @@ def view_data(result: Result) -> dict[str, Any]:
             "loads": force * result.loads[case],
             "reactions": force * result.reactions[case],
             "arrows": length * np.stack(scene.arrows(case)[1:], axis=1),
+            "settlements": length * np.stack(scene.settlement_arrows(case)[1:], axis=1),
+            "strains": {kind: factors[kind] * values for kind, values in scene.strains(case).items()},
+            "slack": None if result.slack is None else result.slack[case],
         }
         for case, name in enumerate(result.case_names)
     ]
     return {
         "units": {kind: typeset(result.problem.display(kind)[1]) for kind in _KINDS},
-        "colours": {"roles": list(ROLES.items()), "stress": STRESS_COLOURS, "utilisation": MOVEMENT_COLOURS[::-1]},
+        "colours": {"roles": list(ROLES.items()), "stress": STRESS_COLOURS, "utilisation": MOVEMENT_COLOURS[::-1]}
+        | {"strains": STRAINS, "mass": MASS, "settlement": SETTLEMENT, "movement": MOVEMENT_COLOURS},
         "hasAreas": result.has_areas,
         "hasDisplacements": result.has_displacements,
         "view": VIEW,
@@ -43,8 +62,16 @@ def view_data(result: Result) -> dict[str, Any]:
         "nodes": length * result.nodes,
         "nodeLabels": result.node_labels,
         "barLabels": result.bar_labels,
-        "fixed": result.fixed,
-        "supports": list(zip(held, sides, strict=True)),
+        "held": {node: support_words(scene, node) for node in np.flatnonzero(scene.supported).tolist()},
+        "supports": scene.supports(),
+        "supportLines": SUPPORT_LINES,
+        "masses": None if result.nodal_masses is None else mass * result.nodal_masses,
+        "massSizes": list(zip(carrying, sizes, strict=True)),
+        "modes": [
+            {"name": f"mode {index + 1} · {mode_words(result, index)}", "shape": shape.round(4)}
+            for index, shape in enumerate(result.modes)
+        ],
+        "modeReach": length * MODE_REACH * scene.size,
         "bars": result.bars,
         "areas": area * result.areas,
         "lengths": length * result.lengths,

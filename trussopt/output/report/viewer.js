@@ -11,6 +11,7 @@ const useReach = Math.max(1, largest(data.utilisations));
 // On paper the view has a fixed size in pixels, a finer grain, and labels as long as they can be told apart.
 const SCREEN = { height: 560 }, PAPER = { width: 680, height: 620, grain: 3, mostLabels: 80 };
 let camera, placed = [], hovered = null, dragging = null, medium = SCREEN;
+let swing = 1;  // where the modes are in their cycle, from -1 to 1
 
 const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
 const number = (value) => String(Number(value.toPrecision(5)));
@@ -19,9 +20,14 @@ const vector = (kind, values) => {
   const noise = 1e-9 * largest(values);
   return `(${values.map((v) => number(Math.abs(v) > noise ? v : 0)).join(", ")}) ${data.units[kind]}`.trim();
 };
-const chosenCase = () => data.cases[element("case").value];  // undefined for all cases
+const chosenMode = () => data.modes[element("mode").value];
+const chosenCase = () => (chosenMode() ? undefined : data.cases[element("case").value]);  // undefined for all cases
 const shownCases = () => (chosenCase() ? [chosenCase()] : data.cases);
 const magnification = () => (chosenCase() && data.hasDisplacements ? element("deform").value * data.magnification : 0);
+const isSlack = (bar) => !chosenMode() && shownCases().some((c) => c.slack?.[bar]);
+const swung = (mode) => data.nodes.map((point, node) => point.map((value, i) => value + swing * data.modeReach * mode.shape[node][i]));
+const modeColour = (mode, bar) =>
+  ramp(data.colours.movement, data.bars[bar].reduce((sum, node) => sum + Math.hypot(...mode.shape[node]) / 2, 0));
 const worstStress = (bar) =>
   shownCases().map((c) => c.stresses[bar]).reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
 
@@ -43,7 +49,7 @@ function project(point) {
 function fitView(elevation, azimuth) {
   camera = { elevation, azimuth, scale: 1, x: 0, y: 0, grain: medium.grain ?? devicePixelRatio };
   camera.basis = basis();
-  const points = [data.nodes, data.domain.flat(), data.cases.flatMap((c) => c.arrows.flat())].flat().map(project);
+  const points = [data.nodes, data.domain.flat(), data.cases.flatMap((c) => [c.arrows, c.settlements].flat(2))].flat().map(project);
   const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
     points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]));
   const width = medium.width ?? Math.max(canvas.clientWidth, 3 * MARGIN);
@@ -69,6 +75,7 @@ function ramp(colours, fraction) {
 }
 
 function barColour(bar) {
+  if (chosenMode()) return modeColour(chosenMode(), bar);
   const mode = element("colour").value, colours = data.colours[mode];
   if (mode === "stress") return ramp(colours, 0.5 + worstStress(bar) / stressReach / 2);
   if (mode === "utilisation") return ramp(colours, data.utilisations[bar] / useReach);
@@ -88,35 +95,51 @@ function shape(points, stroke, width, fill) {
   pen.stroke();
 }
 
-function triangle([x, y], angle, size, spread, fill) {
-  const corner = (turn) => [x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn)];
-  shape([[x, y], corner(spread), corner(-spread)], INK, 1, fill);
+// Lines given with +x along the angle, to a size and from a point.
+const turned = ([x, y], angle, size, line) => line.map(([u, v]) =>
+  [x + size * (u * Math.cos(angle) - v * Math.sin(angle)), y + size * (u * Math.sin(angle) + v * Math.cos(angle))]);
+
+function arrow(ends, colour) {
+  const [tail, head] = ends.map(project), back = Math.atan2(tail[1] - head[1], tail[0] - head[0]);
+  shape([tail, head], colour, 1.8);
+  shape(turned(head, back, 10, [[0, 0], [0.92, 0.39], [0.92, -0.39]]), colour, 1, colour);
+}
+
+function disc([x, y], radius, fill) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle: fill, strokeStyle: INK, lineWidth: 1 });
+  pen.fill();
+  pen.stroke();
 }
 
 function drawBars() {
   const width = (bar) => Math.max(0.6, camera.widest * data.thickness[bar]);
+  Object.entries(chosenCase()?.strains ?? {}).reverse().forEach(([kind, values], layer, all) => values.forEach((value, bar) => {
+    if (value) shape(data.bars[bar].map((node) => placed[node]), data.colours.strains[kind], width(bar) + 3 + 4 * (all.length - layer));
+  }));
   const rank = data.bars.map(([a, b], bar) => (solid ? placed[a][2] + placed[b][2] : -data.thickness[bar]));
   for (const bar of [...rank.keys()].sort((a, b) => rank[a] - rank[b])) {
     const ends = data.bars[bar].map((node) => placed[node]);
     if (data.failing[bar]) shape(ends, FAILING, width(bar) + 7);
     if (hovered?.bar === bar) shape(ends, "#f0e442", width(bar) + 8);
+    if (isSlack(bar)) pen.setLineDash([2 * width(bar) + 3, 2.4 * width(bar) + 2]);
     shape(ends, barColour(bar), width(bar));
+    pen.setLineDash([]);
   }
 }
 
 function drawNodes() {
-  const size = Math.max(6, Math.min(17, 60 / Math.sqrt(data.supports.length)));
-  for (const [node, side] of data.supports) {
+  const size = (symbols) => Math.max(5, Math.min(15, 52 / Math.sqrt(symbols.length)));
+  for (const [kind, node, side] of data.supports) {
     const angle = Math.atan2(-dot(side, camera.basis[1]), dot(side, camera.basis[0]));
-    triangle(placed[node], angle, size, 0.55, data.fixed[node].every(Boolean) ? MUTED : "white");
+    const fill = kind === "pinned" ? MUTED : kind !== "spring" && "white";
+    for (const line of data.supportLines[kind]) shape(turned(placed[node], angle, size(data.supports), line), INK, 1, fill);
   }
-  placed.forEach(([x, y], node) => {
-    if (placed.length > 120 && hovered?.node !== node) return;
-    pen.beginPath();
-    pen.arc(x, y, hovered?.node === node ? 6 : camera.widest * 0.33, 0, 2 * Math.PI);
-    Object.assign(pen, { fillStyle: hovered?.node === node ? "#f0e442" : "white", strokeStyle: INK, lineWidth: 1 });
-    pen.fill();
-    pen.stroke();
+  for (const [node, share] of data.massSizes) disc(placed[node], 0.75 * size(data.massSizes) * share, data.colours.mass);
+  placed.forEach((point, node) => {
+    if (hovered?.node === node) disc(point, 6, "#f0e442");
+    else if (placed.length <= 120) disc(point, camera.widest * 0.33, "white");
   });
 }
 
@@ -159,40 +182,51 @@ function draw() {
   pen.clearRect(0, 0, camera.width, camera.height);
   pen.lineCap = "round";
   const factor = magnification() * data.lengthPerDisplacement, moved = shownCases()[0].displacements;
-  placed = data.nodes.map((point, node) => project(point.map((value, i) => value + factor * moved[node][i])));
+  const deformed = () => data.nodes.map((point, node) => point.map((value, i) => value + factor * moved[node][i]));
+  placed = (chosenMode() ? swung(chosenMode()) : deformed()).map(project);
   data.domain.forEach((edge) => shape(edge.map(project), "#dde1e5", 1));
-  if (factor) data.bars.forEach((ends) => shape(ends.map((node) => project(data.nodes[node])), FAINT, 0.8));
+  if (factor || chosenMode()) data.bars.forEach((ends) => shape(ends.map((node) => project(data.nodes[node])), FAINT, 0.8));
   drawBars();
   drawNodes();
-  for (const arrow of chosenCase()?.arrows ?? []) {
-    const [tail, head] = arrow.map(project);
-    shape([tail, head], INK, 1.8);
-    triangle(head, Math.atan2(tail[1] - head[1], tail[0] - head[0]), 10, 0.4, INK);
-  }
+  for (const ends of chosenCase()?.arrows ?? []) arrow(ends, INK);
+  for (const ends of chosenCase()?.settlements ?? []) arrow(ends, data.colours.settlement);
   drawLabels();
   drawAxes();
 }
 
 function updateControls() {
-  const mode = element("colour").value, colours = data.colours[mode];
-  const key = (before, background, after) => {
+  const mode = chosenMode() ? "movement" : element("colour").value, colours = data.colours[mode];
+  const key = (before, background, after, form = "") => {
     const swatch = document.createElement("i"), span = document.createElement("span");
     swatch.style.background = background;
-    swatch.className = before ? "ramp" : "";
+    swatch.className = before ? "ramp" : form;
     span.append(before, swatch, after);
     return span;
   };
-  const ends = mode === "stress" ? [-stressReach, stressReach].map((v) => quantity("stress", v)) : ["0%", `${Math.round(100 * useReach)}%`];
+  const ends = {
+    stress: [-stressReach, stressReach].map((v) => quantity("stress", v)),
+    utilisation: ["0%", `${Math.round(100 * useReach)}%`],
+    movement: ["still", "moves most"],
+  }[mode];
   element("legend").replaceChildren(...(mode === "roles"
     ? [1, 2, 3, 0].filter((role) => (chosenCase() ?? data).roles.includes(role)).map((role) => key("", colours[role][1], colours[role][0]))
     : [key(ends[0], `linear-gradient(to right, ${colours})`, ends[1])]));
   if (data.failing.includes(true)) element("legend").append(key("", FAILING, "exceeds a limit"));
+  element("legend").append(...[
+    data.bars.some((_, bar) => isSlack(bar))
+      && key("", `repeating-linear-gradient(to right, ${MUTED} 0 5px, white 5px 8px)`, chosenCase() ? "slack" : "slack in some case"),
+    data.masses && key("", data.colours.mass, "mass", "disc"),
+    chosenCase()?.settlements.length && key("", data.colours.settlement, "support moved"),
+    ...Object.keys(chosenCase()?.strains ?? {}).map((kind) => key("", data.colours.strains[kind], kind, "band")),
+  ].filter(Boolean));
   element("shown").textContent = [
-    data.cases.length > 1 && (chosenCase()?.name ?? "all cases"),
-    mode !== "roles" && element("colour").selectedOptions[0].text,
+    chosenMode()?.name ?? (data.cases.length > 1 && (chosenCase()?.name ?? "all cases")),
+    mode !== "roles" && !chosenMode() && element("colour").selectedOptions[0].text,
     magnification() && `deformed × ${number(magnification())}`,
     labelled() && `${labelled()} by ${labelIds().length ? "id" : "number"}`,
   ].filter(Boolean).join(" · ");
+  element("case").disabled = Boolean(chosenMode());
+  element("colour").disabled = Boolean(chosenMode()) || !data.hasAreas;
   element("deform").disabled = !chosenCase() || !data.hasDisplacements;
   element("factor").value = magnification() ? `× ${number(magnification())}` : "";
 }
@@ -226,18 +260,22 @@ function describeBar(bar) {
     `length ${quantity("length", data.lengths[bar])}`,
     `force ${forces.length > 1 ? `${number(low)} to ` : ""}${quantity("force", high)}`,
     data.hasAreas && `${forces.length > 1 ? "worst " : ""}stress ${quantity("stress", worstStress(bar))}`,
+    isSlack(bar) && (chosenCase() ? "slack" : "slack in some case"),
+    ...Object.entries(chosenCase()?.strains ?? {}).map(([kind, values]) => values[bar]
+      && (kind === "lack of fit" ? `extra length ${quantity("displacement", values[bar])}` : `${quantity("temperature", Math.abs(values[bar]))} ${kind}`)),
     governing.length && `utilisation ${(100 * data.utilisations[bar]).toFixed(1)}% (${governing.join(", ")})`,
   ];
 }
 
 function describeNode(node) {
-  const current = chosenCase(), held = data.fixed[node].flatMap((fixed, axis) => (fixed ? "xyz"[axis] : []));
+  const current = chosenCase(), held = data.held[node];
   return [
     `node ${node}${knownAs(data.nodeLabels[node])} at ${vector("length", data.nodes[node])}`,
-    held.length && `fixed in ${held.join(", ")}`,
+    held && `held in ${held}`,
+    data.masses?.[node] && `mass ${quantity("mass", data.masses[node])}`,
     current && data.hasDisplacements && `displacement ${vector("displacement", current.displacements[node])}`,
     current?.loads[node].some(Boolean) && `load ${vector("force", current.loads[node])}`,
-    current && held.length && `reaction ${vector("force", current.reactions[node])}`,
+    current && held && `reaction ${vector("force", current.reactions[node])}`,
   ];
 }
 
@@ -288,13 +326,13 @@ canvas.onwheel = (event) => {
 
 if (data.cases.length > 1) element("case").add(new Option("all cases", "all"));
 data.cases.forEach((c, index) => element("case").add(new Option(c.name, index)));
-for (const id of ["case", "colour", "deform", "labels"]) element(id).oninput = () => { updateControls(); draw(); };
+for (const id of ["case", "mode", "colour", "deform", "labels"]) element(id).oninput = () => { updateControls(); draw(); };
 element("hint").textContent = `${data.cases.length > 1 ? "Choose a case for its loads · point" : "Point"} for values · drag to ${solid ? "turn · Shift-drag to " : ""}move · Ctrl-wheel to zoom`;
-element("colour").disabled = !data.hasAreas;
 element("reset").onclick = window.onresize = resetView;
 const folded = [];
 function changeMedium(next) {
   medium = next;
+  swing = 1;
   if (medium === PAPER) folded.push(...document.querySelectorAll("details:not([open])"));
   for (const details of medium === PAPER ? folded : folded.splice(0)) details.open = medium === PAPER;
   hovered = null;

@@ -1,5 +1,6 @@
 """A result as a problem: its truss as built, with the supports, loads, groups and limits that it was solved for."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -25,6 +26,11 @@ class _Bar(BaseModel):
     section: str | None
 
 
+class _Inclined(BaseModel):
+    node: NonNegativeInt
+    normal: list[FiniteFloat]
+
+
 class _Stored(BaseModel):
     """The part of a result that says what was built, and for what."""
 
@@ -36,6 +42,12 @@ class _Stored(BaseModel):
     bars: list[_Bar] = Field(min_length=1)
     loads: list[list[list[FiniteFloat]]]
     problem: dict[str, Any]
+    inclined_supports: list[_Inclined] = []
+    springs: list[list[FiniteFloat]] | None = None
+    nodal_masses: list[FiniteFloat] | None = None
+    settlements: list[list[list[FiniteFloat]]] | None = None
+    temperatures: list[list[FiniteFloat]] | None = None
+    extra_lengths: list[list[FiniteFloat]] | None = None
 
 
 def from_result(result: Document) -> Document:
@@ -51,7 +63,7 @@ def from_result(result: Document) -> Document:
         raise source.error((), f"the result is damaged: {format_path(fault['loc'])}: {fault['msg']}") from None
     except InputError as error:
         raise source.error((), f"the result is damaged or was edited: {error}") from None
-    data, warnings = spec.model_dump(mode="json", exclude_defaults=True, exclude={"options"}), []
+    data, warnings = spec.model_dump(mode="json", exclude_defaults=True, exclude={"options", "shape"}), []
     if stored.status in ("analysed", "exceeds_limits"):  # its problem lists this very truss
         data = stored.problem
     else:
@@ -64,11 +76,14 @@ def from_result(result: Document) -> Document:
 
 def _check(stored: _Stored, spec: Spec) -> None:
     count, dimension = len(stored.nodes), spec.ground_structure.dimension
-    tables: list[list[Any]] = [stored.nodes, stored.fixed, *stored.loads]
+    tables: list[list[Any]] = [stored.nodes, stored.fixed, *stored.loads, *(stored.settlements or ())]
+    tables += [stored.springs] if stored.springs else []
+    by_bar = [own for own in (stored.temperatures, stored.extra_lengths) if own]
     if (
-        {len(stored.node_ids), *map(len, tables)} != {count}
+        {len(stored.node_ids), len(stored.nodal_masses or stored.nodes), *map(len, tables)} != {count}
         or {len(row) for table in tables for row in table} != {dimension}
-        or len(stored.loads) != len(spec.case_names)
+        or {*map(len, (stored.loads, stored.settlements or stored.loads, *by_bar))} != {len(spec.case_names)}
+        or any(len(row) != len(stored.bars) for table in by_bar for row in table)
         or max(max(bar.nodes) for bar in stored.bars) >= count
     ):
         raise InputError("its nodes, bars, supports and loads do not fit each other")
@@ -83,9 +98,6 @@ def _check(stored: _Stored, spec: Spec) -> None:
 def _design(stored: _Stored, spec: Spec, data: dict[str, Any]) -> dict[str, Any]:
     """The keys that chose nodes and bars of the ground structure, now as lists of the design's own."""
     ground = {"nodes": stored.nodes, "bars": [list(bar.nodes) for bar in stored.bars], **_sizes(stored, spec)}
-    held: dict[tuple[bool, ...], list[int]] = {}
-    for node, axes in enumerate(stored.fixed):
-        held.setdefault(tuple(axes), []).append(node)
     limits = data.get("limits", {})
     movements = [
         {key: value for key, value in entry.items() if key not in SELECTORS} | chosen
@@ -94,15 +106,12 @@ def _design(stored: _Stored, spec: Spec, data: dict[str, Any]) -> dict[str, Any]
     ]
     return {
         GROUND: ground | {"symmetry": data[GROUND].get("symmetry")},
-        "supports": [
-            {"nodes": nodes, "fix": [AXES[axis] for axis in np.flatnonzero(axes)]}
-            for axes, nodes in held.items()
-            if any(axes)
-        ],
+        "supports": _supports(stored),
         "load_cases": [
-            {"name": case.name, "loads": _forces(forces)}
-            for case, forces in zip(spec.load_cases, stored.loads, strict=False)
+            {"name": case.name, "loads": [] if spec.is_unloaded else _loads(stored, index)}
+            for index, case in enumerate(spec.load_cases)
         ],
+        "masses": [{"nodes": nodes, "mass": mass} for mass, nodes in _alike(stored.nodal_masses or ()).items()] or None,
         "groups": [
             group | {"name": name, "within": None, "bars": bars}
             for group, name in zip(data.get("groups", ()), spec.group_names, strict=True)
@@ -113,10 +122,39 @@ def _design(stored: _Stored, spec: Spec, data: dict[str, Any]) -> dict[str, Any]
     }
 
 
-def _forces(forces: list[list[float]]) -> list[dict[str, Any]]:
+def _alike(values: Iterable[Any]) -> dict[Any, list[int]]:
+    """The indices of each value or row that is not zero."""
+    indices: dict[Any, list[int]] = {}
+    for index, value in enumerate(values):
+        if np.any(value):
+            indices.setdefault(tuple(value) if isinstance(value, list) else value, []).append(index)
+    return indices
+
+
+def _by_axis(vector: Iterable[float]) -> dict[str, float]:
+    return {axis: value for axis, value in zip(AXES, vector, strict=False) if value}
+
+
+def _supports(stored: _Stored) -> list[dict[str, Any]]:
+    return [
+        *({"nodes": nodes, "fix": list(_by_axis(axes))} for axes, nodes in _alike(stored.fixed).items()),
+        *map(dict, stored.inclined_supports),
+        *({"nodes": nodes, "spring": _by_axis(own)} for own, nodes in _alike(stored.springs or ()).items()),
+    ]
+
+
+def _loads(stored: _Stored, case: int) -> list[dict[str, Any]]:
     """At least one, since a case needs a load even if its own cancel."""
-    loads = [{"node": node, "force": force} for node, force in enumerate(forces)]
-    return [load for load, force in zip(loads, forces, strict=True) if any(force)] or loads[:1]
+    forces = stored.loads[case]
+    loads: list[dict[str, Any]] = [{"node": node, "force": force} for node, force in enumerate(forces) if any(force)]
+    if stored.settlements:
+        loads += [
+            {"nodes": nodes, "displacement": _by_axis(own)} for own, nodes in _alike(stored.settlements[case]).items()
+        ]
+    for key, by_case in ("temperature", stored.temperatures), ("extra_length", stored.extra_lengths):
+        if by_case:
+            loads += [{"bars": bars, key: value} for value, bars in _alike(by_case[case]).items()]
+    return loads or [{"node": 0, "force": forces[0]}]
 
 
 def _sizes(stored: _Stored, spec: Spec) -> dict[str, Any]:
@@ -142,7 +180,11 @@ def _joints_of(selection: Selection, stored: _Stored, spec: Spec) -> dict[str, A
     if not selection.given(*SELECTORS):
         return {}
     if selection.given("at", "along"):
-        chosen = place_distances(np.array(stored.nodes), selection) <= _tolerance(spec)
+        points = np.array(stored.nodes)
+        if spec.shape:  # places are those of the file, before the shape changed
+            drawn, ids = np.array(spec.ground_structure.nodes), np.array(stored.node_ids)
+            points = np.where(((ids >= 0) & (ids < len(drawn)))[:, None], drawn.take(ids, axis=0, mode="clip"), points)
+        chosen = place_distances(points, selection) <= _tolerance(spec)
     else:
         chosen = np.isin(stored.node_ids, np.array(selection.nodes or selection.node))
     return {"nodes": np.flatnonzero(chosen).tolist()} if chosen.any() else None
