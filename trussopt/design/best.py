@@ -25,7 +25,7 @@ def priced(structure: Structure, joint_length: float) -> Floats:
 
 
 def _shortfall(design: Analysis) -> float:
-    loose = design.structure.least_load_factor and design.model.mechanisms.count
+    loose = design.structure.must_be_rigid and design.model.mechanisms.count
     return inf if loose else max(utilisations(design).values())
 
 

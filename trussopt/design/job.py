@@ -15,6 +15,7 @@ from trussopt.design.log import Log
 from trussopt.design.site import Site
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
+from trussopt.limits.frequency import Frequency
 from trussopt.mechanics.verification import LIMIT_TOLERANCE
 from trussopt.problem.schema.spec import Options
 from trussopt.sqp import minimize
@@ -47,35 +48,62 @@ class Job:
         return None if self.options.smooth_method == "norm-relaxed" else self.options.smooth_method
 
     def as_asked(self, structure: Structure) -> Structure:
-        """With stability and the rules on sections, which the starts leave out."""
+        """With stability, the frequency limits and the rules on sections, which the starts leave out."""
         least = max(self.ground.frame.least_load_factor, float(f"{self.site.scale.strain:.12g}") * self.options.stable)
         # Limits hold to a tolerance, and a stable design needs a factor of no less than 1.
         factor, area = least * (1 + 2 * LIMIT_TOLERANCE), self.site.spec.area_limit_of(None)
         chords, sections = bool(area.constant_chords), area.max_distinct or 0
-        return replace(structure, least_load_factor=factor, constant_chords=chords, most_sections=sections)
+        limits = {**structure.limits} | {
+            kind: own for kind, own in self.ground.frame.limits.items() if kind is Frequency
+        }
+        return replace(
+            structure, limits=limits, least_load_factor=factor, constant_chords=chords, most_sections=sections
+        )
 
     @property
     def is_plain(self) -> bool:
         """Whether the raw optimum is what was asked for."""
         asked = self.as_asked(self.ground.frame)
         stock = any(own.sections for own in asked.classes)
-        return not (stock or asked.least_load_factor or asked.constant_chords or self.options.joint_cost)
+        rules = stock or asked.least_load_factor or asked.constant_chords or self.options.joint_cost
+        return not (rules or Frequency in asked.limits or asked.imposed)
+
+    @property
+    def keeps_every_bar(self) -> bool:
+        return not self.ground.generated and bool(self.ground.frame.area_min.all())
+
+    @property
+    def sizes_given_truss(self) -> bool:
+        """Whether the truss is given, and asks for more than the stages that find a layout can see."""
+        frame = self.ground.frame
+        if self.ground.shape is not None or frame.tension_only.any():
+            return True
+        return self.keeps_every_bar and (Frequency in frame.limits or frame.imposed is not None)
 
     def minimize(
-        self, budget: Budget, stage: str, value: Callable[[Any], float], *, options: dict[str, Any], **arguments: Any
+        self,
+        budget: Budget,
+        stage: str,
+        value: Callable[[Any], float],
+        *,
+        options: dict[str, Any],
+        enough: Callable[[float, float], bool] = lambda *_: False,
+        **arguments: Any,
     ) -> OptimizeResult:
         """``trussopt.sqp.minimize`` with the user's QP solver, progress, counts and the time limit.
 
         ``value`` gives the scaled objective of an iterate. Restoring feasibility can take hundreds of QPs within one
         iteration, so gradients are counted too, and the last iterate is returned when they or the time run out.
+        ``enough`` hears each iterate's value and violation, and may end the run.
         """
         last = OptimizeResult(x=arguments["x0"], fun=np.inf, nit=0, constr_violation=np.inf)
         gradient, gradients = arguments["jac"], count()
 
         def watch(intermediate_result: OptimizeResult) -> None:
             last.update(intermediate_result)
-            self.log.report(stage, last.nit, value(last.x), float(last.constr_violation))
-            if budget.expired:
+            reached = value(last.x), float(last.constr_violation)
+            self.log.report(stage, last.nit, *reached)
+            if enough(*reached) or budget.expired:
                 raise StopIteration
 
         def counted_gradient(x: Floats) -> Floats:

@@ -5,10 +5,13 @@ from dataclasses import replace
 from functools import partial
 from operator import is_
 
+import numpy as np
+
 from trussopt._budget import Budget
 from trussopt._errors import NoDesignError
 from trussopt.design.best import CLOSED_GAP, Best, objective
 from trussopt.design.cautions import limit_cautions
+from trussopt.design.geometry.shape import Shaping
 from trussopt.design.job import Job
 from trussopt.design.layout.mpvc import classify
 from trussopt.design.layout.tidy import is_lawful, on_candidates
@@ -27,8 +30,11 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
     """The result for the best design that also holds in the problem's own units, which are those of ``ground``."""
     options, log, failures = job.options, job.log, []
     for design in best.ranking:
-        final = analyse(*job.site.scale.restore(design.structure, design.areas, ground.frame))
+        frame = Shaping(job.site).loaded_frame(ground.frame, design.structure)
+        final = analyse(*job.site.scale.restore(design.structure, design.areas, frame))
         found = faults(final)
+        if frame is not ground.frame and not np.isin(frame.node_ids[frame.needed], design.structure.node_ids).all():
+            found.append("a node that is loaded in this shape has no bar")
         if not is_lawful(job.site, design.structure):
             found.append("a bar breaks the domain, the symmetry or max_length")
         result = None if found else describe(problem, final, "feasible")
@@ -93,6 +99,8 @@ def _stationarity(job: Job, budget: Budget, best: Best, design: Analysis) -> str
         return "none"
     if design in best.stationarity:
         return best.stationarity[design]
+    if job.sizes_given_truss:  # the test below knows nothing of shapes, slack ties and frequencies
+        return "none"
     if sqp_size(design.structure) > SQP_SIZE / (5 if best.gap_reached else 1) or not budget.remaining:
         return None if best.gap_reached else "none"
     return classify(analyse(replace(design.structure, least_load_factor=0.0), design.areas))
@@ -141,6 +149,7 @@ def no_design(problem: Problem, job: Job, budget: Budget, best: Best) -> NoDesig
         )
     cause = "" if nearest is None else f" In the nearest attempt, {' and '.join(faults(nearest))}."
     remedy = "add larger sections" if any(own.sections for own in job.ground.frame.classes) else "add bars"
+    remedy += " or widen the ranges in shape" * (job.ground.shape is not None)
     return NoDesignError(
         f"No design that meets the limits was found, though none is ruled out.{cause} Ease a limit, or {remedy}."
     )

@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from trussopt._budget import Budget
+from trussopt._errors import TrussoptError
 from trussopt.design.best import CLOSED_GAP, Best
 from trussopt.design.free_motion import unbalanced_load
 from trussopt.design.geometry.crossings import join_crossings
@@ -20,6 +22,7 @@ from trussopt.design.outcome import conclude, keep_in_reserve, no_design
 from trussopt.design.result import Progress, Result
 from trussopt.design.scaling import Scale
 from trussopt.design.site import Site
+from trussopt.design.sizing.stage import own_trusses, size_given_truss
 from trussopt.formulations.convex import Relaxation, UnbalancedLoad, relax
 from trussopt.ground.build import build_ground
 from trussopt.ground.ground_structure import GroundStructure
@@ -52,13 +55,10 @@ def solve(
         keep_in_reserve(problem, ground, job, best, keep)
     # The matrices are too small for threads to pay, and one thread keeps two runs identical.
     with threadpool_limits(1), budget.interruptible():
-        with log.stage("convex"):
-            relaxation = _relax(problem, ground, job, budget.share(0.5), best)
-        with log.stage("search"):
-            starts = find_starts(problem, job, budget, best, relaxation, start_from)
-        if needs_search(job, budget, best):
-            with log.stage("search"):
-                search_layouts(job, budget.share(0.6 if options.move_joints else 0.9), best, starts)
+        if job.sizes_given_truss:
+            _optimise_given_truss(problem, ground, job, budget, best, start_from)
+        else:
+            _find_layout(problem, ground, job, budget, best, start_from)
         if best.design is None:
             raise no_design(problem, job, budget, best)
         if options.move_joints:
@@ -70,6 +70,35 @@ def solve(
         with log.stage("verification"):
             result = conclude(problem, ground, job, budget, best)
     return replace(result, solver=result.solver | {"seconds": log.seconds | {"total": time.time() - started}})
+
+
+def _find_layout(
+    problem: Problem, ground: GroundStructure, job: Job, budget: Budget, best: Best, start_from: Result | Problem | None
+) -> None:
+    relaxation = _relax(problem, ground, job, budget.share(0.5), best)
+    with job.log.stage("search"):
+        starts = find_starts(problem, job, budget, best, relaxation, start_from)
+        if needs_search(job, budget, best):
+            search_layouts(job, budget.share(0.6 if job.options.move_joints else 0.9), best, starts)
+
+
+def _optimise_given_truss(
+    problem: Problem, ground: GroundStructure, job: Job, budget: Budget, best: Best, start_from: Result | Problem | None
+) -> None:
+    """What is proven in the file's own shape, a bound or that nothing holds, says nothing of the other shapes."""
+    starts = own_trusses(problem, job, best, start_from)
+    if ground.shape is None:
+        _relax(problem, ground, job, budget.share(0.5), best)
+    elif not job.keeps_every_bar and not ground.frame.tension_only.any():
+        unshaped = Best(joint_length=best.joint_length)
+        quiet = replace(job, log=Log(counts=job.log.counts, seconds=job.log.seconds))
+        with suppress(TrussoptError):
+            _find_layout(problem, ground, quiet, budget.share(0.4), unshaped, None)
+        if (design := unshaped.design) is not None and (design.structure.node_ids >= 0).all():
+            starts.append((design.structure, design.areas))
+            best.offer(design, "none")
+    with job.log.stage("search"):
+        size_given_truss(problem, ground, job, budget.share(0.6 if job.options.move_joints else 0.95), best, starts)
 
 
 def _require_a_limit(problem: Problem, ground: GroundStructure) -> None:
@@ -87,7 +116,8 @@ def _relax(problem: Problem, ground: GroundStructure, job: Job, budget: Budget, 
 
     try:
         # Half of the user's gap is left for what the elastic design adds.
-        relaxation = relax(job.ground, gap=max(best.wanted_gap, CLOSED_GAP) / 2, on_round=on_round, budget=budget)
+        with job.log.stage("convex"):
+            relaxation = relax(job.ground, gap=max(best.wanted_gap, CLOSED_GAP) / 2, on_round=on_round, budget=budget)
     except UnbalancedLoad as failure:
         raise unbalanced_load(problem, ground.frame, failure.case, failure.motion) from None
     best.bound = relaxation.lower_bound if relaxation.finished else relaxation.lower_bound or None

@@ -8,10 +8,11 @@ from scipy.linalg import qr
 from scipy.optimize import NonlinearConstraint
 
 from trussopt._arrays import Floats, Ints
-from trussopt.formulations.geometry_rates import length_rates, response_rates
+from trussopt.formulations.geometry_rates import GeometryRates, Loading
 from trussopt.ground.structure import Structure
-from trussopt.limits import Rates
+from trussopt.limits import Limit, Rates
 from trussopt.mechanics.analysis import Analysis, ElasticModel
+from trussopt.mechanics.matrices import assembled
 from trussopt.mechanics.mechanisms import Mechanisms
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 from trussopt.mechanics.struts import strut_labels
@@ -20,18 +21,20 @@ INDEPENDENT = 0.02  # slope of a spring's force beyond those of the others, wher
 PENALTY = 300.0  # on the squared force in the other springs, in units of the whole cost
 
 
-class _SprungModel(ElasticModel):
-    """A truss with springs on given motions, and with struts that do not change as its nodes move."""
+class _MovedModel(ElasticModel):
+    """A truss in another shape, with given lengths of its struts, and a matrix of springs on any mechanisms."""
 
-    def __init__(self, structure: Structure, springs: Floats, struts: Ints) -> None:
+    def __init__(self, structure: Structure, limits: list[Limit], springs: Floats | None, struts: Floats) -> None:
         super().__init__(structure)
-        self._springs = springs
-        self.strut_lengths = np.asarray(np.bincount(struts, structure.lengths)[struts], float)
+        self._held = springs
+        # Only the limits on a finished layout keep anything of its geometry.
+        self.limits = [type(limit)(structure) if limit.needs_layout else limit for limit in limits]
+        self.strut_lengths = struts
 
     def solver(self, areas: Floats) -> StiffnessSolver:
-        structure, equilibrium = self.structure, self.equilibrium.toarray()
-        axial = structure.young_modulus * areas / structure.lengths
-        return StiffnessSolver(equilibrium * axial @ equilibrium.T + self._springs)
+        if self._held is None:
+            return StiffnessSolver(assembled(self._operator, self.stiffnesses(areas)))
+        return StiffnessSolver(assembled(self.restraints.toarray(), self.stiffnesses(areas)) + self._held)
 
 
 class GeometryProgram:
@@ -42,22 +45,31 @@ class GeometryProgram:
     keeps the response smooth, and an equality says that the spring carries nothing.
     """
 
-    def __init__(self, structure: Structure, areas: Floats, motions: Floats | None = None) -> None:
+    def __init__(
+        self, structure: Structure, areas: Floats, motions: Floats | None = None, loading: Loading | None = None
+    ) -> None:
         self._structure, self._bundles = structure, structure.bundle_count
         motions = np.zeros((*structure.nodes.shape, 0)) if motions is None else motions
         own = structure.largest_per_bundle(areas)
         self.unit = np.sqrt(own * own.max())
         self.start = np.concatenate([own / self.unit, np.zeros(motions.shape[2])])
         self.area_rates = np.pad(structure.spread.toarray() * self.unit, ((0, 0), (0, motions.shape[2])))
-        self.node_rates = np.pad(motions, ((0, 0), (0, 0), (self._bundles, 0)))
-        model = ElasticModel(structure)
-        self._limits, self._struts = model.limits, strut_labels(structure)
-        self._mechanisms = Mechanisms(model.equilibrium).basis()
+        self._model = model = ElasticModel(structure)
+        self._moves, self._loading = motions.any(), loading
+        self._limits = model.limits
+        has_struts = self._moves and any(limit.needs_bracing for limit in self._limits)
+        self._struts = strut_labels(structure) if has_struts else np.arange(structure.bar_count)
+        self._geometry = GeometryRates(structure, self.area_rates, motions, self._struts, loading)
+        self.node_rates = self._geometry.nodes
+        self._mechanisms = np.empty((model.restraints.shape[0], 0))
+        if self._moves and not structure.tension_only.any():  # slack ties have a solver of their own
+            self._mechanisms = Mechanisms(model.restraints).basis()
         self._stiffness = float(np.mean(structure.young_modulus * areas / structure.lengths))
-        self._springs = self._stiffness * self._mechanisms @ self._mechanisms.T
+        self._springs = self._stiffness * self._mechanisms @ self._mechanisms.T if self._mechanisms.size else None
         self._typical_cost = float(structure.cost @ self.unit[structure.bundle]) / self._bundles
         self._x = np.empty(0)
         self._rates: Rates | None = None
+        self.analyses = 0
 
     @property
     def constraints(self) -> list[NonlinearConstraint]:
@@ -69,14 +81,29 @@ class GeometryProgram:
 
     def analysis(self, x: Floats) -> Analysis:
         if not np.array_equal(x, self._x):
-            structure = replace(self._structure, nodes=self._structure.nodes + self.node_rates @ x)
-            self._analysis = _SprungModel(structure, self._springs, self._struts).analyse(self.area_rates @ x)
-            self._x, self._rates = x.copy(), None
+            model = self._model
+            if self._moves:
+                moved = self.structure_at(x)
+                model = _MovedModel(moved, self._limits, self._springs, self.strut_lengths(moved))
+            self._analysis = model.analyse(self.area_rates @ x)
+            self._x, self._rates, self.analyses = x.copy(), None, self.analyses + 1
         return self._analysis
+
+    def structure_at(self, x: Floats) -> Structure:
+        nodes = self._structure.nodes + self.node_rates @ x
+        if self._loading is None:
+            return replace(self._structure, nodes=nodes)
+        loads, masses = self._loading(nodes)
+        return replace(self._structure, nodes=nodes, loads=loads, masses=masses)
+
+    def strut_lengths(self, moved: Structure) -> Floats:
+        if not self._moves:
+            return self._model.strut_lengths
+        return np.asarray(np.bincount(self._struts, moved.lengths)[self._struts], float)
 
     def rates(self, x: Floats) -> Rates:
         analysis = self.analysis(x)
-        self._rates = self._rates or response_rates(analysis, self.area_rates, self.node_rates, self._struts)
+        self._rates = self._rates or self._geometry.response(analysis)
         return self._rates
 
     def cost(self, x: Floats) -> float:
@@ -88,10 +115,14 @@ class GeometryProgram:
         forces = self.spring_forces(x)
         return self.cost(x) / self._typical_cost + float(self._penalties @ forces**2)
 
-    def gradient(self, x: Floats) -> Floats:
+    def cost_gradient(self, x: Floats) -> Floats:
         structure, areas = self.analysis(x).structure, self.analysis(x).areas
-        by_length = (structure.cost / structure.lengths * areas) @ length_rates(structure, self.node_rates)
-        gradient = (structure.cost @ self.area_rates + by_length) / self._typical_cost
+        gradient = structure.cost @ self.area_rates
+        gradient[self._bundles :] += (structure.cost / structure.lengths * areas) @ self._geometry.lengths(structure)
+        return np.asarray(gradient)
+
+    def gradient(self, x: Floats) -> Floats:
+        gradient = self.cost_gradient(x) / self._typical_cost
         if self._penalties.any():
             gradient += 2 * (self._penalties * self.spring_forces(x)) @ self.spring_jacobian(x)
         return np.asarray(gradient)
@@ -100,11 +131,11 @@ class GeometryProgram:
         """A bar's rows are multiplied by its area variable: as limits on force they stay tame while it vanishes."""
         response, bundle, limits = self.analysis(x).response, self._structure.bundle, self.analysis(x).model.limits
         return np.concatenate(
-            [limit.excess(response) * (1 if limit.bar is None else x[bundle[limit.bar]]) for limit in limits]
+            [[], *(own.excess(response) * (1 if own.bar is None else x[bundle[own.bar]]) for own in limits)]
         )
 
     def jacobian(self, x: Floats) -> Floats:
-        response, blocks = self.analysis(x).response, []
+        response, blocks = self.analysis(x).response, [np.empty((0, len(x)))]
         for limit in self.analysis(x).model.limits:
             rows = limit.derivative(response, self.rates(x))
             if limit.bar is not None:
@@ -124,7 +155,7 @@ class GeometryProgram:
     @cached_property
     def _independent_springs(self) -> Ints:
         """Symmetry and several load cases repeat a condition, or nearly, which troubles the QP."""
-        if self._mechanisms.size == 0 or not self.node_rates.any():
+        if self._mechanisms.size == 0:
             return np.empty(0, np.intp)
         triangle, order = qr(self.spring_jacobian(self.start).T, mode="r", pivoting=True)
         return np.asarray(order[: (np.abs(triangle.diagonal()) > INDEPENDENT).sum()], np.intp)
@@ -134,4 +165,4 @@ class GeometryProgram:
         """The springs that have no equality are kept nearly idle by the objective."""
         penalties = np.full(self._structure.case_count * self._mechanisms.shape[1], PENALTY * self._bundles)
         penalties[self._independent_springs] = 0.0
-        return penalties if self.node_rates.any() else 0 * penalties
+        return penalties

@@ -41,7 +41,7 @@ class Freedom:
         nodes, dim = self._structure.nodes, self._structure.dimension
         low = np.maximum(nodes - self._reach[:, None], self._site.box[0])
         high = np.minimum(nodes + self._reach[:, None], self._site.box[1])
-        barred = self._structure.loaded[:, None, None] * np.eye(dim)
+        barred = self._structure.needed[:, None, None] * np.eye(dim)
         for place, inside in zip(self._site.places, self._membership.T, strict=True):
             low[inside] = np.maximum(low[inside], place.ends.min(axis=0))
             high[inside] = np.minimum(high[inside], place.ends.max(axis=0))

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import Bounds, NonlinearConstraint
 
 from trussopt._arrays import Floats
 from trussopt._budget import Budget
@@ -14,9 +13,9 @@ from trussopt.design.layout.offers import with_every_pair
 from trussopt.design.layout.search import Search
 from trussopt.design.layout.tidy import Draft, is_lawful, merge_joints, split_at_nodes, straighten, without
 from trussopt.design.site import Site
+from trussopt.design.sizing.descent import Descent, Leeway
 from trussopt.design.sizing.rules import strengthen
 from trussopt.design.sizing.smooth import FLOOR
-from trussopt.formulations.geometry import GeometryProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.verification import limit_faults
@@ -33,7 +32,7 @@ CLOSE = 1.05  # layouts that cost at most this much more than the best may win o
 
 def variable_count(structure: Structure) -> int:
     """Areas and coordinates together, at most."""
-    return structure.bundle_count + int((~structure.fixed[~structure.loaded]).sum())
+    return structure.bundle_count + int((~structure.fixed[~structure.needed]).sum())
 
 
 def move_joints(job: Job, budget: Budget, best: Best) -> None:
@@ -101,14 +100,14 @@ def _moved(job: Job, budget: Budget, design: Analysis) -> Analysis:
         if budget.expired:
             break
         before, before_cost = draft, float(draft[0].cost @ draft[1])
-        moved = _Round(site, *draft, reach).optimise(job, budget)
+        moved = _round(site, *draft, reach).run(job, budget, "joints", maxiter=ITERATIONS, tol=1e-5).draft
         thinned = _thinned(site, *moved, before[1])
         draft = _tidied(site, *thinned)
         stages = {id(stage[0]): stage for stage in (draft, thinned, moved)}.values()
         valid = next(filter(None, (_verified(site, *stage) for stage in stages)), None)
         found.offer(valid)
         best = found.design or design
-        if draft[0].bar_count != before[0].bar_count and not job.options.stable:
+        if draft[0].bar_count != before[0].bar_count and not draft[0].must_be_rigid:
             continue
         if valid is None or objective(valid) > before_cost * (1 + SETTLED) and before[0] is best.structure:
             draft, reach = (best.structure, best.areas), reach / 3
@@ -125,7 +124,7 @@ def _thinned(site: Site, structure: Structure, areas: Floats, earlier: Floats) -
     vanishing = areas < np.maximum(
         np.minimum(VANISHING * areas.max(), 3 * THINNING * earlier), 10 * FLOOR * areas.max()
     )
-    idle &= not structure.least_load_factor  # it may be a brace
+    idle &= not structure.must_be_rigid  # it may be a brace
     gone = (idle | vanishing) & (structure.area_min == 0)
     return straighten(site, *without(structure, areas, gone)) if gone.any() else (structure, areas)
 
@@ -139,66 +138,16 @@ def _tidied(site: Site, structure: Structure, areas: Floats) -> Draft:
 
 
 def _verified(site: Site, structure: Structure, areas: Floats) -> Analysis | None:
-    settled, areas = _Round(site, structure, areas).settle()
+    settled, areas = _round(site, structure, areas).settle()
     if is_lawful(site, settled) and (site.membership(settled.nodes) == site.membership(structure.nodes)).all():
         model = ElasticModel(settled)
-        if not (settled.least_load_factor and model.mechanisms.count):
+        if not (settled.must_be_rigid and model.mechanisms.count):
             design = strengthen(model, areas)
             return None if limit_faults(design) else design
     return None
 
 
-class _Round:
-    def __init__(self, site: Site, structure: Structure, areas: Floats, reach: float = 1.0) -> None:
-        self._structure = structure
-        self._freedom = freedom = Freedom(site, structure, reach)
-        self._program = program = GeometryProgram(structure, areas, freedom.motions)
-        upper = structure.largest_per_bundle(structure.area_max)
-        lower = structure.largest_per_bundle(np.maximum(structure.min_if_present, THINNING * areas)).clip(max=upper)
-        self._bounds = Bounds(np.r_[lower / program.unit, freedom.lower], np.r_[upper / program.unit, freedom.upper])
-
-    def optimise(self, job: Job, budget: Budget) -> Draft:
-        program, method = self._program, job.options.smooth_method
-        clear = NonlinearConstraint(lambda x: self._clearance(x)[0], -np.inf, 0.0, jac=lambda x: self._clearance(x)[1])
-        constraints = [*program.constraints, clear]
-        if method == "norm-relaxed" and any(row.lb == row.ub for row in constraints):
-            method = None  # it takes no equalities
-        result = job.minimize(
-            budget,
-            "joints",
-            program.cost,
-            fun=program.objective,
-            x0=program.start.clip(self._bounds.lb, self._bounds.ub),
-            jac=program.gradient,
-            bounds=self._bounds,
-            constraints=constraints,
-            method=method,
-            options={"maxiter": ITERATIONS, "tol": 1e-5},
-        )
-        return self._draft(result.x)
-
-    def settle(self) -> Draft:
-        """Newton steps onto the domain's edge, and into a shape in which the mechanisms balance to round-off."""
-        program, x = self._program, self._program.start.copy()
-        movable = np.arange(len(x)) >= self._structure.bundle_count
-        held = np.zeros(len(self._clearance(x)[0]), bool)
-        for _ in range(8):
-            excess, slopes = self._clearance(x)
-            held |= excess > 1e-12
-            residual = np.concatenate([program.spring_forces(x), excess[held]])
-            if not (movable.any() and 1e-12 < np.abs(residual).max(initial=0.0) < np.inf):
-                break
-            jacobian = np.vstack([program.spring_jacobian(x), slopes[held]])[:, movable]
-            x[movable] -= np.linalg.lstsq(jacobian, residual, rcond=1e-8)[0]
-            movable &= (x >= self._bounds.lb) & (x <= self._bounds.ub)
-            x = x.clip(self._bounds.lb, self._bounds.ub)
-        return self._draft(x)
-
-    def _clearance(self, x: Floats) -> tuple[Floats, Floats]:
-        rates = self._program.node_rates
-        values, gradients = self._freedom.clearance.rows(self._structure.nodes + rates @ x)
-        return values, gradients.reshape(len(values), -1) @ rates.reshape(-1, len(x))
-
-    def _draft(self, x: Floats) -> Draft:
-        nodes = self._structure.nodes + self._program.node_rates @ x
-        return replace(self._structure, nodes=nodes), self._program.area_rates @ x
+def _round(site: Site, structure: Structure, areas: Floats, reach: float = 1.0) -> Descent:
+    own = Freedom(site, structure, reach)
+    leeway = Leeway(own.motions, own.lower, own.upper, own.clearance)
+    return Descent(structure, areas, (THINNING * areas, np.inf), leeway)

@@ -14,6 +14,7 @@ from trussopt.design.sizing.rules import strengthen
 from trussopt.formulations.mpvc import TrussProgram
 from trussopt.formulations.sizing import SizingProgram
 from trussopt.ground.structure import Structure
+from trussopt.limits.frequency import Frequency
 from trussopt.mechanics.analysis import ElasticModel
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
@@ -31,7 +32,7 @@ def optimal_areas(job: Job, budget: Budget, model: ElasticModel, areas: Floats) 
     structure = model.structure
     lower, upper = _area_range(structure, areas)
     start = np.clip(structure.largest_per_bundle(areas), lower, upper)
-    if structure.bundle_count > DENSE_BUNDLES:
+    if structure.bundle_count > DENSE_BUNDLES and Frequency not in structure.limits:  # which the sparse way cannot see
         return _on_sparse_matrices(job, budget, structure, start[structure.bundle], lower, upper)
     unit = np.sqrt(start * start.max())
     sizing = SizingProgram(model, unit)

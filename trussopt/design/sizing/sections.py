@@ -1,0 +1,55 @@
+"""Stock sections for a fixed layout, with its shape and any continuous areas optimised for each choice."""
+
+from math import ceil
+
+import numpy as np
+
+from trussopt._arrays import Ints
+from trussopt._budget import Budget
+from trussopt.design.best import Best, objective
+from trussopt.design.job import Job
+from trussopt.design.layout.tidy import Draft, with_chords
+from trussopt.design.sizing.local import SAME, descend, descent, finished
+from trussopt.formulations.section_choice import SectionChoice, Stock
+from trussopt.mechanics.analysis import ElasticModel
+from trussopt.mechanics.verification import faults
+
+PATIENCE = 6  # choices in a row that give nothing lighter
+FIRST_MARGIN = 1e-3  # it doubles while no choice holds
+DOUBT = 2e-3  # how far the model may overrate a choice's cost
+
+
+def rounded_up(best: Best, draft: Draft) -> None:
+    """The quickest design in stock, so that a time limit or Ctrl-C has something to return."""
+    structure, areas = draft
+    stock = Stock(structure)
+    for factor in 1.25 ** np.arange(12):
+        needed = structure.largest_per_bundle(factor * areas)[stock.bundles]
+        raised = np.minimum(factor * areas, structure.area_max)
+        fitted, own = stock.fitted(structure, raised, (stock.areas < needed[:, None]).sum(axis=1))
+        if best.offer(ElasticModel(fitted).analyse(own)) or best.design is not None:
+            return
+
+
+def choose_sections(job: Job, budget: Budget, best: Best, draft: Draft) -> None:
+    """A walk: each step takes the best untried choice by a model at the last one, whether or not that held."""
+    structure, areas = with_chords(*draft)
+    stock, lightest, idle, margin = Stock(structure), np.inf, 0, 0.0
+    tried: list[Ints] = []
+    while idle < ceil(PATIENCE * job.options.effort**0.5) + PATIENCE * np.isinf(lightest) and not budget.expired:
+        local = descent(job, structure, areas)
+        choice = SectionChoice(stock, local.program, local.bounds).cheapest(tried, margin, budget.remaining)
+        if choice is None or choice.cost > lightest * (1 + DOUBT):
+            break
+        tried.append(choice.slots)
+        end = descend(job, budget, stock.fitted(structure, areas, choice.slots), lightest * (1 + SAME))
+        design = finished(job, budget if end.cost < lightest else Budget(0.0), end).design
+        best.offer(design)
+        structure, areas, idle = design.structure, design.areas, idle + 1
+        if objective(design) < lightest * (1 - 1e-9) and not faults(design):
+            lightest, idle, margin = objective(design), 0, 0.0
+            job.log.report("sections", len(tried), lightest)
+        elif np.isinf(lightest) and len(tried) > 2:
+            margin = max(2 * margin, FIRST_MARGIN)
+        if best.gap_reached:
+            break

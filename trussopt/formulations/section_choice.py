@@ -1,0 +1,179 @@
+"""The choice of stock sections near one design, as a small mixed-integer linear program.
+
+A row of a limit is modelled as a sum of one term for each bundle. The bar's own section enters exactly, at its present
+force. What a bundle does to the forces and displacements follows from its derivative: on a change of its area by the
+factor ρ, they change by (ρ − 1) / (1 + h·(ρ − 1)) times that, where h is 1 for a bar that statics needs and falls to 0
+for one whose strain the others set. For a single bar this is exact (the Sherman–Morrison formula).
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from trussopt._arrays import Floats, Ints
+from trussopt.formulations.geometry import GeometryProgram
+from trussopt.ground.structure import Structure
+from trussopt.limits import Limit, Response
+from trussopt.mechanics.limits import limits_of
+
+NEIGHBOURS = 3  # sections on each side of a bundle's area, and among the lightest that carry its forces
+REACH = 0.05  # of a shape variable's unit step; a continuous area may change by five times this part
+PRICE = 10.0  # of a violation, in the whole cost
+SLIGHT = 1e-6  # a term that is left out
+NODES = 200  # of the branching
+
+
+class Stock:
+    """The sections of each stocked bundle by rising area, in slots, with the bar limits that each slot brings."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.bundles, first = np.unique(structure.bundle[structure.stocked], return_index=True)
+        tables = [structure.classes[own].sections for own in structure.bar_class[structure.stocked][first]]
+        self._structure, self._counts = structure, np.array([len(table) for table in tables])
+        slots = range(self._counts.max())
+        padded = [[table[min(slot, len(table) - 1)] for slot in slots] for table in tables]
+        self.areas = np.array([[section.area for section in table] for table in padded])
+        self.real = np.arange(len(slots)) < self._counts[:, None]
+        names: dict[tuple[str, float], int] = {}
+        self.names = np.array([[names.setdefault((own.name, own.area), len(names)) for own in row] for row in padded])
+        self._position = np.searchsorted(self.bundles, structure.bundle).clip(max=len(self.bundles) - 1)
+        self._limits: dict[int, list[Limit]] = {}
+
+    def fitted(self, structure: Structure, areas: Floats, slots: Ints) -> tuple[Structure, Floats]:
+        """With one slot for each stocked bundle."""
+        own = np.minimum(slots, self._counts - 1)[self._position]
+        section = np.where(structure.stocked, own, -1)
+        return replace(structure, section=section), np.where(structure.stocked, self.areas[self._position, own], areas)
+
+    def rows_in(self, slot: int, response: Response) -> Floats:
+        """The rows of the bar limits under the present forces, if every stocked bar had this slot."""
+        structure, areas = self.fitted(self._structure, response.areas, np.full(len(self.bundles), slot))
+        if slot not in self._limits:
+            self._limits[slot] = limits_of(structure)
+        return _at_fixed_forces(self._limits[slot], response, areas)
+
+
+def _at_fixed_forces(limits: list[Limit], response: Response, areas: Floats) -> Floats:
+    growth = areas / response.areas
+    changed = replace(response, areas=areas, stresses=(response.stresses.reshape(-1, len(areas)) / growth).ravel())
+    return np.concatenate([[], *(own.excess(changed) * growth[own.bar] for own in limits if own.bar is not None)])
+
+
+class Choice(NamedTuple):
+    slots: Ints
+    cost: float
+    violation: float  # both as the model foresees them
+
+
+class SectionChoice:
+    """The model at the start of ``program``. Its variables that are no stocked areas may change a little too."""
+
+    def __init__(self, stock: Stock, program: GeometryProgram, bounds: Bounds) -> None:
+        self._stock, x = stock, program.start
+        analysis = program.analysis(x)
+        self._structure = structure = analysis.structure
+        limits, response, self._cost = analysis.model.limits, analysis.response, program.cost(x)
+        owner = np.concatenate(
+            [[], *(np.full(len(own.case), -1) if own.bar is None else structure.bundle[own.bar] for own in limits)]
+        ).astype(np.intp)
+        local, size = np.flatnonzero(owner >= 0), np.where(owner >= 0, x[owner], 1.0)
+        self._rows, slopes = program.excess(x) / size, program.jacobian(x) / size[:, None]
+        ratios = stock.areas / (x[: structure.bundle_count] * program.unit)[stock.bundles, None]
+
+        # A step down, because a code's strength may drop just above a stock area.
+        own_slopes = (self._rows[local] - _at_fixed_forces(limits, response, analysis.areas * (1 - 1e-7))) / 1e-7
+        direct = np.array([stock.rows_in(slot, response) - self._rows[local] for slot in range(ratios.shape[1])]).T
+        stocked = np.isin(owner[local], stock.bundles)
+        local, position = local[stocked], np.searchsorted(stock.bundles, owner[local][stocked])
+        through_others = slopes[:, stock.bundles] * x[stock.bundles]
+        through_others[local, position] -= own_slopes[stocked]
+        worst = np.full(ratios.shape, -np.inf)
+        np.maximum.at(worst, position, self._rows[local, None] + direct[stocked])
+        self._bundle, self._slot = np.nonzero(self._candidates(ratios, worst <= 0))
+
+        growth = ratios[self._bundle, self._slot] - 1
+        leverage = np.tile(_leverages(program)[stock.bundles[self._bundle]], (len(owner), 1))
+        # Frequencies and buckling modes have no such formula. More area helps ever less, and harms in proportion.
+        modal = np.concatenate([[], *(np.full(len(own.case), own.needs_layout) for own in limits)]) > 0
+        leverage[modal] = through_others[modal][:, self._bundle] < 0
+        terms = through_others[:, self._bundle] * growth / (1 + leverage * growth)
+        terms[local] += direct[stocked][:, self._slot] * (position[:, None] == self._bundle)
+
+        rest = np.setdiff1d(np.flatnonzero(bounds.lb < bounds.ub), stock.bundles)
+        reach = np.where(rest < structure.bundle_count, 5 * REACH * x[rest], REACH)
+        self._low, self._high = ((side - x)[rest].clip(-reach, reach) for side in (bounds.lb, bounds.ub))
+        self._terms, self._slopes = terms.clip(-1e3, 1e3), slopes[:, rest]
+        shares = program.cost_gradient(x) / self._cost
+        self._prices = np.concatenate([(shares * x)[stock.bundles[self._bundle]] * growth, shares[rest]])
+
+    def _candidates(self, ratios: Floats, carries: np.ndarray) -> np.ndarray:
+        stock = self._stock
+        nearest, carries = np.abs(np.log(ratios)).argmin(axis=1), carries & stock.real
+        chosen = np.abs(np.arange(ratios.shape[1]) - nearest[:, None]) <= NEIGHBOURS
+        chosen |= carries & (np.cumsum(carries & (ratios >= 1), axis=1) == 1) & (ratios >= 1)
+        chosen |= carries & (np.cumsum(carries, axis=1) <= NEIGHBOURS) & (ratios > 0.5)
+        if self._structure.most_sections:  # a bundle may take any larger section that another may
+            chosen |= np.isin(stock.names, stock.names[chosen & carries]) & carries & (ratios > 1)
+        return np.asarray(chosen & stock.real)
+
+    def cheapest(self, tried: Sequence[Ints], margin: float, seconds: float) -> Choice | None:
+        """The best choice that is not among those ``tried``, with ``margin`` to spare in each row."""
+        count, bundles = len(self._bundle), len(self._stock.bundles)
+        firsts = np.searchsorted(self._bundle, np.arange(bundles))
+        highest = np.maximum.reduceat(self._terms, firsts, axis=1).sum(axis=1)
+        highest += np.maximum(self._slopes * self._low, self._slopes * self._high).sum(axis=1)
+        live = self._rows + highest + margin > 0
+        rows = np.unique(np.column_stack([self._terms, self._slopes, self._rows])[live].round(7), axis=0)
+        terms = np.where(np.abs(rows[:, :-1]) > SLIGHT, rows[:, :-1], 0.0)
+        names, name = np.unique(self._stock.names[self._bundle, self._slot], return_inverse=True)
+        kinds = len(names) if 0 < self._structure.most_sections < len(names) else 0
+        # The unknowns: the candidates, the other variables, the violation, and whether each section is in use.
+        width = len(self._prices) + 1 + kinds
+
+        def padded(matrix: Floats | sp.sparray) -> sp.sparray:
+            return sp.hstack([sp.csr_array(matrix), sp.csr_array((matrix.shape[0], width - matrix.shape[1]))])
+
+        taken = np.reshape([slots[self._bundle] == self._slot for slots in tried], (len(tried), count))
+        constraints = [
+            LinearConstraint(padded(np.column_stack([terms, -np.ones(len(terms))])), ub=-rows[:, -1] - margin),
+            LinearConstraint(padded(sp.eye_array(bundles, format="csc")[:, self._bundle]), 1, 1),
+            LinearConstraint(padded(taken[taken.sum(axis=1) == bundles].astype(float)), ub=bundles - 1),
+        ]
+        if kinds:
+            in_use = sp.eye_array(kinds, width, k=width - kinds, format="csr")
+            constraints.append(LinearConstraint(sp.eye_array(count, width) - in_use[name], ub=0))
+            constraints.append(LinearConstraint(in_use.sum(axis=0), ub=self._structure.most_sections))
+        # In percent, with the present cost on the first bundle, so that the solver's gap is one of the whole.
+        prices = 100 * np.r_[self._prices, PRICE, np.zeros(kinds)]
+        prices[:count] += 100 * (self._bundle == 0)
+        answer = milp(
+            prices,
+            integrality=np.r_[np.ones(count), np.zeros(len(self._low) + 1), np.ones(kinds)],
+            bounds=Bounds(
+                np.r_[np.zeros(count), self._low, np.zeros(1 + kinds)],
+                np.r_[np.ones(count), self._high, np.inf, np.ones(kinds)],
+            ),
+            constraints=[own for own in constraints if own.A.shape[0]],
+            options={"node_limit": NODES, "mip_rel_gap": 1e-4, "time_limit": min(seconds, 1e9)},
+        )
+        if answer.x is None:
+            return None
+        change = self._prices @ answer.x[: len(self._prices)]
+        return Choice(self._slot[answer.x[:count] > 0.5], self._cost * (1 + change), answer.x[len(self._prices)])
+
+
+def _leverages(program: GeometryProgram) -> Floats:
+    """Per bundle, the part by which its stresses fall as its area grows, weighted by their strain energy."""
+    x = program.start
+    analysis = program.analysis(x)
+    structure, stresses = analysis.structure, analysis.stresses
+    bundle = np.tile(structure.bundle, structure.case_count)
+    falls = -program.rates(x).stresses[np.arange(len(bundle)), bundle] * x[bundle]
+    weights = (stresses * analysis.areas * structure.lengths / structure.young_modulus).ravel()
+    energies = np.bincount(bundle, weights * stresses.ravel())
+    idle = 1e-12 * energies.max() + 1e-300
+    return np.asarray(((np.bincount(bundle, weights * falls) + idle) / (energies + idle)).clip(0, 1))
