@@ -8,33 +8,16 @@ from scipy.linalg import qr
 from scipy.optimize import NonlinearConstraint
 
 from trussopt._arrays import Floats, Ints
+from trussopt.formulations.geometry_model import Shapes
 from trussopt.formulations.geometry_rates import GeometryRates, Loading
 from trussopt.ground.structure import Structure
-from trussopt.limits import Limit, Rates
+from trussopt.limits import Rates
 from trussopt.mechanics.analysis import Analysis, ElasticModel
-from trussopt.mechanics.matrices import assembled
 from trussopt.mechanics.mechanisms import Mechanisms
-from trussopt.mechanics.stiffness_solver import StiffnessSolver
 from trussopt.mechanics.struts import strut_labels
 
 INDEPENDENT = 0.02  # slope of a spring's force beyond those of the others, where the loads are about 1
 PENALTY = 300.0  # on the squared force in the other springs, in units of the whole cost
-
-
-class _MovedModel(ElasticModel):
-    """A truss in another shape, with given lengths of its struts, and a matrix of springs on any mechanisms."""
-
-    def __init__(self, structure: Structure, limits: list[Limit], springs: Floats | None, struts: Floats) -> None:
-        super().__init__(structure)
-        self._held = springs
-        # Only the limits on a finished layout keep anything of its geometry.
-        self.limits = [type(limit)(structure) if limit.needs_layout else limit for limit in limits]
-        self.strut_lengths = struts
-
-    def solver(self, areas: Floats) -> StiffnessSolver:
-        if self._held is None:
-            return StiffnessSolver(assembled(self._operator, self.stiffnesses(areas)))
-        return StiffnessSolver(assembled(self.restraints.toarray(), self.stiffnesses(areas)) + self._held)
 
 
 class GeometryProgram:
@@ -65,9 +48,10 @@ class GeometryProgram:
         if self._moves and not structure.tension_only.any():  # slack ties have a solver of their own
             self._mechanisms = Mechanisms(model.restraints).basis()
         self._stiffness = float(np.mean(structure.young_modulus * areas / structure.lengths))
-        self._springs = self._stiffness * self._mechanisms @ self._mechanisms.T if self._mechanisms.size else None
+        springs = self._stiffness * self._mechanisms @ self._mechanisms.T if self._mechanisms.size else None
+        self._shapes = Shapes(model, springs)
         self._typical_cost = float(structure.cost @ self.unit[structure.bundle]) / self._bundles
-        self._x = np.empty(0)
+        self._x = b""
         self._rates: Rates | None = None
         self.analyses = 0
 
@@ -80,13 +64,14 @@ class GeometryProgram:
         return found
 
     def analysis(self, x: Floats) -> Analysis:
-        if not np.array_equal(x, self._x):
+        if x.tobytes() != self._x:
             model = self._model
             if self._moves:
                 moved = self.structure_at(x)
-                model = _MovedModel(moved, self._limits, self._springs, self.strut_lengths(moved))
+                model = self._shapes.model(moved, self.strut_lengths(moved))
             self._analysis = model.analyse(self.area_rates @ x)
-            self._x, self._rates, self.analyses = x.copy(), None, self.analyses + 1
+            self._response = self._shapes.response(self._analysis)
+            self._x, self._rates, self.analyses = x.tobytes(), None, self.analyses + 1
         return self._analysis
 
     def structure_at(self, x: Floats) -> Structure:
@@ -103,7 +88,7 @@ class GeometryProgram:
 
     def rates(self, x: Floats) -> Rates:
         analysis = self.analysis(x)
-        self._rates = self._rates or self._geometry.response(analysis)
+        self._rates = self._rates or self._geometry.response(analysis, self._shapes.equilibrium(analysis.model))
         return self._rates
 
     def cost(self, x: Floats) -> float:
@@ -129,15 +114,15 @@ class GeometryProgram:
 
     def excess(self, x: Floats) -> Floats:
         """A bar's rows are multiplied by its area variable: as limits on force they stay tame while it vanishes."""
-        response, bundle, limits = self.analysis(x).response, self._structure.bundle, self.analysis(x).model.limits
+        limits, response, bundle = self.analysis(x).model.limits, self._response, self._structure.bundle
         return np.concatenate(
             [[], *(own.excess(response) * (1 if own.bar is None else x[bundle[own.bar]]) for own in limits)]
         )
 
     def jacobian(self, x: Floats) -> Floats:
-        response, blocks = self.analysis(x).response, [np.empty((0, len(x)))]
+        rates, response, blocks = self.rates(x), self._response, [np.empty((0, len(x)))]
         for limit in self.analysis(x).model.limits:
-            rows = limit.derivative(response, self.rates(x))
+            rows = limit.derivative(response, rates)
             if limit.bar is not None:
                 own = self._structure.bundle[limit.bar]
                 rows *= x[own, None]
