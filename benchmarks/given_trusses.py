@@ -17,6 +17,7 @@ from scipy.linalg.lapack import dposv, dsygvx
 from threadpoolctl import threadpool_limits
 
 import trussopt
+from trussopt.design.result import Progress
 from trussopt.ground.build import build_ground
 
 NAMES = [f"frequency_{bars}_bar" for bars in (10, 72, 37, 52)] + ["shape_18_bar", "shape_25_bar"]
@@ -163,7 +164,7 @@ def slsqp(problem: trussopt.Problem, seed: int, seconds: float, best: float) -> 
 def ours(problem: trussopt.Problem, seed: int, best: float = 0.0) -> Run:
     density, started, near = problem.spec.material.density, time.process_time(), []
 
-    def watch(progress: trussopt.Progress) -> None:
+    def watch(progress: Progress) -> None:
         if not near and progress.best is not None and progress.best * density <= NEAR * best:
             near.append(time.process_time() - started)
 

@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 import trussopt
+from trussopt.design.geometry.shape import Shaping
 from trussopt.design.scaling import Scale
+from trussopt.design.site import Site
 from trussopt.formulations.geometry import GeometryProgram
 from trussopt.formulations.geometry_clearance import Clearance, obstacles
 from trussopt.ground.build import build_ground
 from trussopt.ground.domain import Domain
 from trussopt.limits.standing import MODES
+from trussopt.mechanics.analysis import analyse
 
 
 def differences(function, x, step=1e-6):
@@ -60,6 +63,47 @@ def test_global_buckling_by_areas_and_positions(dim):
     assert program.analysis(x).model.limits[-1].name == "global buckling"
     expected = differences(lambda x: program.excess(x)[rows], x)
     np.testing.assert_allclose(program.jacobian(x)[rows], expected, atol=1e-6 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("ties", [False, True])
+def test_shape_with_springs_rollers_strains_and_spread_loads(ties):
+    pairs = [(1, "x"), (1, "y"), (3, "y"), (4, "x"), (5, "y"), (2, "x")]
+    vibration = {"frequency": [{"mode": 1, "min": 1}, {"mode": 4, "max": 9}], "global_buckling": 1}
+    imposed = [{"bars": [0, 7], "temperature": 3}, {"bars": [8], "extra_length": -0.004}]
+    problem = trussopt.Problem(
+        ground_structure={
+            "nodes": [[0, 0], [2, 0], [4, 0], [0, 2], [2, 2.5], [4, 2]],
+            "bars": [[0, 1], [1, 2], [3, 4], [4, 5], [0, 3], [1, 4], [2, 5], [0, 4], [1, 3], [1, 5], [2, 4]],
+        },
+        material={"young_modulus": 500, "density": 0.05, "thermal_expansion": 1e-3},
+        gravity=[0, -1],
+        supports=[{"node": 0, "fix": ["x", "y"]}, {"node": 2, "normal": [-0.6, 0.8]}, {"node": 1, "spring": {"y": 80}}],
+        load_cases=[
+            {"name": "snow", "loads": [{"nodes": [3, 4, 5], "per_length": [0.3, -1]}]},
+            {"loads": [*imposed, {"node": 3, "force": [2, 0]}, {"nodes": [0, 1, 2], "displacement": {"y": -0.01}}]},
+            {"loads": [{"node": 1, "displacement": {"y": -0.02}}, {"node": 5, "force": [-1, -1]}]},
+        ],
+        masses=[{"case": "snow"}],
+        groups=[{"bars": [7, 8, 9, 10], "tension_only": ties, "share_area": False}],
+        shape=[
+            {"name": f"{axis}{node}", "min": -1, "max": 5, "sets": [{"node": node, "axis": axis}]}
+            for node, axis in pairs
+        ],
+        limits={"stress": 2, "buckling": {"coefficient": 1}, "displacement": 0.02, "area": {"min": 0.1}}
+        | ({} if ties else vibration),
+    )
+    ground, rng = build_ground(problem), np.random.default_rng(0)
+    site = Site(problem.spec, (scale := Scale.of(ground)).apply(ground), scale)
+    leeway = Shaping(site).leeway(site.frame)
+    program = GeometryProgram(site.frame, rng.uniform(0.5, 2, 11), leeway.motions, leeway.loading)
+    x = program.start + 0.02 * rng.random(len(program.start))
+    assert program.analysis(x).slack.any() == ties
+    expected = differences(program.excess, x)
+    size = np.abs(expected).max(axis=1, keepdims=True) + 1e-3
+    np.testing.assert_allclose(program.jacobian(x) / size, expected / size, atol=1e-5)
+    whole = analyse(program.structure_at(x), program.area_rates @ x)
+    rows = np.concatenate([own.excess(whole.response) for own in whole.model.limits if own.bar is None])
+    np.testing.assert_allclose(program.excess(x)[-len(rows) :], rows, atol=1e-8)
 
 
 @pytest.mark.parametrize("dim", [2, 3])

@@ -41,7 +41,7 @@ class GeometryRates:
         """Differentiates B(x)·aσ + spring forces = f with σ = E·(n·Δu − free elongation)/l, and solves for du."""
         structure, areas, count = analysis.structure, analysis.areas, self._areas.shape[1]
         stretch, moving = self.lengths(structure), self._moving
-        loads, _ = self._loads(analysis, stretch)
+        loads, masses = self._loads(analysis, stretch)
         if not (analysis.stresses.any() or loads.any() or structure.imposed):  # as where only frequencies matter
             stresses, displacements = np.zeros((*analysis.stresses.shape, count)), loads
         else:
@@ -57,7 +57,7 @@ class GeometryRates:
             return Rates(*flat)
         struts = np.zeros_like(self._areas)
         np.add.at(struts[:, moving], self._struts, stretch)
-        return Rates(*flat, struts[self._struts], self.nodes)
+        return Rates(*flat, struts[self._struts], self.nodes, masses)
 
     def _at_fixed_displacements(self, analysis: Analysis, stretch: Floats) -> tuple[Floats, Floats]:
         """By case and motion: the rates of the stresses, and of what the bars' present forces exert as they turn."""
