@@ -87,23 +87,22 @@ class Job:
         value: Callable[[Any], float],
         *,
         options: dict[str, Any],
-        enough: Callable[[float, float], bool] = lambda *_: False,
+        enough: Callable[[Floats, float], bool] = lambda *_: False,
         **arguments: Any,
     ) -> OptimizeResult:
         """``trussopt.sqp.minimize`` with the user's QP solver, progress, counts and the time limit.
 
         ``value`` gives the scaled objective of an iterate. Restoring feasibility can take hundreds of QPs within one
         iteration, so gradients are counted too, and the last iterate is returned when they or the time run out.
-        ``enough`` hears each iterate's value and violation, and may end the run.
+        ``enough`` hears each iterate and its violation, and may end the run.
         """
         last = OptimizeResult(x=arguments["x0"], fun=np.inf, nit=0, constr_violation=np.inf)
         gradient, gradients = arguments["jac"], count()
 
         def watch(intermediate_result: OptimizeResult) -> None:
             last.update(intermediate_result)
-            reached = value(last.x), float(last.constr_violation)
-            self.log.report(stage, last.nit, *reached)
-            if enough(*reached) or budget.expired:
+            self.log.report(stage, last.nit, value(last.x), float(last.constr_violation))
+            if enough(last.x, float(last.constr_violation)) or budget.expired:
                 raise StopIteration
 
         def counted_gradient(x: Floats) -> Floats:

@@ -22,7 +22,7 @@ from trussopt.design.outcome import conclude, keep_in_reserve, no_design
 from trussopt.design.result import Progress, Result
 from trussopt.design.scaling import Scale
 from trussopt.design.site import Site
-from trussopt.design.sizing.stage import own_trusses, size_given_truss
+from trussopt.design.sizing.stage import improve_sections, own_trusses, size_given_truss
 from trussopt.formulations.convex import Relaxation, UnbalancedLoad, relax
 from trussopt.ground.build import build_ground
 from trussopt.ground.ground_structure import GroundStructure
@@ -59,6 +59,9 @@ def solve(
             _optimise_given_truss(problem, ground, job, budget, best, start_from)
         else:
             _find_layout(problem, ground, job, budget, best, start_from)
+            if job.keeps_every_bar:
+                with log.stage("search"):
+                    improve_sections(job, budget.share(0.3 if options.move_joints else 0.9), best)
         if best.design is None:
             raise no_design(problem, job, budget, best)
         if options.move_joints:

@@ -56,6 +56,10 @@ class GeometryProgram:
         self.analyses = 0
 
     @property
+    def has_mechanisms(self) -> bool:
+        return self._mechanisms.size > 0
+
+    @property
     def constraints(self) -> list[NonlinearConstraint]:
         found = [NonlinearConstraint(self.excess, -np.inf, 0.0, jac=self.jacobian)] if self._limits else []
         if len(rows := self._independent_springs):
@@ -97,8 +101,8 @@ class GeometryProgram:
 
     def objective(self, x: Floats) -> float:
         """The cost in units of one bundle's, which suits a Hessian model that starts from the identity."""
-        forces = self.spring_forces(x)
-        return self.cost(x) / self._typical_cost + float(self._penalties @ forces**2)
+        penalty = float(self._penalties @ self.spring_forces(x) ** 2) if self.has_mechanisms else 0.0
+        return self.cost(x) / self._typical_cost + penalty
 
     def cost_gradient(self, x: Floats) -> Floats:
         structure, areas = self.analysis(x).structure, self.analysis(x).areas
@@ -115,6 +119,8 @@ class GeometryProgram:
     def excess(self, x: Floats) -> Floats:
         """A bar's rows are multiplied by its area variable: as limits on force they stay tame while it vanishes."""
         limits, response, bundle = self.analysis(x).model.limits, self._response, self._structure.bundle
+        if not self._shapes.carries_loads(self._analysis):
+            return np.full(sum(len(limit.case) for limit in limits), np.nan)  # which shortens the step
         return np.concatenate(
             [[], *(own.excess(response) * (1 if own.bar is None else x[bundle[own.bar]]) for own in limits)]
         )
@@ -140,7 +146,7 @@ class GeometryProgram:
     @cached_property
     def _independent_springs(self) -> Ints:
         """Symmetry and several load cases repeat a condition, or nearly, which troubles the QP."""
-        if self._mechanisms.size == 0:
+        if not self.has_mechanisms:
             return np.empty(0, np.intp)
         triangle, order = qr(self.spring_jacobian(self.start).T, mode="r", pivoting=True)
         return np.asarray(order[: (np.abs(triangle.diagonal()) > INDEPENDENT).sum()], np.intp)

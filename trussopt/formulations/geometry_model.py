@@ -15,6 +15,7 @@ from trussopt.mechanics.matrices import assembled
 from trussopt.mechanics.stiffness_solver import StiffnessSolver
 
 UNMOVED = ("young_modulus", "density", "gyration", "tension_only", "freedoms")  # of a Structure, whatever its shape
+UNBALANCED = 1e-5  # of the loads
 RANGE = 1e8  # of the wanted ω². Beyond it there are mechanisms or massless freedoms, which need more care
 
 
@@ -44,6 +45,13 @@ class Shapes:
 
     def equilibrium(self, model: ElasticModel) -> Matrix:
         return model._operator[:, : model.structure.bar_count] if self.is_small else model.equilibrium
+
+    def carries_loads(self, analysis: Analysis) -> bool:
+        """In a shape that is a mechanism the stresses come out as those of the loads that it does carry."""
+        if self.springs is not None:
+            return True
+        unbalanced = np.abs(analysis.loads - analysis.restraint_forces @ analysis.model._operator.T)
+        return bool((unbalanced.max(axis=1, initial=0.0) <= UNBALANCED * analysis.force_scale).all())
 
     def response(self, analysis: Analysis) -> Response:
         response = analysis.response

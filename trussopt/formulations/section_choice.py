@@ -21,7 +21,6 @@ from trussopt.limits import Limit, Response
 from trussopt.mechanics.limits import limits_of
 
 NEIGHBOURS = 3  # sections on each side of a bundle's area, and among the lightest that carry its forces
-REACH = 0.05  # of a shape variable's unit step; a continuous area may change by five times this part
 PRICE = 10.0  # of a violation, in the whole cost
 SLIGHT = 1e-6  # a term that is left out
 NODES = 200  # of the branching
@@ -70,9 +69,12 @@ class Choice(NamedTuple):
 
 
 class SectionChoice:
-    """The model at the start of ``program``. Its variables that are no stocked areas may change a little too."""
+    """The model at the start of ``program``. Its other variables may change too.
 
-    def __init__(self, stock: Stock, program: GeometryProgram, bounds: Bounds) -> None:
+    A shape variable may go as far as ``reach``, and a continuous area change by twice that part of itself.
+    """
+
+    def __init__(self, stock: Stock, program: GeometryProgram, bounds: Bounds, reach: float) -> None:
         self._stock, x = stock, program.start
         analysis = program.analysis(x)
         self._structure = structure = analysis.structure
@@ -104,8 +106,8 @@ class SectionChoice:
         terms[local] += direct[stocked][:, self._slot] * (position[:, None] == self._bundle)
 
         rest = np.setdiff1d(np.flatnonzero(bounds.lb < bounds.ub), stock.bundles)
-        reach = np.where(rest < structure.bundle_count, 5 * REACH * x[rest], REACH)
-        self._low, self._high = ((side - x)[rest].clip(-reach, reach) for side in (bounds.lb, bounds.ub))
+        steps = reach * np.where(rest < structure.bundle_count, 2 * x[rest], 1.0)
+        self._low, self._high = ((side - x)[rest].clip(-steps, steps) for side in (bounds.lb, bounds.ub))
         self._terms, self._slopes = terms.clip(-1e3, 1e3), slopes[:, rest]
         shares = program.cost_gradient(x) / self._cost
         self._prices = np.concatenate([(shares * x)[stock.bundles[self._bundle]] * growth, shares[rest]])

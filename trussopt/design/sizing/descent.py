@@ -57,7 +57,7 @@ class Descent:
         job: Job,
         budget: Budget,
         stage: str,
-        enough: Callable[[float, float], bool] = lambda *_: False,
+        enough: Callable[[Draft, float], bool] = lambda *_: False,
         **options: float,
     ) -> End:
         program, constraints = self.program, self.program.constraints
@@ -76,17 +76,15 @@ class Descent:
             constraints=constraints,
             method=job.method_for_equalities if has_equalities else job.options.smooth_method,
             options=options,
-            enough=enough,
+            enough=lambda x, violation: enough((program.analysis(x).structure, program.analysis(x).areas), violation),
         )
+        x, violation = result.x.clip(self.bounds.lb, self.bounds.ub), float(result.constr_violation)
+        if program.has_mechanisms:
+            violation = max(violation, float(np.abs(program.spring_forces(x)).max()))
         job.log.counts["analyses"] += program.analyses
-        structure, areas = draft = self._draft(result.x.clip(self.bounds.lb, self.bounds.ub))
-        return End(
-            draft,
-            float(structure.cost @ areas),
-            float(result.constr_violation),
-            result.stationarity,
-            program.strut_lengths(structure),
-        )
+        structure, areas = draft = self._draft(x)
+        cost, struts = float(structure.cost @ areas), program.strut_lengths(structure)
+        return End(draft, cost, violation if violation < np.inf else np.inf, result.stationarity, struts)
 
     def settle(self) -> Draft:
         """Newton steps onto the domain's edge, and into a shape in which the mechanisms balance to round-off."""

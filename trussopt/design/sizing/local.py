@@ -1,5 +1,6 @@
 """From any areas and shape of a given truss to the nearest optimum, and from there to a verified design."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ SETTLED, STEADY = 2e-7, 3  # the change in cost over so many iterations, with th
 CATCH_UP = 20  # a run will not gain this many times its latest change
 STUCK, PROGRESS = 8, 0.95  # far from holding, so many iterations must cut the violation to this part
 NEAR = 1e-2  # a violation
+CLOSE = 0.05  # of the material, and of a bar's length: how far a run may be from an optimum that it is sure to reach
 
 
 class Sized(NamedTuple):
@@ -42,15 +44,22 @@ def descent(job: Job, structure: Structure, areas: Floats) -> Descent:
 class _Watch:
     """Where modes coincide or ties go slack, the limits have kinks, and a run may never pass the KKT test.
 
-    So it ends when it has settled, and the sooner the less it can beat the ``record``.
+    So it ends when it has settled, and the sooner the less it can beat the ``record``. It also ends once it has all
+    but ``joined`` a ``known`` optimum.
     """
 
-    def __init__(self, record: float) -> None:
-        self._record = record
+    def __init__(self, record: float, known: Sequence[End]) -> None:
+        self._record, self._known = record, known
+        self.joined: End | None = None
         self._costs: list[float] = []
         self._violations: list[float] = []
 
-    def __call__(self, cost: float, violation: float) -> bool:
+    def __call__(self, draft: Draft, violation: float) -> bool:
+        cost = float(draft[0].cost @ draft[1])
+        if violation < NEAR:
+            self.joined = next((end for end in self._known if _is_close(draft, cost, violation, end)), None)
+        if self.joined is not None:
+            return True
         self._costs.append(cost)
         self._violations.append(min([violation, *self._violations[-1:]]))
         if len(self._costs) > STUCK and self._violations[-1] > max(NEAR, PROGRESS * self._violations[-1 - STUCK]):
@@ -62,12 +71,23 @@ class _Watch:
         return len(latest) == span and bool((max(latest) - min(latest)) / cost + violation < enough)
 
 
-def descend(job: Job, budget: Budget, draft: Draft, record: float = np.inf) -> End:
+def _is_close(draft: Draft, cost: float, violation: float, end: End) -> bool:
+    (structure, areas), (other, its_areas) = draft, end.draft
+    # A violation may account for a few times its part of the cost, and no more.
+    if not -3 * violation - SAME < cost / end.cost - 1 < NEAR or not np.array_equal(structure.bars, other.bars):
+        return False
+    resized = structure.cost @ np.abs(areas - its_areas) / cost
+    return bool(resized < CLOSE and np.abs(structure.nodes - other.nodes).max() < CLOSE * structure.lengths.mean())
+
+
+def descend(job: Job, budget: Budget, draft: Draft, record: float = np.inf, known: Sequence[End] = ()) -> End:
     """To the nearest optimum, but only roughly if that is no lighter than ``record``."""
     local = descent(job, *draft)
     if (local.bounds.lb == local.bounds.ub).all() or budget.expired:
         return End(draft, float(draft[0].cost @ draft[1]), np.inf, "none")
-    return local.run(job, budget, "sizing", _Watch(record), maxiter=ITERATIONS, tol=1e-5)
+    watch = _Watch(record, known)
+    end = local.run(job, budget, "sizing", watch, maxiter=ITERATIONS, tol=1e-5)
+    return watch.joined or end
 
 
 def finished(job: Job, budget: Budget, end: End) -> Sized:

@@ -14,8 +14,8 @@ from trussopt.design.sizing.local import NEAR, SAME, descend
 from trussopt.ground.structure import Structure
 
 ROUND = 4  # starts side by side
-CONFIRMATIONS = 6  # fresh starts that end in the best optimum, after which a better one is unlikely
 PATIENCE = 40  # starts in a row that find nothing better
+CONFIRMATIONS, SOONEST = 4, 16  # once so many fresh starts end in the best optimum, so many will do; half, if all do
 WORK = 2e4  # in analyses of a small truss, each about a millisecond
 SMALL = 2e4  # the bars × cases × variables that double the work of an analysis with its derivatives
 SMALL_QP = 60  # and the variables that do so through the QP
@@ -30,15 +30,17 @@ def local_optima(job: Job, budget: Budget, starts: list[Draft], on_gain: Callabl
     work, spent = _work(job, starts[0][0]), job.log.counts["analyses"]
     for start in starts:
         if not budget.expired:
-            ends.add(descend(job, budget, start, ends.optima[0].cost if ends.optima else np.inf), fresh=True)
+            ends.add(
+                descend(job, budget, start, ends.optima[0].cost if ends.optima else np.inf, ends.optima), fresh=True
+            )
     number = 0
     while not (budget.expired or job.log.best.gap_reached):
         used = work * (job.log.counts["analyses"] - spent) * (number + len(starts) + ROUND) / (number + len(starts))
-        settled = max(ends.confirmations / CONFIRMATIONS, ends.idle / PATIENCE, used / WORK) >= effort
+        settled = max(ends.confidence, used / WORK) >= effort
         if settled if asked is None else number >= asked:
             break
         numbers = range(number, min(number + ROUND, asked or number + ROUND))
-        bases = starts[0], ends.optima[0] if ends.optima else None
+        bases = starts[0], ends.optima[:]
         for end, fresh in restarts(job, budget, _attempt, bases, numbers):
             ends.add(end, fresh=fresh)
         number = numbers.stop
@@ -59,10 +61,16 @@ class _Ends:
         self.misses: list[End] = []
         self.confirmations = self.idle = 0
 
+    @property
+    def confidence(self) -> float:
+        """It reaches 1 when a better optimum has become unlikely."""
+        soonest = SOONEST if len(self.optima) + len(self.misses) > 1 else SOONEST / 2
+        return max(self.idle / PATIENCE, min(self.confirmations / CONFIRMATIONS, self.idle / soonest))
+
     def add(self, end: End, *, fresh: bool) -> None:
         self.idle += 1
         if not end.violation <= NEAR:
-            self.misses = sorted([*self.misses, end], key=lambda own: np.nan_to_num(own.violation, nan=np.inf))[:1]
+            self.misses = sorted([*self.misses, end], key=lambda own: own.violation)[:1]
             return
         if not self.optima or end.cost < self.optima[0].cost * (1 - SAME):
             if (valid := self._on_gain(end)) is None:
@@ -76,15 +84,17 @@ class _Ends:
 
 
 def _attempt(
-    job: Job, budget: Budget, bases: tuple[Draft, End | None], random: np.random.Generator, number: int
+    job: Job, budget: Budget, bases: tuple[Draft, list[End]], random: np.random.Generator, number: int
 ) -> tuple[End, bool]:
     """From anywhere within the bounds, or from part of the way there from the best end so far."""
-    shaping, (first, best) = Shaping(job.site), bases
-    fresh = best is None or number % 2 == 0
-    structure, areas = first if fresh or best is None else best.draft
+    shaping, (first, known) = Shaping(job.site), bases
+    fresh = not known or number % 2 == 0
+    structure, areas = first if fresh else known[0].draft
     part = 1.0 if fresh else random.uniform(0.2, 0.6)
     typical = first[0].cost @ first[1] / first[0].cost.sum()
     drawn = typical * np.exp(random.standard_normal(structure.bundle_count))[structure.bundle]
     areas = (part * drawn + (1 - part) * areas).clip(structure.min_if_present, structure.area_max)
     values = part * random.uniform(shaping.lower, shaping.upper) + (1 - part) * shaping.values_of(structure)
-    return descend(job, budget, (shaping.at(structure, values), areas), np.inf if best is None else best.cost), fresh
+    return descend(
+        job, budget, (shaping.at(structure, values), areas), known[0].cost if known else np.inf, known
+    ), fresh

@@ -16,6 +16,8 @@ from trussopt.mechanics.verification import faults
 
 PATIENCE = 6  # choices in a row that give nothing lighter
 FIRST_MARGIN = 1e-3  # it doubles while no choice holds
+SHORT_REACH, LONG_REACH = 0.05, 0.4  # of the shape in the model: where it is good, and once that shows no gain
+HOPELESS = 0.03
 DOUBT = 2e-3  # how far the model may overrate a choice's cost
 
 
@@ -31,15 +33,26 @@ def rounded_up(best: Best, draft: Draft) -> None:
             return
 
 
-def choose_sections(job: Job, budget: Budget, best: Best, draft: Draft) -> None:
-    """A walk: each step takes the best untried choice by a model at the last one, whether or not that held."""
+def choose_sections(job: Job, budget: Budget, best: Best, draft: Draft, rival: float = np.inf) -> None:
+    """A walk: each step takes the best untried choice by a model at the last one, whether or not that held.
+
+    It does not set out if the first choice is far heavier than a ``rival``.
+    """
     structure, areas = with_chords(*draft)
     stock, lightest, idle, margin = Stock(structure), np.inf, 0, 0.0
     tried: list[Ints] = []
+    reach = SHORT_REACH
     while idle < ceil(PATIENCE * job.options.effort**0.5) + PATIENCE * np.isinf(lightest) and not budget.expired:
         local = descent(job, structure, areas)
-        choice = SectionChoice(stock, local.program, local.bounds).cheapest(tried, margin, budget.remaining)
+        if np.isnan(local.program.excess(local.program.start)).any():
+            break
+        choice = SectionChoice(stock, local.program, local.bounds, reach).cheapest(tried, margin, budget.remaining)
         if choice is None or choice.cost > lightest * (1 + DOUBT):
+            if reach == LONG_REACH or (structure.stocked.all() and job.ground.shape is None):
+                break
+            reach = LONG_REACH
+            continue
+        if not tried and choice.cost > rival * (1 + HOPELESS):
             break
         tried.append(choice.slots)
         end = descend(job, budget, stock.fitted(structure, areas, choice.slots), lightest * (1 + SAME))

@@ -23,12 +23,13 @@ from trussopt.design.sizing.smooth import FLOOR
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis, ElasticModel, analyse
-from trussopt.mechanics.verification import faults
+from trussopt.mechanics.verification import carries_loads, faults
 from trussopt.problem import Problem
 from trussopt.problem.units.conversion import si_factor
 
 MOST_VARIABLES = 2000  # the program is dense
 ROUNDED_OPTIMA = 3  # continuous optima from which sections are sought
+FEW_BUNDLES = 40  # beyond which that takes longer than the layout search did
 REMOVALS = 12  # tries at doing without a bar that is as thin as it may be
 
 
@@ -43,7 +44,9 @@ def size_given_truss(
             f"this truss has {size:,} areas and shape variables, and with shape, tension_only, a frequency limit or "
             f"imposed strains the limit is {MOST_VARIABLES:,}. Let like bars share an area in groups",
         )
-    areas = uniform_areas(ElasticModel(whole)).clip(min=FLOOR)
+    model, areas = ElasticModel(whole), np.clip(1.0, whole.min_if_present, whole.area_max)
+    if carries_loads(model.analyse(areas)):  # as in another shape it may
+        areas = uniform_areas(model).clip(min=FLOOR)
     whole, areas = with_chords(with_least_brace(job, whole, float(areas.max())), areas)
     plain = strengthen(ElasticModel(whole), areas)
     best.offer(plain)
@@ -59,10 +62,25 @@ def size_given_truss(
     if ends and ends[0].violation:
         on_gain(ends[0])  # which may yet hold, or else says what stands in the way
     for end in ends[: max(round(ROUNDED_OPTIMA * job.options.effort**0.5), 1) * whole.stocked.any()]:
-        if end is ends[0] or best.design is None or end.cost < objective(best.design):
-            choose_sections(job, budget, best, end.draft)
+        rival = np.inf if end is ends[0] or best.design is None else objective(best.design)
+        if end.cost < rival:
+            choose_sections(job, budget, best, end.draft, rival)
     if best.design is None and best.nearest_miss is None and not budget.expired:
         require_equilibrium(problem, analyse(ground.frame, np.ones(ground.frame.bar_count)))
+
+
+def improve_sections(job: Job, budget: Budget, best: Best) -> None:
+    """The layout search changes few sections at a time. In a redundant truss, many may have to change at once."""
+    design = best.design
+    if design is None or best.gap_reached or not design.structure.stocked.any() or budget.expired:
+        return
+    structure, named = design.structure, job.log.steps
+    is_redundant = structure.bar_count > (~structure.fixed).sum()
+    couples = is_redundant or any(limit.bar is None for limit in design.model.limits)
+    if couples and structure.bundle_count <= FEW_BUNDLES * job.options.effort:
+        end = descend(job, budget, (_without_sections(structure), design.areas))
+        choose_sections(job, budget, best, end.draft, objective(design))
+        named.update({name: best.ranking[0] for name, own in named.items() if own is design})
 
 
 def own_trusses(problem: Problem, job: Job, best: Best, start_from: Result | Problem | None) -> list[Draft]:
