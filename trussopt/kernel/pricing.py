@@ -4,7 +4,7 @@ Each step analyses the truss and gives every part the least size for its forces.
 raise some areas, in the cheapest way. A trial is given up as soon as it is clearly too dear.
 """
 
-from math import inf
+from math import inf, sqrt
 
 from trussopt.kernel.data import BEST_PULL, BEST_PUSH, LOST, PULL, PUSH, Arena, Bench, Records, kernel
 from trussopt.kernel.rows import buckling_row, choose_rows, fill_row
@@ -16,6 +16,7 @@ from trussopt.kernel.vibration import missed_a_mode
 
 STEPS, FREE_STEPS = 14, 5  # after the free ones, stock sections only grow, so that they cannot cycle
 SETTLED = 3e-4
+STALLS = 2  # steps without gain. Modes that meet trade places from step to step, so then the steps are halved too.
 HOPE = 0.2  # in parts: what later steps may save on a redundant truss; it halves with each one
 LEAST_HOPE = 0.002  # of the price: what they may save on any
 BROKEN = 3.0  # the price of a truss that breaks a limit, as a multiple
@@ -191,6 +192,7 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
     """The price, and the freedom of a mechanism that must go or -1. Up to the ceiling, the parts have their sizes."""
     state, rules, stocked = bench.state[0], arena.rules[0], _begin(arena, bench)
     least, best, hope, step, last_step = bench.flexibility[len(bench.rows)], inf, HOPE / state.parts, 0, STEPS
+    stalls, holds = 0, False
     if len(arena.modes) or len(arena.misfits):
         last_step = 2 * STEPS
     while step < last_step:
@@ -235,6 +237,8 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
             if buckling:
                 _raise_against_buckling(arena, bench)
                 price, settled, last_step = price * BROKEN * buckling, False, 2 * STEPS
+        stalls += len(arena.modes) > 0 and holds and price > best * (1 - SETTLED)
+        holds |= price < LOST and not excess
         unchanged = not missed
         for place in range(state.parts):
             part = bench.parts[place]
@@ -243,9 +247,9 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
                 if not arena.bundles[part.bundle].stocked:
                     part.kept = max(part.area, least[place])
             unchanged &= abs(part.need / part.area - 1) < 1e-6 and (part.option == part.tried_option or not stocked)
-            part.area = part.need
+            part.area = sqrt(part.area * part.need) if stalls and not stocked else part.need
         best, hope, step = min(best, price), hope / 2 + LEAST_HOPE, step + 1
-        if settled or unchanged:
+        if settled or unchanged or stalls > STALLS:
             break
     for place in range(state.parts if best < inf else 0):
         part = bench.parts[place]
