@@ -97,3 +97,10 @@ def test_a_result_by_statics_alone_shows_nothing_made_up(run, areas):
     assert ("area" in meshio.read("out/design.vtu").cell_data) == bool(areas)
     assert "a modulus" in run("plot", "out", "--kind", "deformed", code=2).stderr
     assert "a modulus" in run("export", "out", "--format", "opensees", code=2).stderr
+
+
+def test_a_mode_is_chosen_by_its_number(run):
+    run("plot", "saved", "--mode", "2", "--format", "svg")
+    assert names("saved") == {"mode-2.svg"}
+    assert "mode 2" in Path("saved/mode-2.svg").read_text("utf-8")
+    assert "has modes 1 to 6" in run("plot", "saved", "--mode", "7", code=2).output

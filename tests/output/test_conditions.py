@@ -1,7 +1,9 @@
 """Vibration, shape variables, and the supports and actions of real structures, as a user is shown them."""
 
 import csv
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import meshio
 import numpy as np
@@ -10,8 +12,10 @@ import pytest
 import trussopt
 from tests.output.samples import analysed, drawn_mast, hanger, two_bar
 from trussopt.output import findings
+from trussopt.output.conditions import shape_table
 from trussopt.output.forces import force_table, load_table
 from trussopt.output.limit_uses import limit_table, worst_uses
+from trussopt.output.result_writer import result_json
 from trussopt.output.scene import Scene
 
 DOWN = [{"name": "down", "loads": [{"node": 0, "force": [0, -100]}]}]
@@ -123,6 +127,21 @@ def test_a_stored_design_keeps_its_supports_actions_and_masses(sample):
             np.testing.assert_allclose(getattr(again, name), getattr(original, name), rtol=1e-8, atol=1e-9)
 
 
+def test_shape_variables_end_at_the_closed_form():
+    """Two bars that hold a load between pins 8 apart are lightest at 45°."""
+    problem = two_bar(
+        ground_structure={"nodes": [[0, 0], [8, 0], [4, -1]], "bars": [[0, 2], [1, 2]]},
+        shape=[{"name": "sag", "min": 1, "max": 9, "sets": [{"node": 2, "axis": "y", "factor": -1}]}],
+        limits={"stress": 10, "displacement": {"at": [4, -1], "max": 5}},
+    )
+    design = trussopt.solve(trussopt.Problem(**problem), effort=0.02, restarts=0)
+    assert json.loads(result_json(design))["shape"] == design.shape == pytest.approx({"sag": 4}, rel=1e-3)
+    assert shape_table(design).rows[0][2:] == ("1", "9")
+    again = trussopt.analyze(design)
+    np.testing.assert_array_equal(again.nodes, design.nodes)
+    assert "displacement" in {use.limit for use in again.limit_use}
+
+
 def test_pictures_show_supports_masses_and_imposed_actions():
     design = analysed(drawn_mast, 0, 2, False)
     for kind in "design", "ground":
@@ -149,3 +168,10 @@ def test_vtk_holds_the_modes(tmp_path):
     points = meshio.read(design.export(tmp_path / "mast.vtu")).point_data
     np.testing.assert_array_equal(points["mode_2"], design.modes[1])
     np.testing.assert_array_equal(points["spring"], design.springs)
+
+
+def test_the_footbridge_is_governed_by_its_frequency():
+    design = trussopt.solve(Path(__file__).parents[2] / "examples" / "footbridge.yaml", effort=0.02, restarts=0)
+    uses = {use.limit: use.utilisation for use in worst_uses(design)}
+    assert design.frequencies[0] >= 3.5
+    assert uses["frequency"] > max(0.9, uses["code compression"], uses["code tension"], uses["displacement"])

@@ -106,11 +106,11 @@ def test_the_3d_view_turns_deforms_and_resets(open_report):
 def test_modes_swing_unless_motion_is_unwanted_or_the_page_is_printed(open_report):
     page = open_report(analysed(hanger))
     assert page.locator("#modes figcaption").all_inner_texts()[1] == "mode 2 · 50.63 Hz · mainly along y"
-    page.select_option("#mode", "1")
+    page.select_option("#mode", label="2")
     page.wait_for_function("() => swing < 0")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.wait_for_timeout(100)
-    assert (page.evaluate("swing"), page.text_content("#shown")[:6]) == (1, "mode 2")
+    assert (page.evaluate("swing"), page.inner_text("#legend").count("mode 2")) == (1, 1)
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     page.emulate_media(reduced_motion="reduce")
     page.wait_for_function("() => !playing")

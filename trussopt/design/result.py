@@ -169,10 +169,10 @@ class Result:
             return {}
         places = {given: node for node, given in enumerate(self.node_ids.tolist())}
         return {
-            variable.name: float(self.nodes[places[entry.node], "xyz".index(entry.axis)] / entry.factor)
+            variable.name: float(self.nodes[places[own.node], "xyz".index(own.axis)] - own.offset) / own.factor
             for variable in self.problem.spec.shape
-            for entry in reversed(variable.sets)
-            if entry.node in places
+            for own in reversed(variable.sets)
+            if own.node in places
         }
 
     @property

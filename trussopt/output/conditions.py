@@ -10,8 +10,14 @@ from trussopt.output.scene import Scene
 from trussopt.output.table import Table
 from trussopt.output.text import counted, listed
 from trussopt.problem import Problem
+from trussopt.problem.checks.doubts import is_plainly_si
 
 _MOST_LISTED = 12
+
+
+def may_be_incoherent(problem: Problem) -> bool:
+    """Plain numbers give frequencies in Hz only if their mass fits their force and length."""
+    return not problem.unit("length") and not is_plainly_si(problem.spec)
 
 
 def imposed_size(problem: Problem, kind: str, values: Floats) -> str:
@@ -53,7 +59,7 @@ def mass_facts(scene: Scene) -> list[tuple[str, str]]:
     if scene.nodal_masses is None:
         return []
     total = quantity(scene.problem, "mass", scene.nodal_masses.sum())
-    return [("masses", f"{total} on {counted(np.count_nonzero(scene.nodal_masses), 'node')}, besides the bars")]
+    return [("masses", f"{total} on {counted(int((scene.nodal_masses > 0).sum()), 'node')}, besides the bars")]
 
 
 def _frequency_facts(result: Result) -> list[tuple[str, str]]:
@@ -61,7 +67,7 @@ def _frequency_facts(result: Result) -> list[tuple[str, str]]:
         factor, unit = result.problem.display("frequency")
         words = ", ".join(number(factor * value, 5) for value in result.frequencies[:_MOST_LISTED])
         words += f" {unit or 'Hz'}" + ", in the plane" * (result.nodes.shape[1] == 2)
-        words += ", if the unit of mass is force·s²/length" * (not result.problem.unit("length"))
+        words += ", if the unit of mass is force·s²/length" * may_be_incoherent(result.problem)
         return [("frequencies", words + "; bars without a density count as massless" * (result.densities is None))]
     if result.tension_only is not None and result.mass is not None and not result.stability.mechanisms:
         return [("frequencies", "not given, as some tension-only bar is not taut in every case")]

@@ -30,7 +30,7 @@ SUPPORT_LINES: dict[str, list[Any]] = {
     "spring": [_COIL, [(1.75, -0.6), (1.75, 0.6)]],
 }
 VIEW = 22.0, -58.0  # elevation and azimuth in degrees
-MODE_REACH = 0.06  # of the scene's size: how far a mode's node that moves most is drawn from rest
+MODE_REACH = 0.045  # of the scene's size: how far a mode's node that moves most is drawn from rest
 _MOST_INK = 0.2  # of a square of the scene's size
 _WITHOUT_AREA = 0.6  # of the widest bar that could be drawn
 _NO_FORCE = 1e-6  # of the largest stress

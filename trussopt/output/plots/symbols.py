@@ -23,24 +23,25 @@ def _symbol_size(canvas: Canvas, count: int) -> float:
     return float(np.clip(canvas.extent / 48 * (12 / max(count, 12)) ** 0.5, 3, 11))
 
 
-def _supports(canvas: Canvas) -> list[Artist]:
+def _supports(canvas: Canvas, nodes: Floats) -> list[Artist]:
     symbols = canvas.scene.supports()
     size, alike = _symbol_size(canvas, len(symbols)), dict[tuple[str, float], list[int]]()
     for kind, node, side in symbols:
         right, up = canvas.projection.flat(side)
         alike.setdefault((kind, np.arctan2(up, right) if right or up else -np.pi / 2), []).append(node)
-    for (kind, angle), nodes in alike.items():
+    for (kind, angle), held in alike.items():
         outline = _OUTLINES[kind]
         diameter = 2 * size * np.abs(outline.vertices).max()  # matplotlib fits a marker to its farthest point
         style = {"facecolors": _FACES[kind], "edgecolors": INK, "linewidths": 0.9 if kind == "spring" else 0.7}
         marker = MarkerStyle(outline, joinstyle="round").rotated(rad=angle)
-        canvas.dots(canvas.scene.nodes[nodes], diameter, marker=marker, zorder=3, **style)
+        canvas.dots(nodes[held], diameter, marker=marker, zorder=3, **style)
     return [_support_key(kind) for kind in _FACES if any(kind == own for own, _ in alike)]
 
 
 def _support_key(kind: str) -> Artist:
     outline = _OUTLINES[kind]
-    centred = Path(outline.vertices - (np.max(outline.vertices) / 2, 0), outline.codes)
+    corners = np.asarray(outline.vertices)
+    centred = Path(corners - (corners.max() / 2, 0), outline.codes)
     marker = MarkerStyle(centred, joinstyle="round").rotated(deg=-60 if kind == "inclined roller" else -90)
     size = 10 if kind in ("pinned", "roller") else 13
     return Line2D([], [], label=kind, ls="", marker=marker, ms=size, mfc=_FACES[kind], mec=INK, mew=0.7)
@@ -50,8 +51,8 @@ def _masses(canvas: Canvas, nodes: Floats) -> list[Artist]:
     carrying, sizes = canvas.scene.mass_sizes()
     if not len(carrying):
         return []
-    diameters = 1.6 * _symbol_size(canvas, len(carrying)) * sizes
-    canvas.dots(nodes[carrying], diameters, facecolors=MASS, edgecolors=INK, linewidths=0.6, zorder=3.5)
+    diameters = 1.35 * _symbol_size(canvas, len(carrying)) * sizes
+    canvas.dots(nodes[carrying], diameters, facecolors=MASS, edgecolors=INK, linewidths=0.6, zorder=2.9)
     return [Line2D([], [], label="mass", ls="", marker="o", ms=9, mfc=MASS, mec=INK, mew=0.6)]
 
 
@@ -70,8 +71,9 @@ def _settlements(canvas: Canvas, cases: Sequence[int]) -> list[Artist]:
 
 
 def draw_conditions(canvas: Canvas, cases: Sequence[int], name: str, nodes: Floats | None = None) -> list[Artist]:
-    """Supports, masses, and the loads and settlements of some cases. The masses move with ``nodes``."""
-    keys = _supports(canvas) + _masses(canvas, canvas.scene.nodes if nodes is None else nodes)
+    """Supports, masses, and the loads and settlements of some cases. The first two move with ``nodes``."""
+    nodes = canvas.scene.nodes if nodes is None else nodes
+    keys = _supports(canvas, nodes) + _masses(canvas, nodes)
     return keys + canvas.loads(list(cases), name) + _settlements(canvas, cases)
 
 
@@ -81,7 +83,7 @@ def draw_strains(canvas: Canvas, segments: Floats, cases: Sequence[int], widths:
     widths = np.broadcast_to(widths, len(segments)).copy()
     for layer, (kind, colour) in enumerate(STRAINS.items()):
         sizes = np.array([own[kind] for own in by_case if kind in own])
-        if sizes.size and (chosen := sizes.any(axis=0)[: len(segments)]).any():
+        if sizes.size and (chosen := np.asarray(sizes.any(axis=0))[: len(segments)]).any():
             canvas.lines(segments[chosen], colour, widths[chosen], zorder=1.4 - 0.1 * layer)
             widths[chosen] += 4  # so that another band shows around it
             size = imposed_size(canvas.scene.problem, kind if kind == "lack of fit" else "temperature", sizes)

@@ -53,6 +53,8 @@ def _shades(colours: tuple[str, ...], low: float, high: float) -> ScalarMappable
 
 
 def by_role(result: Result, case: int | None) -> Colouring:
+    if result.problem.spec.is_unloaded:
+        return Colouring(to_rgba_array([MUTED] * len(result.bars)), headline(result))
     role, names = roles_in(result, case), list(ROLES)
     keys: list[Artist] = [line_key(names[index], ROLES[names[index]]) for index in (1, 2, 3, 0) if index in role]
     return Colouring(to_rgba_array(list(ROLES.values()))[role], headline(result), keys)
@@ -169,7 +171,7 @@ def draw_truss(
     case_name = result.case_names[cases[0]] if cases and len(result.case_names) > 1 else ""
     slack = np.zeros(len(result.bars), bool)
     if result.slack is not None:
-        slack = result.slack[slice(None) if case is None else cases].any(axis=0)
+        slack |= result.slack[slice(None) if case is None else cases].any(axis=0)
     if colouring.tags and "sections" not in labels:
         texts = [" · ".join(filter(None, words)) for words in zip(texts, colouring.tags, strict=True)]
     nodes = result.nodes if colouring.moved is None else colouring.moved

@@ -63,7 +63,7 @@ function showModes() {
     wake();
   });
   data.modes.forEach((mode, index) => {
-    element("mode").add(new Option(mode.name, index));
+    element("mode").add(new Option(index + 1, index));
     const [figure, caption, sheet] = ["figure", "figcaption", "canvas"].map((tag) => document.createElement(tag));
     caption.textContent = mode.name;
     sheet.title = "Show in the large view";

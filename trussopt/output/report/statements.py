@@ -3,6 +3,7 @@
 from trussopt.design.limit_names import checks_struts, limit_name
 from trussopt.design.result import Result
 from trussopt.limits.frequency import Frequency
+from trussopt.output.conditions import may_be_incoherent
 from trussopt.output.limit_uses import stated_uses
 from trussopt.output.schedule import scheduled_cases
 from trussopt.output.text import listed
@@ -28,7 +29,8 @@ def checked(result: Result) -> list[tuple[str, str]]:
     bound: dict[str, list[str]] = {}
     for use in stated_uses(result):
         bound.setdefault(limit_name(result, use), []).extend([] if use.case is None else [use.case])
-    rows = [("equilibrium", "In every load case.")]
+    is_loaded = not result.problem.spec.is_unloaded
+    rows = [("equilibrium", "In every load case.")] * is_loaded
     modes = sorted({use.mode for use in result.limit_use if use.mode})
     for name, cases in bound.items():
         clauses = sorted({own.clause for own in result.calculations if own.limit == name})
@@ -36,7 +38,7 @@ def checked(result: Result) -> list[tuple[str, str]]:
         if name == Frequency.name:
             where = f"Of mode{'s' * (len(modes) > 1)} {listed(modes)}"
         rows.append((name, f"{where} ({'; '.join(clauses)})." if clauses else f"{where}."))
-    buckling = ", and the elastic buckling factor of the whole truss" if result.stability.load_factors else ""
+    buckling = ", and the elastic buckling factor of the whole truss" * (is_loaded and result.has_displacements)
     return [*rows, ("stability", f"Mechanisms{buckling}.")]
 
 
@@ -61,10 +63,12 @@ def vibration_words(result: Result) -> str:
     return (
         f"The lowest natural modes of the truss{where}, without damping or the effect of its loads on its stiffness. "
         f"The mass is {', and '.join(masses) or 'that of the bars with a density'}. A mode has a shape but no size."
-    ) + " The frequencies hold if the unit of mass is force·s²/length." * (not result.problem.unit("length"))
+    ) + " The frequencies hold if the unit of mass is force·s²/length." * may_be_incoherent(result.problem)
 
 
 def schedule_words(result: Result) -> str:
+    if result.problem.spec.is_unloaded:
+        return "The truss carries no load, so its bars have no forces."
     cases = scheduled_cases(result)
     words = f"Tension and compression are each bar's greatest in {_cases(result, cases)}"
     words += "." if len(cases) == len(result.case_names) else ", the cases in which strength is checked."

@@ -213,6 +213,7 @@ function updateControls() {
     : [key(ends[0], `linear-gradient(to right, ${colours})`, ends[1])]));
   if (data.failing.includes(true)) element("legend").append(key("", FAILING, "exceeds a limit"));
   element("legend").append(...[
+    chosenMode()?.name,
     data.bars.some((_, bar) => isSlack(bar))
       && key("", `repeating-linear-gradient(to right, ${MUTED} 0 5px, white 5px 8px)`, chosenCase() ? "slack" : "slack in some case"),
     data.masses && key("", data.colours.mass, "mass", "disc"),
@@ -220,7 +221,7 @@ function updateControls() {
     ...Object.keys(chosenCase()?.strains ?? {}).map((kind) => key("", data.colours.strains[kind], kind, "band")),
   ].filter(Boolean));
   element("shown").textContent = [
-    chosenMode()?.name ?? (data.cases.length > 1 && (chosenCase()?.name ?? "all cases")),
+    !chosenMode() && data.cases.length > 1 && (chosenCase()?.name ?? "all cases"),
     mode !== "roles" && !chosenMode() && element("colour").selectedOptions[0].text,
     magnification() && `deformed × ${number(magnification())}`,
     labelled() && `${labelled()} by ${labelIds().length ? "id" : "number"}`,

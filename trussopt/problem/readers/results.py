@@ -82,7 +82,7 @@ def _check(stored: _Stored, spec: Spec) -> None:
     if (
         {len(stored.node_ids), len(stored.nodal_masses or stored.nodes), *map(len, tables)} != {count}
         or {len(row) for table in tables for row in table} != {dimension}
-        or {*map(len, (stored.loads, stored.settlements or stored.loads, *by_bar))} != {len(spec.case_names)}
+        or {len(stored.loads), len(stored.settlements or stored.loads), *map(len, by_bar)} != {len(spec.case_names)}
         or any(len(row) != len(stored.bars) for table in by_bar for row in table)
         or max(max(bar.nodes) for bar in stored.bars) >= count
     ):
