@@ -88,6 +88,7 @@ class Job:
         *,
         options: dict[str, Any],
         enough: Callable[[Floats, float], bool] = lambda *_: False,
+        most_trials: float = np.inf,
         **arguments: Any,
     ) -> OptimizeResult:
         """``trussopt.sqp.minimize`` with the user's QP solver, progress, counts and the time limit.
@@ -95,11 +96,14 @@ class Job:
         ``value`` gives the scaled objective of an iterate. Restoring feasibility can take hundreds of QPs within one
         iteration, so gradients are counted too, and the last iterate is returned when they or the time run out.
         ``enough`` hears each iterate and its violation, and may end the run.
+        So do ``most_trials`` points without a step.
         """
         last = OptimizeResult(x=arguments["x0"], fun=np.inf, nit=0, constr_violation=np.inf)
-        gradient, gradients = arguments["jac"], count()
+        function, gradient, gradients, trials = arguments["fun"], arguments["jac"], count(), 0
 
         def watch(intermediate_result: OptimizeResult) -> None:
+            nonlocal trials
+            trials = 0
             last.update(intermediate_result)
             self.log.report(stage, last.nit, value(last.x), float(last.constr_violation))
             if enough(last.x, float(last.constr_violation)) or budget.expired:
@@ -110,7 +114,13 @@ class Job:
                 raise _Spent
             return np.asarray(gradient(x))
 
-        arguments["jac"] = counted_gradient
+        def counted_function(x: Floats) -> float:
+            nonlocal trials
+            if (trials := trials + 1) > most_trials:
+                raise _Spent
+            return float(function(x))
+
+        arguments |= {"fun": counted_function, "jac": counted_gradient}
         try:
             result = minimize(**arguments, options={"qp": self.options.qp} | options, callback=watch)
         except _Spent:

@@ -12,18 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 
-from trussopt._arrays import Floats, Ints
+from trussopt._arrays import Floats, Ints, Mask
 from trussopt.formulations.geometry import GeometryProgram
+from trussopt.formulations.quiet_milp import quiet_milp
 from trussopt.ground.structure import Structure
 from trussopt.limits import Limit, Response
 from trussopt.mechanics.limits import limits_of
 
-NEIGHBOURS = 3  # sections on each side of a bundle's area, and among the lightest that carry its forces
 PRICE = 10.0  # of a violation, in the whole cost
 SLIGHT = 1e-6  # a term that is left out
 NODES = 200  # of the branching
+GAP, FEW = 1e-4, 8  # to which it is solved for so many bundles. With more, it costs more and the model errs more
 
 
 class Stock:
@@ -71,10 +72,11 @@ class Choice(NamedTuple):
 class SectionChoice:
     """The model at the start of ``program``. Its other variables may change too.
 
-    A shape variable may go as far as ``reach``, and a continuous area change by twice that part of itself.
+    A shape variable may go as far as ``reach``, and a continuous area change by twice that part of itself. A bundle
+    may take so many ``neighbours`` on each side of its area, or among the lightest sections that carry its forces.
     """
 
-    def __init__(self, stock: Stock, program: GeometryProgram, bounds: Bounds, reach: float) -> None:
+    def __init__(self, stock: Stock, program: GeometryProgram, bounds: Bounds, reach: float, neighbours: int) -> None:
         self._stock, x = stock, program.start
         analysis = program.analysis(x)
         self._structure = structure = analysis.structure
@@ -95,7 +97,7 @@ class SectionChoice:
         through_others[local, position] -= own_slopes[stocked]
         worst = np.full(ratios.shape, -np.inf)
         np.maximum.at(worst, position, self._rows[local, None] + direct[stocked])
-        self._bundle, self._slot = np.nonzero(self._candidates(ratios, worst <= 0))
+        self._bundle, self._slot = np.nonzero(self._candidates(ratios, worst <= 0, neighbours))
 
         growth = ratios[self._bundle, self._slot] - 1
         leverage = np.tile(_leverages(program)[stock.bundles[self._bundle]], (len(owner), 1))
@@ -103,6 +105,10 @@ class SectionChoice:
         modal = np.concatenate([[], *(np.full(len(own.case), own.needs_layout) for own in limits)]) > 0
         leverage[modal] = through_others[modal][:, self._bundle] < 0
         terms = through_others[:, self._bundle] * growth / (1 + leverage * growth)
+        if neighbours == 1:  # many changes at once would add up the model's hopes, so the worse of two guesses counts
+            hopeful = terms[local] * (position[:, None] == self._bundle)
+            terms = np.maximum(terms, through_others[:, self._bundle] * growth)
+            terms[local] = np.where(position[:, None] == self._bundle, hopeful, terms[local])
         terms[local] += direct[stocked][:, self._slot] * (position[:, None] == self._bundle)
 
         rest = np.setdiff1d(np.flatnonzero(bounds.lb < bounds.ub), stock.bundles)
@@ -112,15 +118,32 @@ class SectionChoice:
         shares = program.cost_gradient(x) / self._cost
         self._prices = np.concatenate([(shares * x)[stock.bundles[self._bundle]] * growth, shares[rest]])
 
-    def _candidates(self, ratios: Floats, carries: np.ndarray) -> np.ndarray:
+    def _candidates(self, ratios: Floats, carries: Mask, neighbours: int) -> Mask:
         stock = self._stock
         nearest, carries = np.abs(np.log(ratios)).argmin(axis=1), carries & stock.real
-        chosen = np.abs(np.arange(ratios.shape[1]) - nearest[:, None]) <= NEIGHBOURS
+        chosen = np.abs(np.arange(ratios.shape[1]) - nearest[:, None]) <= neighbours
         chosen |= carries & (np.cumsum(carries & (ratios >= 1), axis=1) == 1) & (ratios >= 1)
-        chosen |= carries & (np.cumsum(carries, axis=1) <= NEIGHBOURS) & (ratios > 0.5)
-        if self._structure.most_sections:  # a bundle may take any larger section that another may
-            chosen |= np.isin(stock.names, stock.names[chosen & carries]) & carries & (ratios > 1)
+        chosen |= carries & (np.cumsum(carries, axis=1) <= neighbours) & (ratios > 0.5)
+        if (most := self._structure.most_sections) and (self._structure.section >= 0).any():
+            chosen |= np.isin(stock.names, stock.names[np.isclose(ratios, 1.0)]) & carries  # what others have
+        elif most:
+            return self._shortlist(ratios, carries, most + 2 * neighbours)
         return np.asarray(chosen & stock.real)
+
+    def _shortlist(self, ratios: Floats, carries: Mask, count: int) -> Mask:
+        """So many sections, by striking out again and again the one that the bundles can best do without."""
+        stock = self._stock
+        weights = np.bincount(self._structure.bundle, self._structure.cost)[stock.bundles, None]
+        # A section that is too small, as the forces stand, is the last resort.
+        prices = weights * stock.areas * np.where(carries & (ratios > 0.9), 1.0, PRICE**3 / ratios**2)
+        listed = stock.real & np.isin(stock.names, stock.names[ratios >= 0.9].tolist() + stock.names[:, -1].tolist())
+        while len(names := np.unique(stock.names[listed])) > count:
+            rests = [listed & (stock.names != name) for name in names[::-1]]
+            totals = [np.where(rest, prices, np.inf).min(axis=1).sum() for rest in rests]
+            if np.isinf(min(totals)):
+                break
+            listed = rests[int(np.argmin(totals))]
+        return np.asarray(listed)
 
     def cheapest(self, tried: Sequence[Ints], margin: float, seconds: float) -> Choice | None:
         """The best choice that is not among those ``tried``, with ``margin`` to spare in each row."""
@@ -152,7 +175,8 @@ class SectionChoice:
         # In percent, with the present cost on the first bundle, so that the solver's gap is one of the whole.
         prices = 100 * np.r_[self._prices, PRICE, np.zeros(kinds)]
         prices[:count] += 100 * (self._bundle == 0)
-        answer = milp(
+        gap = np.clip(GAP * (bundles / FEW) ** 2, GAP, 100 * GAP)
+        answer = quiet_milp(
             prices,
             integrality=np.r_[np.ones(count), np.zeros(len(self._low) + 1), np.ones(kinds)],
             bounds=Bounds(
@@ -160,7 +184,7 @@ class SectionChoice:
                 np.r_[np.ones(count), self._high, np.inf, np.ones(kinds)],
             ),
             constraints=[own for own in constraints if own.A.shape[0]],
-            options={"node_limit": NODES, "mip_rel_gap": 1e-4, "time_limit": min(seconds, 1e9)},
+            options={"node_limit": NODES, "mip_rel_gap": gap, "time_limit": min(seconds, 1e9)},
         )
         if answer.x is None:
             return None

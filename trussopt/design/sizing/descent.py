@@ -58,6 +58,7 @@ class Descent:
         budget: Budget,
         stage: str,
         enough: Callable[[Draft, float], bool] = lambda *_: False,
+        most_trials: float = np.inf,
         **options: float,
     ) -> End:
         program, constraints = self.program, self.program.constraints
@@ -76,6 +77,7 @@ class Descent:
             constraints=constraints,
             method=job.method_for_equalities if has_equalities else job.options.smooth_method,
             options=options,
+            most_trials=most_trials,
             enough=lambda x, violation: enough((program.analysis(x).structure, program.analysis(x).areas), violation),
         )
         x, violation = result.x.clip(self.bounds.lb, self.bounds.ub), float(result.constr_violation)

@@ -23,6 +23,8 @@ SAME = 2e-4  # ends whose costs differ by less, as a fraction, are one optimum
 SETTLED, STEADY = 2e-7, 3  # the change in cost over so many iterations, with the violation, at which a run is done
 CATCH_UP = 20  # a run will not gain this many times its latest change
 STUCK, PROGRESS = 8, 0.95  # far from holding, so many iterations must cut the violation to this part
+MOST_TRIALS = 40  # without a step: another start is then a better use of the time than the solver's remedies
+LOST = 20  # times the record: a run that has grown so heavy
 NEAR = 1e-2  # a violation
 CLOSE = 0.05  # of the material, and of a bar's length: how far a run may be from an optimum that it is sure to reach
 
@@ -62,7 +64,11 @@ class _Watch:
             return True
         self._costs.append(cost)
         self._violations.append(min([violation, *self._violations[-1:]]))
-        if len(self._costs) > STUCK and self._violations[-1] > max(NEAR, PROGRESS * self._violations[-1 - STUCK]):
+        if len(self._costs) > STUCK and self._violations[-1] > PROGRESS * self._violations[-1 - STUCK]:
+            is_steady = np.ptp(self._costs[-STUCK:]) < SAME * cost
+            if self._violations[-1] > (SAME if is_steady else NEAR):
+                return True
+        if cost > max(LOST * self._record, self._costs[0]):
             return True
         behind = cost / self._record - 1
         # A record has longer to pass the KKT test.
@@ -86,7 +92,7 @@ def descend(job: Job, budget: Budget, draft: Draft, record: float = np.inf, know
     if (local.bounds.lb == local.bounds.ub).all() or budget.expired:
         return End(draft, float(draft[0].cost @ draft[1]), np.inf, "none")
     watch = _Watch(record, known)
-    end = local.run(job, budget, "sizing", watch, maxiter=ITERATIONS, tol=1e-5)
+    end = local.run(job, budget, "sizing", watch, MOST_TRIALS, maxiter=ITERATIONS, tol=1e-5)
     return watch.joined or end
 
 
