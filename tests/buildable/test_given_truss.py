@@ -177,3 +177,21 @@ def test_two_runs_agree_and_a_time_limit_leaves_a_design():
     first, second = (trussopt.solve(problem, restarts=1, seed=3, effort=0.1) for _ in range(2))
     assert np.array_equal(first.nodes, second.nodes) and np.array_equal(first.areas, second.areas)
     assert trussopt.solve(problem, time_limit=1e-3).stop_reason == "time_limit"
+
+
+def test_joints_move_to_suit_a_frequency_while_masses_and_supports_stay():
+    problem = trussopt.Problem(
+        ground_structure={
+            "nodes": [[0, 0], [2, 0], [4, 0], [0.4, 1], [2.5, 0.6]],
+            "bars": [[0, 1], [1, 2], [0, 3], [3, 4], [4, 2], [1, 3], [1, 4]],
+        },
+        material={"young_modulus": 1e4, "density": 0.1, "thermal_expansion": 1e-5},
+        supports=[{"node": 0, "fix": ["x"], "spring": {"y": 5000}}, {"node": 2, "normal": [-0.2, 1]}],
+        load_cases=[{"loads": [{"temperature": 30}, {"node": 2, "force": [1, 0]}]}],
+        masses=[{"node": 1, "mass": 2}],
+        limits={"stress": 10, "frequency": [{"mode": 1, "min": 2}], "area": {"min": 0.01}},
+    )
+    still, moved = (trussopt.solve(problem, effort=0.02, restarts=0, move_joints=own) for own in (False, True))
+    assert moved.volume < 0.9 * still.volume
+    np.testing.assert_array_equal(moved.nodes[:3], still.nodes[:3])
+    assert moved.frequencies[0] == pytest.approx(2, rel=1e-5)

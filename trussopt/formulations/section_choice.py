@@ -6,8 +6,10 @@ factor ρ, they change by (ρ − 1) / (1 + h·(ρ − 1)) times that, where h i
 for one whose strain the others set. For a single bar this is exact (the Sherman–Morrison formula).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ from trussopt.mechanics.limits import limits_of
 
 PRICE = 10.0  # of a violation, in the whole cost
 SLIGHT = 1e-6  # a term that is left out
+BRANCHED_TERMS = 12_000  # with more, branching takes many seconds, and the choice is made by rounding up in turns
+DIVES = 12  # turns, after which all that is undecided is rounded at once
 NODES = 200  # of the branching
 GAP, FEW = 1e-4, 8  # to which it is solved for so many bundles. With more, it costs more and the model errs more
 
@@ -175,21 +179,49 @@ class SectionChoice:
         # In percent, with the present cost on the first bundle, so that the solver's gap is one of the whole.
         prices = 100 * np.r_[self._prices, PRICE, np.zeros(kinds)]
         prices[:count] += 100 * (self._bundle == 0)
-        gap = np.clip(GAP * (bundles / FEW) ** 2, GAP, 100 * GAP)
-        answer = quiet_milp(
-            prices,
-            integrality=np.r_[np.ones(count), np.zeros(len(self._low) + 1), np.ones(kinds)],
-            bounds=Bounds(
-                np.r_[np.zeros(count), self._low, np.zeros(1 + kinds)],
-                np.r_[np.ones(count), self._high, np.inf, np.ones(kinds)],
-            ),
-            constraints=[own for own in constraints if own.A.shape[0]],
-            options={"node_limit": NODES, "mip_rel_gap": gap, "time_limit": min(seconds, 1e9)},
-        )
-        if answer.x is None:
+        lower = np.r_[np.zeros(count), self._low, np.zeros(1 + kinds)]
+        upper = np.r_[np.ones(count), self._high, np.inf, np.ones(kinds)]
+        options = {"time_limit": min(seconds, 1e9)}
+        solve = partial(quiet_milp, prices, constraints=[own for own in constraints if own.A.shape[0]])
+        if np.count_nonzero(terms) <= BRANCHED_TERMS:
+            whole = np.r_[np.ones(count), np.zeros(len(self._low) + 1), np.ones(kinds)]
+            size = np.clip(bundles / FEW, 1, 10) ** 2
+            options |= {"node_limit": ceil(min(NODES, 3 * NODES / size)), "mip_rel_gap": GAP * size}
+            x = solve(integrality=whole, bounds=Bounds(lower, upper), options=options).x
+        else:
+            x = self._dive(lambda: solve(bounds=Bounds(lower, upper), options=dict(options)).x, upper[:count], name)
+        if x is None:
             return None
-        change = self._prices @ answer.x[: len(self._prices)]
-        return Choice(self._slot[answer.x[:count] > 0.5], self._cost * (1 + change), answer.x[len(self._prices)])
+        change = self._prices @ x[: len(self._prices)]
+        return Choice(self._slot[x[:count] > 0.5], self._cost * (1 + change), x[len(self._prices)])
+
+    def _dive(self, relaxed: Callable[[], Floats | None], allowed: Floats, name: Ints) -> Floats | None:
+        """Linear programs alone, between which candidates are struck from ``allowed``, so that the rest can adapt."""
+        bundle, most = self._bundle, self._structure.most_sections
+        for turn in range(10 * DIVES):
+            if (x := relaxed()) is None:
+                return None
+            shares = x[: len(bundle)]
+            uses = np.bincount(name, shares * (shares > SLIGHT))
+            if 0 < most < np.count_nonzero(uses):
+                for rarest in np.argsort(np.where(uses > 0, uses, np.inf), kind="stable"):
+                    if np.bincount(bundle, allowed * (name != rarest)).all():
+                        allowed[name == rarest] = 0.0
+                        break
+                continue
+            if most:
+                allowed[uses[name] == 0] = 0.0
+            largest = np.zeros(bundle[-1] + 1, np.intp)
+            np.maximum.at(largest, bundle[shares > SLIGHT], np.flatnonzero(shares > SLIGHT))
+            undecided = largest[shares[largest] < 1 - 10 * SLIGHT]
+            if len(undecided) == 0:
+                return x
+            rounded = undecided[
+                np.argsort(-shares[undecided], kind="stable")[: ceil(len(undecided) * (turn + 1) / DIVES)]
+            ]
+            allowed[np.isin(bundle, bundle[rounded])] = 0.0
+            allowed[rounded] = 1.0
+        return None
 
 
 def _leverages(program: GeometryProgram) -> Floats:
