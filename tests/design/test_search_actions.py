@@ -115,3 +115,17 @@ def test_a_determinate_girder_escapes_a_settlement_that_no_continuous_one_could_
     design = solve(girder(0.5))
     assert len(design.bars) == 2 * len(design.nodes) - 4
     assert design.volume < 1.1 * solve(girder(1e-9)).volume
+
+
+def test_a_displacement_limit_that_the_convex_layout_cannot_meet_on_its_springs():
+    """The nearest spring alone gives 0.01, so the load must be shared among all three."""
+    keys = {
+        "ground_structure": {"grid": {"size": [2, 1], "divisions": [2, 1]}},
+        "material": {"young_modulus": 1000},
+        "supports": [{"at": {"y": 0}, "spring": [100, 100]}],
+        "load_cases": [{"loads": [{"at": [1, 1], "force": [0, -1]}]}],
+        "limits": {"stress": 1, "displacement": {"at": [1, 1], "max": 0.005}},
+    }
+    design = solve(keys)
+    assert (design.nodes[:, 1] == 0).sum() == 3
+    assert np.abs(design.displacements).max(axis=(0, 2))[(design.nodes == 1).all(axis=1)] == pytest.approx(0.005, 1e-5)

@@ -230,9 +230,9 @@ def size_trial(arena: Arena, bench: Bench, ceiling: float) -> tuple[float, int]:
         if lost or unmet:
             price = LOST * max(lost, unmet)
         settled, missed = cost > price * (1 - SETTLED) or step == last_step - 1, False
-        if len(arena.modes) and price < min(best, ceiling) and missed_a_mode(arena, bench):
+        if len(arena.modes) and price < min(best, ceiling, LOST) and missed_a_mode(arena, bench):
             price, settled, missed = inf, False, True
-        if rules.buckling_factor and price < min(best, ceiling):
+        if rules.buckling_factor and price < min(best, ceiling) and not (lost or unmet):
             buckling = buckling_row(arena, bench)
             if buckling:
                 _raise_against_buckling(arena, bench)

@@ -54,15 +54,21 @@ def find_starts(
         job.log.steps["raw optimum"] = raw.design
         if plain and raw is not best:
             best.offer(raw.design, raw.stationarity.get(raw.design))
-    starts = [(design.structure, design.areas) for design in [raw.design or raw.nearest_miss] if design is not None]
+    found = raw.design or (None if _resists_scaling(structure) else raw.nearest_miss)  # its areas may have run away
+    starts = [] if found is None else [(found.structure, found.areas)]
     if relaxation.areas.any():
         starts.append(without(structure, relaxation.areas, relaxation.areas == 0))
     return [*starts, *filter(None, given)]
 
 
+def _resists_scaling(structure: Structure) -> bool:
+    """Whether there may be limits that no common factor on the areas meets."""
+    return structure.imposed is not None or structure.springs is not None
+
+
 def _misleads_convex_start(structure: Structure) -> bool:
     """It knows nothing of buckling and least areas, takes springs to be rigid, and leaves imposed strains out."""
-    return is_concave(structure) or structure.imposed is not None or structure.springs is not None
+    return is_concave(structure) or _resists_scaling(structure)
 
 
 def needs_search(job: Job, budget: Budget, best: Best) -> bool:
@@ -83,7 +89,7 @@ def needs_search(job: Job, budget: Budget, best: Best) -> bool:
 
 
 def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) -> None:
-    """From the starts, of which the first is the raw optimum if there is one, to the best layouts, finished by the SQP."""
+    """From the starts, which begin with the raw optimum if there is one, to the best layouts, sized exactly."""
     site, starts = job.site, [start for start in starts if start[0].bar_count]
     structures, vibrates = [own for own, _ in starts], Frequency in site.frame.limits
     largest = float(starts[0][1].max()) if starts else 1.0
@@ -94,8 +100,8 @@ def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) ->
         pool = job.ground.whole()
     if job.joint_length and starts:
         starts = [*starts, *priced_optima(job, budget.share(0.2), pool, structures[0])]
-    if vibrates:  # the starts know nothing of that, so their areas are no guide to the range that is needed
-        largest = max(largest, 1.0)
+    if vibrates or _resists_scaling(pool):  # then the starts' areas are a poor guide to the range that is needed
+        largest = max(min((float(areas.max()) for _, areas in starts), default=0.0), 1.0)
         if sized := Search(job, best, with_least_brace(job, pool, largest), largest, 1.0).best_start(budget, starts):
             starts, largest = [*starts, sized], float(sized[1].max())
     # Where the penalty path suits the problem, it has done most of the work.
