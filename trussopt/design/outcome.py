@@ -22,7 +22,7 @@ from trussopt.ground.ground_structure import GroundStructure
 from trussopt.mechanics.analysis import Analysis, analyse
 from trussopt.mechanics.crossings import crossings
 from trussopt.mechanics.stability import mechanism_nodes
-from trussopt.mechanics.verification import faults
+from trussopt.mechanics.verification import faults, limit_faults
 from trussopt.problem import Problem
 
 
@@ -147,9 +147,11 @@ def no_design(problem: Problem, job: Job, budget: Budget, best: Best) -> NoDesig
             f"({', '.join(f'{value + 0.0:.6g}' for value in point)}){unit and ' ' + unit}. "
             "Check that the supports stop every rigid motion, or allow more bars."
         )
-    cause = "" if nearest is None else f" In the nearest attempt, {' and '.join(faults(nearest))}."
+    cause = (
+        "" if nearest is None else f" In the nearest attempt, {' and '.join(limit_faults(nearest) or faults(nearest))}."
+    )
     remedy = "add larger sections" if any(own.sections for own in job.ground.frame.classes) else "add bars"
-    remedy += " or widen the ranges in shape" * (job.ground.shape is not None)
+    remedy = "widen the ranges in shape, " * (job.ground.shape is not None) + f"or {remedy}"
     return NoDesignError(
-        f"No design that meets the limits was found, though none is ruled out.{cause} Ease a limit, or {remedy}."
+        f"No design that meets the limits was found, though none is ruled out.{cause} Ease a limit, {remedy}."
     )

@@ -49,7 +49,7 @@ class GeometryProgram:
             self._mechanisms = Mechanisms(model.restraints).basis()
         self._stiffness = float(np.mean(structure.young_modulus * areas / structure.lengths))
         springs = self._stiffness * self._mechanisms @ self._mechanisms.T if self._mechanisms.size else None
-        self._shapes = Shapes(model, springs)
+        self._shapes = Shapes(model, springs, loads_move=loading is not None)
         self._typical_cost = float(structure.cost @ self.unit[structure.bundle]) / self._bundles
         self._x = b""
         self._rates: Rates | None = None
@@ -73,7 +73,7 @@ class GeometryProgram:
             if self._moves:
                 moved = self.structure_at(x)
                 model = self._shapes.model(moved, self.strut_lengths(moved))
-            self._analysis = model.analyse(self.area_rates @ x)
+            self._analysis = self._shapes.analyse(model, self.area_rates @ x)
             self._response = self._shapes.response(self._analysis)
             self._x, self._rates, self.analyses = x.tobytes(), None, self.analyses + 1
         return self._analysis

@@ -22,10 +22,12 @@ RANGE = 1e8  # of the wanted ω². Beyond it there are mechanisms or massless fr
 class Shapes:
     """What the shapes have in common. ``springs`` is a matrix that holds the mechanisms, if there are any."""
 
-    def __init__(self, model: ElasticModel, springs: Floats | None) -> None:
+    def __init__(self, model: ElasticModel, springs: Floats | None, *, loads_move: bool) -> None:
         self.first, self.springs = model, springs
         self.is_small = isinstance(model._operator, np.ndarray)
         structure = model.structure
+        acts = structure.loads.any() or structure.has_self_weight or structure.imposed or loads_move
+        self._is_idle = self.is_small and not acts  # only frequencies matter
         self._unmoved = {name: getattr(structure, name) for name in UNMOVED}
         if self.is_small:
             self._node = np.nonzero(~structure.fixed)[0]
@@ -46,9 +48,16 @@ class Shapes:
     def equilibrium(self, model: ElasticModel) -> Matrix:
         return model._operator[:, : model.structure.bar_count] if self.is_small else model.equilibrium
 
+    def analyse(self, model: ElasticModel, areas: Floats) -> Analysis:
+        if not self._is_idle:
+            return model.analyse(areas)
+        cases, freedoms = model.structure.case_count, len(model._operator)
+        still, unstressed, springs = (np.zeros((cases, own)) for own in (freedoms, len(areas), len(model._springs)))
+        return Analysis(model, areas, still, still, unstressed, model.solver(areas), springs)
+
     def carries_loads(self, analysis: Analysis) -> bool:
         """In a shape that is a mechanism the stresses come out as those of the loads that it does carry."""
-        if self.springs is not None:
+        if self.springs is not None or self._is_idle:
             return True
         unbalanced = np.abs(analysis.loads - analysis.restraint_forces @ analysis.model._operator.T)
         return bool((unbalanced.max(axis=1, initial=0.0) <= UNBALANCED * analysis.force_scale).all())

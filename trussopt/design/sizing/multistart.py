@@ -18,6 +18,7 @@ PATIENCE = 40  # starts in a row that find nothing better
 CONFIRMATIONS, SOONEST = 4, 16  # once so many fresh starts end in the best optimum, so many will do; half, if all do
 WORK = 2e4  # in analyses of a small truss, each about a millisecond
 SMALL = 2e4  # the bars × cases × variables that double the work of an analysis with its derivatives
+SMALL_MODES = 15  # the degrees of freedom that do so through vibration or global buckling
 SMALL_QP = 60  # and the variables that do so through the QP
 
 
@@ -51,7 +52,8 @@ def local_optima(job: Job, budget: Budget, starts: list[Draft], on_gain: Callabl
 
 def _work(job: Job, structure: Structure) -> float:
     variables = structure.bundle_count + len(Shaping(job.site).lower)
-    return 1 + structure.bar_count * structure.case_count * variables / SMALL + (variables / SMALL_QP) ** 3
+    modes = structure.must_be_rigid * float((~structure.fixed).sum()) / SMALL_MODES
+    return 1 + modes + structure.bar_count * structure.case_count * variables / SMALL + (variables / SMALL_QP) ** 3
 
 
 class _Ends:
