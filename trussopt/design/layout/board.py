@@ -66,7 +66,7 @@ class Board:
             needed=needed,
             anchored=(needed | pool.supported[self._order])[np.array(images)].any(axis=0),
             unheld=False if held is None else ~held[self._order],
-            pinned=~free.any(axis=1)[self._order],
+            pinned=~free[self._order].any(axis=1),
             support=support_of[self._order],
             mass=0.0 if pool.masses is None else pool.masses[self._order],
             near_start=degrees.cumsum() - degrees,

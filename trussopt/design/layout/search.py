@@ -173,6 +173,9 @@ class Search:
         """Each is sized exactly while the budget lasts."""
         for layout in layouts:
             design = self._board.design_of(layout)
+            if layout.price >= LOST * (RIVAL if layout is layouts[0] and budget.remaining else 1):
+                self._best.offer(design)  # only to show which limit stands in the way
+                continue
             self._best.offer(finish(self._job, budget, design.structure, design.areas))
             if not budget.remaining and self._best.design is not None:
                 break
