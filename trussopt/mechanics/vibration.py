@@ -63,7 +63,7 @@ def lowest_modes(analysis: Analysis, count: int) -> tuple[Floats, Floats]:
     shapes /= np.linalg.norm(root.T @ shapes, axis=0)
     squares = _stiffnesses(analysis, shapes) / structure.inertia  # Rayleigh's quotient squares the error
     order = np.argsort(squares, kind="stable")
-    return np.pad(squares[order], (loose.shape[1], 0)), np.asarray(np.hstack([loose, shapes[:, order]]))
+    return np.pad(squares[order], (loose.shape[1], 0)), np.hstack([loose, shapes[:, order]]).astype(np.float64)
 
 
 def _masses(structure: Structure, areas: Floats) -> tuple[Floats, Floats]:
