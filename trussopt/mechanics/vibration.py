@@ -63,14 +63,14 @@ def lowest_modes(analysis: Analysis, count: int) -> tuple[Floats, Floats]:
     shapes /= np.linalg.norm(root.T @ shapes, axis=0)
     squares = _stiffnesses(analysis, shapes) / structure.inertia  # Rayleigh's quotient squares the error
     order = np.argsort(squares, kind="stable")
-    return np.pad(squares[order], (loose.shape[1], 0)), np.hstack([loose, shapes[:, order]]).astype(np.float64)
+    return np.pad(squares[order], (loose.shape[1], 0)), np.hstack([loose, shapes[:, order]])
 
 
 def _masses(structure: Structure, areas: Floats) -> tuple[Floats, Floats]:
     """M is the sum of a sixth of each bar's mass on (u₁ + u₂)², and of a mass at each node on u²."""
     sixths = structure.density * structure.lengths * areas / 6
     at_nodes = np.bincount(structure.bars.ravel(), np.repeat(sixths, 2), len(structure.nodes))
-    return sixths, at_nodes + (0.0 if structure.masses is None else structure.masses)
+    return sixths, np.asarray(at_nodes + (0.0 if structure.masses is None else structure.masses), float)
 
 
 def _sparse_root(structure: Structure, sixths: Floats, at_nodes: Floats) -> sp.csr_array:
