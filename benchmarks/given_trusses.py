@@ -173,7 +173,7 @@ def ours(problem: trussopt.Problem, seed: int, best: float = 0.0) -> Run:
     return Run(design.mass, design.solver["analyses"], seconds, seconds_to_near=min([*near, seconds]))
 
 
-def row(name: str, seeds: int, seconds: float) -> str:
+def rows(name: str, seeds: int, seconds: float) -> tuple[str, str]:
     problem = trussopt.Problem(ground_structure={"use": name})
     best = ours(problem, 0).mass  # which also loads what is loaded on first use
     own = Run(*np.median([ours(problem, seed, best) for seed in range(seeds)], axis=0))
@@ -184,13 +184,18 @@ def row(name: str, seeds: int, seconds: float) -> str:
     evolved, started = peers
     # A run that never came near would have taken longer than it ran.
     bound, taken = ("", evolved.seconds_to_near) if np.isfinite(evolved.seconds_to_near) else ("> ", evolved.seconds)
-    cells = [
-        f"`{name}`",
-        *(f"{run.mass:.2f} | {run.analyses:,.0f} | {run.seconds:.2f}" for run in (own, evolved, started)),
-    ]
-    cells += [f"{own.seconds_to_near:.2f}", f"{bound}{taken:.2f}"]
-    cells += [f"{bound}{taken / own.seconds:.1f}", f"{bound}{taken / own.seconds_to_near:.0f}"]
+    figures = [f"{run.mass:.2f} | {run.analyses:,.0f} | {run.seconds:.2f}" for run in (own, evolved, started)]
+    times = [f"{own.seconds_to_near:.2f}", f"{bound}{taken:.2f}"]
+    times += [f"{bound}{taken / own.seconds:.1f}", f"{bound}{taken / own.seconds_to_near:.0f}"]
+    return line([f"`{name}`", *figures]), line([f"`{name}`", *times])
+
+
+def line(cells: list[str]) -> str:
     return f"| {' | '.join(cells)} |"
+
+
+def head(cells: list[str]) -> str:
+    return f"{line(['Problem', *cells])}\n{line(['---'] * (len(cells) + 1))}"
 
 
 if __name__ == "__main__":
@@ -199,9 +204,13 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=60.0, help="the most that one run of a peer may take")
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
-    heads = [f"{who}: mass | Analyses | Seconds" for who in ("trussopt", "Evolution", "SLSQP")]
-    heads += ["trussopt to 1%", "Evolution to 1%", "Ratio, whole solve", "Ratio, both to 1%"]
-    print(f"| Problem | {' | '.join(heads)} |\n" + "| --- " * 14 + "|")
+    print(
+        head([cell for who in ("trussopt", "Evolution", "SLSQP") for cell in (f"{who}: mass", "Analyses", "Seconds")])
+    )
+    second_table = ["", head(["trussopt to 1%", "Evolution to 1%", "Ratio, whole solve", "Ratio, both to 1%"])]
     with threadpool_limits(1):
         for name in arguments.names:
-            print(row(name, arguments.seeds, arguments.seconds), flush=True)
+            figures, times = rows(name, arguments.seeds, arguments.seconds)
+            print(figures, flush=True)
+            second_table.append(times)
+    print("\n".join(second_table))

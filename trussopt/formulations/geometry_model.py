@@ -96,11 +96,11 @@ class _MovedModel(ElasticModel):
         self.limits = [type(own)(structure) if own.needs_layout else own for own in shapes.first.limits]
 
     @cached_property
-    def restraints(self) -> sp.csr_array:  # type: ignore[override]
+    def restraints(self) -> sp.csr_array:
         return sp.csr_array(self._operator)
 
     @cached_property
-    def equilibrium(self) -> sp.csr_array:  # type: ignore[override]
+    def equilibrium(self) -> sp.csr_array:
         return self.restraints[:, : self.structure.bar_count]
 
     def solver(self, areas: Floats) -> StiffnessSolver:

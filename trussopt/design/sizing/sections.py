@@ -1,5 +1,6 @@
 """Stock sections for a fixed layout, with its shape and any continuous areas optimised for each choice."""
 
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -10,8 +11,8 @@ from trussopt.design.best import Best, objective
 from trussopt.design.job import Job
 from trussopt.design.layout.tidy import Draft, is_lawful, with_chords
 from trussopt.design.sizing.local import SAME, descend, descent, finished
-from trussopt.formulations.section_choice import SectionChoice, Stock
-from trussopt.mechanics.analysis import ElasticModel
+from trussopt.formulations.section_choice import PRICE, SectionChoice, Stock
+from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.verification import faults, utilisations
 
 PATIENCE = 6  # choices in a row that give nothing lighter
@@ -19,6 +20,7 @@ NEIGHBOURS, FEW_BUNDLES = 3, 16  # sections by which a bundle may change in a st
 MISJUDGED = 0.01  # the error of the model at which the shape's reach is halved
 FIRST_MARGIN = 2e-3  # it doubles while no choice holds
 SHORT_REACH, LONG_REACH = 0.05, 0.3  # of the shape in the model: where it is good, and once that shows no gain
+DIVE_TURNS = 10
 HOPELESS = 0.03
 DOUBT = 2e-3  # how far the model may overrate a choice's cost
 
@@ -35,6 +37,26 @@ def rounded_up(best: Best, draft: Draft) -> None:
             return
 
 
+def _dived(job: Job, budget: Budget, stock: Stock, draft: Draft) -> Analysis | None:
+    """The heaviest bundles take their sections first, and the shape and the other areas then adapt to them."""
+    for turn in range(DIVE_TURNS):
+        structure, areas = draft
+        weights = np.bincount(structure.bundle, structure.cost * areas * (structure.stocked & (structure.section < 0)))
+        heaviest = np.argsort(-weights, kind="stable")[: ceil(np.count_nonzero(weights) / (DIVE_TURNS - turn))]
+        now, own = np.isin(structure.bundle, heaviest), structure.largest_per_bundle(areas)[stock.bundles, None]
+        nearest, above = np.abs(np.log(stock.areas / own)).argmin(axis=1), (stock.areas < own * (1 - SAME)).sum(axis=1)
+        ends = []
+        for slots in (above, nearest)[: 1 + np.isin(stock.bundles[above != nearest], heaviest).any()]:
+            fitted, sizes = stock.fitted(structure, areas, slots)
+            partly = replace(structure, section=np.where(now, fitted.section, structure.section))
+            ends.append(descend(job, budget, (partly, np.where(now, sizes, areas)), float(structure.cost @ areas)))
+        end = min(ends, key=lambda end: end.cost * (1 + PRICE * end.violation))
+        if budget.expired or np.isinf(end.violation):
+            return None
+        draft = end.draft
+    return finished(job, budget, descend(job, budget, draft)).design
+
+
 def choose_sections(job: Job, budget: Budget, best: Best, draft: Draft, rival: float = np.inf) -> None:
     """A walk: each step takes the best untried choice by a model at the last one, whether or not that held.
 
@@ -44,7 +66,14 @@ def choose_sections(job: Job, budget: Budget, best: Best, draft: Draft, rival: f
     stock, lightest, idle, margin = Stock(structure), np.inf, 0, 0.0
     tried: list[Ints] = []
     neighbours, reach, widened = NEIGHBOURS if len(stock.bundles) <= FEW_BUNDLES else 1, SHORT_REACH, False
-    while idle < ceil(PATIENCE * job.options.effort**0.5) + PATIENCE * np.isinf(lightest) and not budget.expired:
+    patience = ceil(PATIENCE * job.options.effort**0.5)
+    # Over many bundles at once, the model cannot follow the shape.
+    if neighbours == 1 and job.ground.shape and not structure.most_sections:
+        dived = _dived(job, budget, stock, (structure, areas))
+        if dived is not None and is_lawful(job.site, dived.structure):
+            best.offer(dived)
+            structure, areas, lightest = dived.structure, dived.areas, np.inf if faults(dived) else objective(dived)
+    while idle < patience + PATIENCE * np.isinf(lightest) and not budget.expired:
         local = descent(job, structure, areas)
         if np.isnan(local.program.excess(local.program.start)).any():
             break

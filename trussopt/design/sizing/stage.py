@@ -55,7 +55,7 @@ def size_given_truss(
 
     def on_gain(end: End) -> End | None:
         design = _offered(job, best, _with_fewer_bars(job, budget, finished(job, budget, end)))
-        return design and End((design.structure, design.areas), objective(design), 0.0, "none")
+        return None if design is None else End((design.structure, design.areas), objective(design), 0.0, "none")
 
     drafts = [(whole, areas), *(with_chords(_without_sections(own), sizes) for own, sizes in starts)]
     ends = local_optima(job, budget.share(0.5 if whole.stocked.any() else 1.0), drafts, on_gain)
