@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf, log1p
 
+import numpy as np
+
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
@@ -49,6 +51,7 @@ class Best:
     ceiling: float = inf  # the cost of the user's start, which tidiness may not exceed
     nearest_miss: Analysis | None = None  # of the designs that failed, to say which limit stands in the way
     stationarity: dict[Analysis, str] = field(default_factory=dict)  # of those at which an SQP ended
+    sizing: tuple[Structure, float] | None = None  # a layout, and a bound on all sizes of its bars
     check: Callable[[Analysis], list[str]] = faults
     on_gain: Callable[[Analysis], object] | None = None
     _entries: list[_Entry] = field(default_factory=list)
@@ -70,6 +73,13 @@ class Best:
     @property
     def gap_reached(self) -> bool:
         return self.gap <= max(self.wanted_gap, CLOSED_GAP)
+
+    def sizing_bound(self, design: Analysis) -> float | None:
+        """If one was proven for this design's layout."""
+        if self.sizing is None:
+            return None
+        (layout, bound), own = self.sizing, design.structure
+        return bound if np.array_equal(layout.nodes, own.nodes) and np.array_equal(layout.bars, own.bars) else None
 
     def cost(self, design: Analysis) -> float:
         return float(priced(design.structure, self.joint_length) @ design.areas)

@@ -26,9 +26,12 @@ class Log:
     steps: dict[str, Analysis] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
-    def report(self, stage: str, iteration: int, value: float, violation: float | None = None) -> None:
-        """Record an iterate with the scaled objective ``value``."""
-        bound = None if self.best.bound is None else self.best.bound * self.volume
+    def report(
+        self, stage: str, iteration: int, value: float, violation: float | None = None, *, bound: float | None = None
+    ) -> None:
+        """Record an iterate with the scaled objective ``value``, and a ``bound`` if it is not the best's."""
+        bound = self.best.bound if bound is None else bound
+        bound = None if bound is None else bound * self.volume
         best = None if self.best.design is None else objective(self.best.design) * self.volume
         self.history.append(Progress(stage, iteration, value * self.volume, violation, bound, best))
         if self.on_progress is not None:

@@ -70,6 +70,9 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
             *_cautions(job, design),
         ),
     )
+    if (bound := best.sizing_bound(design)) is not None:
+        bound = min(bound * log.volume, objective(final))
+        result = replace(result, sizing_bound=bound, sizing_gap=1 - bound / objective(final))
     return result if best.bound is None else _with_bound(job, result, design, final, best.bound * log.volume)
 
 

@@ -19,6 +19,7 @@ from trussopt.design.job import Job
 from trussopt.design.layout.stage import find_starts, needs_search, search_layouts
 from trussopt.design.log import Log
 from trussopt.design.outcome import conclude, keep_in_reserve, no_design
+from trussopt.design.proof.stage import prove
 from trussopt.design.result import Progress, Result
 from trussopt.design.scaling import Scale
 from trussopt.design.site import Site
@@ -71,6 +72,7 @@ def solve(
             with log.stage("buildable", "joined crossings"):
                 join_crossings(job, budget, best)
         with log.stage("verification"):
+            prove(job, budget.share(0.97), best)
             result = conclude(problem, ground, job, budget, best)
     return replace(result, solver=result.solver | {"seconds": log.seconds | {"total": time.time() - started}})
 

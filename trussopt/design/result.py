@@ -139,6 +139,8 @@ class Result:
     mass_lower_bound: float | None = None
     gap: float | None = None
     grid_bound: float | None = None  # the candidates' bound on the volume, once joints have left them
+    sizing_bound: float | None = None  # on the volume, or as lower_bound, for these bars and joints alone
+    sizing_gap: float | None = None
     stationarity: str | None = None  # S, QM, M, weak or none
     stop_reason: str | None = None
     steps: tuple[Step, ...] = ()

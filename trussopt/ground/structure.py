@@ -289,7 +289,7 @@ class Structure:
             bars=(np.cumsum(used) - 1)[self.bars],
         )
 
-    def in_cases(self, cases: slice) -> Self:
+    def in_cases(self, cases: slice | Ints) -> Self:
         """The same truss under some of its load cases."""
 
         def taken(limits: Mapping) -> dict:
@@ -301,6 +301,6 @@ class Structure:
             gravity=self.gravity[cases],
             imposed=self.imposed and Imposed(*(by_case[cases] for by_case in vars(self.imposed).values())),
             limits=taken(self.limits),
-            case_names=self.case_names[cases],
+            case_names=tuple(self.case_names[case] for case in np.arange(self.case_count)[cases]),
             classes=tuple(replace(own, limits=taken(own.limits)) for own in self.classes),
         )

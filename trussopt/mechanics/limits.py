@@ -4,7 +4,7 @@ import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt.ground.structure import Structure
-from trussopt.limits import KINDS, Limit, Response
+from trussopt.limits import KINDS, BarLimit, Limit, Response
 
 
 def limits_of(structure: Structure) -> list[Limit]:
@@ -19,12 +19,25 @@ def is_concave(structure: Structure) -> bool:
     return bool(least_areas) or any(limit.needs_bracing for limit in limits_of(structure))
 
 
+class Strengths:
+    """What each bar's own limits allow, at any areas."""
+
+    def __init__(self, structure: Structure, strut_lengths: Floats) -> None:
+        self._shape, self._strut_lengths = (structure.case_count, structure.bar_count), strut_lengths
+        limits = (kind(structure) for kind in KINDS if issubclass(kind, BarLimit))
+        self._limits = [limit for limit in limits if len(limit.case)]
+
+    def stresses(self, areas: Floats) -> Floats:
+        """(2, cases, bars): in tension and in compression."""
+        allowed, none = np.full((2, *self._shape), np.inf), np.empty(0)
+        for side, sign in zip(allowed, (1.0, -1.0), strict=True):
+            response = Response(areas, np.full(side.size, sign), none, none, self._strut_lengths)
+            for limit in self._limits:
+                rows = limit.case, limit.bar
+                side[rows] = np.minimum(side[rows], limit.allowed_stress(response))
+        return allowed
+
+
 def bar_strengths(structure: Structure, areas: Floats, strut_lengths: Floats) -> Floats:
-    """(cases, bars, 2): the greatest pull and push that each bar's own limits allow."""
-    shape, none = (structure.case_count, structure.bar_count), np.empty(0)
-    allowed, limits = np.full((2, *shape), np.inf), [limit for limit in limits_of(structure) if limit.bar is not None]
-    for side, sign in zip(allowed, (1.0, -1.0), strict=True):
-        response = Response(areas, np.full(side.size, sign), none, none, strut_lengths)
-        for limit in limits:
-            side[limit.case, limit.bar] = np.minimum(side[limit.case, limit.bar], limit.allowed_stress(response))
-    return np.moveaxis(allowed * areas, 0, 2)
+    """(cases, bars, 2): the greatest pull and push."""
+    return np.moveaxis(Strengths(structure, strut_lengths).stresses(areas) * areas, 0, 2)

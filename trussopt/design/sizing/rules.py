@@ -9,7 +9,7 @@ from trussopt.mechanics.struts import with_real_braces
 from trussopt.mechanics.verification import carries_loads, needed_factor
 
 AT_LIMIT = 1 + 1e-9
-MOST_EXTRAPOLATION = 10.0
+MOST_EXTRAPOLATION, LEVELLED_OFF = 10.0, 1e3  # in how many times as fast the areas rise as the use falls
 
 
 def strengthen(model: ElasticModel, areas: Floats, frozen: Mask | bool = False) -> Analysis:
@@ -24,7 +24,9 @@ def strengthen(model: ElasticModel, areas: Floats, frozen: Mask | bool = False) 
         if not (carries_loads(design) and AT_LIMIT < (worst := needed_factor(design)) < before):
             break
         # Self-weight, springs and imposed strains make the use fall more slowly than the areas rise.
-        step = worst ** np.clip(np.log(step) / np.log(before / worst), 1.0, MOST_EXTRAPOLATION)
+        if (slowness := np.log(step) / np.log(before / worst)) > LEVELLED_OFF:
+            break
+        step = worst ** np.clip(slowness, 1.0, MOST_EXTRAPOLATION)
         raised = np.minimum(design.areas * np.where(frozen, 1.0, step), structure.area_max)
         design, before = model.analyse(raised), worst
     return design

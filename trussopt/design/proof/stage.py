@@ -1,0 +1,174 @@
+"""The proof as a stage. By default it gets a small, counted effort, and with a ``gap`` as much as that takes."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from trussopt._arrays import Floats
+from trussopt._budget import Budget
+from trussopt.design.best import CLOSED_GAP, Best, objective
+from trussopt.design.job import Job
+from trussopt.design.layout.finishing import finish
+from trussopt.design.layout.tidy import on_candidates
+from trussopt.design.parallel import on_executor
+from trussopt.design.proof.branching import Tree
+from trussopt.design.proof.model import Model, Unprovable
+from trussopt.design.proof.relaxation import usual_work
+from trussopt.design.proof.scope import every_layout, governing_cases, least_frequency, own_layout, with_frequency_rows
+from trussopt.ground.structure import Structure
+from trussopt.mechanics.analysis import Analysis
+
+DEFAULT_WORK, DEFAULT_GAP = 5e5, 1e-4  # with continuous areas, the default stops there
+KNAPSACK = 20.0  # times the work, for a determinate truss in stock sections: its proof is sure to end, and soon does
+LAYOUT_PATIENCE = 10.0  # times the work, for the sizes of a found layout when a gap is wanted but no time limit is set
+STALLED, LEAST_PATIENCE = 0.01, 1e7  # the share of the gap that must close in between; the work before it counts
+FEWEST_SOLVES = 4  # that the effort must allow, for any to be made
+ROUND_WORK, BRANCHES, BRANCH_WIDTH = 1e5, 8, 16
+RESIZE_AFTER = 3.0  # times the work
+MOST_BARS, SETUP_WORK = 1500, 2e-3  # the model is dense; per cube of the bars
+MOST_FREQUENCY_ROUNDS = 12
+
+
+def prove(job: Job, budget: Budget, best: Best) -> None:
+    """Raises ``best.bound`` if all layouts can be covered, and otherwise bounds the sizes of the best one's."""
+    for _ in range(2):  # better sizes may do without a bar, and are then another layout
+        if (design := best.design) is None or best.gap_reached or best.sizing_bound(design) is not None:
+            return
+        if design.structure.bar_count > MOST_BARS or budget.expired:
+            return
+        layouts = every_layout(job) if on_candidates(job.site, design.structure) else None
+        with suppress(Unprovable):
+            _Proof(job, budget, best, design, layouts).run()
+        if layouts is not None or best.design is design:
+            return
+
+
+class _Proof:
+    def __init__(self, job: Job, budget: Budget, best: Best, design: Analysis, layouts: list[Structure] | None) -> None:
+        self._job, self._budget, self._best, self._design = job, budget, best, design
+        self._covers_all, options = layouts is not None, job.options
+        self._allowance = DEFAULT_WORK * options.effort
+        if options.gap is not None:
+            self._allowance *= np.inf if self._covers_all or options.time_limit else LAYOUT_PATIENCE
+        if SETUP_WORK * design.structure.bar_count**3 > max(self._allowance, DEFAULT_WORK):
+            raise Unprovable
+        cases = governing_cases(design)
+        models = [Model.of(own, cases) for own in layouts or [own_layout(job, design)]]
+        self._enough = DEFAULT_GAP if options.gap is None and not design.structure.stocked.all() else 0.0
+        if self._covers_all and all(own.stocked.all() for own in models) and models[0].determinate.all():
+            self._allowance *= KNAPSACK
+        self._tree = Tree(
+            models, max(0.999 * best.wanted_gap, CLOSED_GAP / 2), objective(design), allowance=self._allowance
+        )
+
+    def run(self) -> None:
+        tree, known = self._tree, (self._best.bound or 0.0) * self._covers_all
+        for index, model in enumerate(tree.models):
+            if not self._budget.expired and least_frequency(model.whole):
+                tree.models[index] = self._with_frequency_rows(model)
+            tree.plant(index, known, self._hint(model))
+        self._record()
+        if FEWEST_SOLVES * usual_work(tree.models[0]) > self._allowance:
+            return
+        milestone = tree.work, tree.bound
+        while not self._is_done():
+            self._advance()
+            if tree.work >= RESIZE_AFTER * milestone[0] and not tree.finished:
+                self._resize()
+                if self._has_stalled(milestone[1]):
+                    break
+                milestone = tree.work, tree.bound
+            self._record()
+        self._job.log.counts["boxes"] += tree.count
+
+    def _is_done(self) -> bool:
+        tree = self._tree
+        near = tree.bound >= tree.lightest * (1 - self._enough)
+        return tree.finished or near or tree.work >= self._allowance or self._budget.expired
+
+    def _has_stalled(self, before: float) -> bool:
+        """Without a time limit, nothing else would end a proof that leaves out a limit which governs."""
+        tree = self._tree
+        slow = tree.bound - before < STALLED * (tree.cutoff - before)
+        if stalled := slow and tree.work > LEAST_PATIENCE and self._job.options.time_limit is None:
+            self._job.log.warnings.append(
+                "The gap had stopped closing, so the proof was ended. A time_limit keeps it going."
+            )
+        return stalled
+
+    def _advance(self) -> None:
+        """One round. The branches are the same with and without an executor, and so is the outcome."""
+        tree, budget = self._tree, self._budget
+        if len(tree.nodes) < BRANCHES or self._allowance - tree.work < BRANCHES * ROUND_WORK:
+            tree.grow(min(ROUND_WORK, self._allowance - tree.work), budget)
+            return
+        branches = tree.branches(BRANCHES, BRANCH_WIDTH)
+        given, work = [list(branch.nodes) for branch in branches], min(max(tree.work / 50, ROUND_WORK), 10 * ROUND_WORK)
+        inputs = ((number, branch, work, budget) for number, branch in enumerate(branches))
+        grown: Iterator[tuple[int, Tree]]
+        if self._job.executor is None:
+            grown = (_grown(*own) for own in inputs)
+        else:  # a branch that is lost leaves its nodes as they were
+            grown = on_executor(self._job, budget, _grown, inputs)
+        before = tree.work
+        for number, branch in grown:
+            tree.join(given[number], branch)
+        if tree.work == before:
+            tree.grow(ROUND_WORK, budget)
+
+    def _record(self) -> None:
+        tree, best = self._tree, self._best
+        if tree.found is not None:
+            best.offer(tree.found)
+            tree.found = None
+        if self._covers_all:
+            best.bound = max(best.bound or 0.0, tree.bound)
+        else:
+            best.sizing = tree.models[0].whole, tree.bound
+        stage = "proof" if self._covers_all else "sizing proof"
+        self._job.log.report(stage, tree.count, tree.lightest, bound=tree.bound)
+
+    def _resize(self) -> None:
+        """Continuous areas, from where the bound is lowest. Stock designs turn up in the tree itself."""
+        tree = self._tree
+        model, hint = tree.models[tree.nodes[0].model], tree.nodes[0].hint
+        if model.stocked.all():
+            return
+        start = model.design(
+            np.where(model.stocked, (model.stock < hint * (1 - 1e-6)).sum(axis=0), hint).clip(*model.extent)
+        )
+        structure = replace(start.structure, classes=self._design.structure.classes)
+        design = finish(self._job, self._budget, structure, np.maximum(start.areas, structure.min_if_present))
+        if design is not None and objective(design) < tree.lightest * (1 - CLOSED_GAP) and not self._best.check(design):
+            tree.lightest, tree.found = objective(design), design
+
+    def _hint(self, model: Model) -> Floats:
+        own = self._design
+        same = np.array_equal(model.whole.bars, own.structure.bars)
+        return np.append(
+            model.whole.largest_per_bundle(own.areas if same else np.full(model.whole.bar_count, own.areas.mean())), 1.0
+        )
+
+    def _with_frequency_rows(self, model: Model) -> Model:
+        """Those at the design, and then at the relaxation's optimum for as long as that raises it."""
+        tree, bound = self._tree, 0.0
+        model = with_frequency_rows(model, hint := self._hint(model))
+        for _ in range(MOST_FREQUENCY_ROUNDS):
+            if tree.work + usual_work(model) > self._allowance / 2 or self._budget.expired:
+                break
+            probe = Tree([model], tree.gap, tree.lightest)
+            before, (bound, hint) = bound, probe.relaxed(hint, self._budget)
+            tree.work += probe.work
+            if bound >= tree.cutoff or bound < before + STALLED * (tree.cutoff - before):
+                break
+            model = with_frequency_rows(model, hint)
+        return model
+
+
+def _grown(number: int, tree: Tree, work: float, budget: Budget) -> tuple[int, Tree]:
+    with threadpool_limits(1):
+        tree.grow(work, budget)
+    return number, replace(tree, models=[])
