@@ -21,7 +21,7 @@ def require_equilibrium(problem: Problem, analysis: Analysis) -> None:
     """Raise an InputError that names the free motion, if the bars leave part of a load unbalanced."""
     for case in np.flatnonzero(~(analysis.residuals <= EQUILIBRIUM_TOLERANCE)):
         # Near a mechanism the unbalanced force is mere round-off, while the displacement points the way.
-        motion = on_nodes(analysis.structure, analysis.solver_of(case).sprung(analysis.loads[[case]].T).T)[0]
+        motion = on_nodes(analysis.structure, analysis.solver_of(int(case)).sprung(analysis.loads[[case]].T).T)[0]
         raise unbalanced_load(problem, analysis.structure, int(case), motion, slack=analysis.slack[case].any())
 
 

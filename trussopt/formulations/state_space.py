@@ -27,7 +27,7 @@ class StateSpace:
         stresses = sp.block_diag([matrices.stress_matrix(structure, model.equilibrium)] * cases, format="csr")
         self._locked = matrices.locked_stresses(structure).ravel()
         if slack is not None and slack.any():
-            stresses, self._locked = scale_rows(1.0 * ~slack.ravel(), stresses), self._locked * ~slack.ravel()
+            stresses, self._locked = scale_rows((~slack).ravel().astype(float), stresses), self._locked * ~slack.ravel()
         self.springs = None
         """The forces in the sprung supports, by x."""
         if structure.springs is not None:

@@ -174,7 +174,7 @@ class Analysis:
     stresses: Floats  # (cases, bars)
     solver: ShiftedSolver  # with every tie taut
     spring_forces: Floats  # (cases, springs), on the springs
-    slack_solvers: dict[int, ShiftedSolver] = field(default_factory=dict)  # for the cases in which some are not
+    slack_solvers: dict[int, StiffnessSolver] = field(default_factory=dict)  # for the cases in which some are not
 
     def __reduce__(self) -> tuple[Any, ...]:
         return analyse, (self.structure, self.areas)  # a factorisation cannot be pickled

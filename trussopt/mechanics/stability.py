@@ -113,8 +113,8 @@ class GlobalBuckling:
                 stretch = shapes.T @ equilibrium
                 energy = 1 + ((_acting(axial, ties & (stretch < 0)) - _acting(axial, idle)) * stretch**2).sum(axis=1)
                 factors = np.tile(factors, 2) * (energy := np.maximum(energy, IDLE))
-                softer = np.arange(len(factors)).reshape(2, -1)
-                softer = np.where(factors[softer[0]] <= factors[softer[1]], *softer)
+                one_way, other_way = np.arange(len(factors)).reshape(2, -1)
+                softer = np.where(factors[one_way] <= factors[other_way], one_way, other_way)
                 order = softer[np.argsort(factors[softer])[:count]]
                 if factors[order[0]] < best[0][0]:
                     best = factors[order], shapes[:, order] / np.sqrt(energy[order])

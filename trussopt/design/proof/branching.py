@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from trussopt._arrays import Floats, Mask
+from trussopt._arrays import Floats, Ints, Mask
 from trussopt._budget import UNLIMITED, Budget
 from trussopt.design.best import objective
 from trussopt.design.proof.corners import Box, Corners, corners_of
@@ -73,7 +73,9 @@ class Tree:
         model = self.models[index]
         if (box := tightened(model, Box(*model.extent), self.cutoff)) is not None:
             ranges = np.multiply.outer([[-np.inf, np.inf]] * 2, np.ones(model.misfits.shape))
-            heapq.heappush(self.nodes, Node(max(bound, model.cost @ model.areas(box.low)), index, box, ranges, hint))
+            heapq.heappush(
+                self.nodes, Node(max(bound, float(model.cost @ model.areas(box.low))), index, box, ranges, hint)
+            )
 
     def relaxed(self, hint: Floats, budget: Budget) -> tuple[float, Floats]:
         """The first bound on the first model, and the areas at which it is reached."""
@@ -202,7 +204,7 @@ class Tree:
         spare = min(self.cutoff - prices.bound, np.finfo(float).max)
         return spare <= 0 or (counts_below(extra, spare)[-1] <= 2 * most and tried(extra, spare))
 
-    def _try(self, model: Model, designs: np.ndarray, allowance: float) -> bool:
+    def _try(self, model: Model, designs: Ints, allowance: float) -> bool:
         """Whether the lightest valid one was found, or none is valid. The verifier has the last word, on all limits."""
         self.work += len(designs) * screening_cost(model)
         for tried, sections in enumerate(passing(model, designs)):

@@ -48,7 +48,7 @@ def corners_of(model: Model, box: Box, ranges: Floats) -> Corners:
     stocked, bundle = model.stocked, model.bundle
     count = max(3 * SLICES * (not stocked.all()), int((box.high - box.low)[stocked].max()) + 1)
     index = np.where(stocked, np.minimum(box.low + np.arange(count)[:, None], box.high), 0).astype(np.intp)
-    pieces, small = Box(1.0 * index, 1.0 * index), model.areas(index)
+    pieces, small = Box(index.astype(float), index.astype(float)), model.areas(index)
     allowed = np.take_along_axis(model.stock_strengths, index[None, :, None, bundle], axis=1)
     large = areas = flexed = small
     if not stocked.all():

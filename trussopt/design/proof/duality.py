@@ -101,4 +101,4 @@ def _per_bundle(model: Model, values: Floats) -> Floats:
     """Sums, without a product in which an infinite value would spoil those of other bundles."""
     count = len(model.cost)
     places = count * np.arange(len(values))[:, None] + model.bundle
-    return np.bincount(places.ravel(), values.ravel(), count * len(values)).reshape(-1, count)
+    return np.asarray(np.bincount(places.ravel(), values.ravel(), count * len(values)), float).reshape(-1, count)

@@ -62,12 +62,12 @@ class Model:
         vars(extended).update(vars(self) | vars(extended))  # nothing that is cached depends on them
         return extended
 
-    def design(self, sizes: Floats) -> Analysis:
+    def design(self, sizes: Floats | Ints) -> Analysis:
         """From each bundle's area, or the index of its section."""
         whole, sections = self.whole, np.where(self.stocked, sizes, -1).astype(np.intp)
         return analyse(replace(whole, section=sections[whole.bundle]), self.areas(sizes)[whole.bundle])
 
-    def areas(self, sizes: Floats) -> Floats:
+    def areas(self, sizes: Floats | Ints) -> Floats:
         """Of sizes (..., bundles), each of which is an area or the index of a section."""
         index = np.where(self.stocked, sizes, 0).astype(np.intp)
         return np.where(self.stocked, self.stock[index, np.arange(len(self.cost))], sizes)
@@ -161,7 +161,7 @@ class Model:
     def weights(self) -> Floats:
         """W, (cases, freedoms, bundles)."""
         weights = np.zeros((*self.loads.shape, len(self.cost)))
-        for case in np.flatnonzero(self.structure.gravity.any(axis=1)):
+        for case in np.flatnonzero(self.structure.gravity.any(axis=1)).tolist():
             weights[case, :, :-1] = (matrices.weight_matrix(self.structure, case) @ self.whole.spread).toarray()
         return weights
 
@@ -188,7 +188,7 @@ class Model:
 
     @cached_property
     def stocked(self) -> Mask:
-        return np.append(self.whole.largest_per_bundle(self.whole.stocked) > 0, True)
+        return np.append(self.whole.largest_per_bundle(self.whole.stocked.astype(float)) > 0, True)
 
     @cached_property
     def _stock_lists(self) -> list[list[float]]:

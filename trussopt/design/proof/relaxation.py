@@ -43,7 +43,7 @@ class _Rows:
         self.count += limits.size
         return np.arange(self.count - limits.size, self.count).reshape(limits.shape)
 
-    def put(self, rows: Ints, columns: Ints, values: Floats | float) -> None:
+    def put(self, rows: Ints, columns: Ints, values: np.ndarray | float) -> None:
         self._entries.append([own.ravel() for own in np.broadcast_arrays(rows, columns, values)])
 
     def within(self, values: Ints, shares: Ints, least: Floats, most: Floats) -> None:
@@ -176,7 +176,7 @@ class Relaxation:
 
 def usual_work(model: Model) -> float:
     """Of one solve."""
-    return _work(model, 4 * len(model.cases) * (np.count_nonzero(model.equilibrium) + 6 * len(model.bundle)), 20)
+    return _work(model, 4 * len(model.cases) * (int(np.count_nonzero(model.equilibrium)) + 6 * len(model.bundle)), 20)
 
 
 def _work(model: Model, entries: int, iterations: int) -> float:
