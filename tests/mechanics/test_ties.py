@@ -87,3 +87,18 @@ def test_ties_brace_a_strut_only_from_all_sides(guys, length):
         groups=[{"bars": list(range(2, 4 + len(guys))), "tension_only": True}],
     )
     assert strut_lengths(build_given(problem).frame)[:2] == pytest.approx(length)
+
+
+def test_a_code_checks_a_tie_without_a_shape_as_a_rod():
+    tube = {"name": "tube", "area": 2e-3, "second_moment": 5e-6}
+    problem = trussopt.Problem(
+        units={"length": "m", "force": "kN"},
+        ground_structure={"nodes": [[0, 0], [0, 3], [4, 0]], "bars": [[0, 1], [1, 2]]},
+        material="S355",
+        supports=[{"nodes": [0, 2], "fix": "xy"}],
+        load_cases={"loads": [{"node": 1, "force": [-40, 0]}]},
+        groups=[{"bars": [1], "tension_only": True, "limits": {"area": {"choices": [113e-6, 201e-6, 314e-6]}}}],
+        limits={"code": {"standard": "EN 1993-1-1"}, "area": {"sections": [tube]}},
+    )
+    design = trussopt.solve(problem)
+    assert design.areas[1] == 201e-6 and design.utilisations[1] == pytest.approx(50 / (355e3 * 201e-6))

@@ -43,7 +43,7 @@ def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> B
         levels[path] = group.limits
     stock, smallest, largest = _sizes(problem, area, (*path, "area"), own)
     stock_coefficient, sections = _sections(stock)
-    bars = Bars(problem, levels, material, stock, stock_coefficient)
+    bars = Bars(problem, levels, material, stock, stock_coefficient, bool(group and group.tension_only))
     return BarClass(
         name=(group.name or f"group {index}") if group else "",
         young_modulus=material.young_modulus or np.nan,
@@ -57,7 +57,7 @@ def class_of(problem: Problem, number: int, own: SectionSpec | None = None) -> B
         shares_area=bool(group and group.share_area),
         gyration=gyration(bars),
         thermal_expansion=material.thermal_expansion or 0.0,
-        tension_only=bool(group and group.tension_only),
+        tension_only=bars.tension_only,
     )
 
 

@@ -47,7 +47,7 @@ class Buckling(BarLimit):
             if shape is not None:
                 coefficients[bound_cases(spec, limit)] = shape / safety
                 factors[bound_cases(spec, limit)] = safety
-        if given and shape is None:
+        if given and shape is None and not bars.tension_only:
             message = "give a coefficient or a section, or limits.area.sections with second moments"
             raise bars.problem.error((*list(given)[-1], "buckling"), message)
         return EulerTerms(coefficients, factors)

@@ -16,8 +16,12 @@ def shape_coefficient(limit: ShapedLimit) -> float | None:
 
 
 def stated_shape(bars: Bars) -> ShapedLimit | None:
-    """A group's before the problem's, and the code's before that of Euler buckling. None beside second moments."""
-    limits = [limit for level in bars.levels.values() for limit in (level.buckling, level.code)]
+    """A group's before the problem's, and the code's before that of Euler buckling. None beside second moments.
+
+    A tie that has no other is a solid rod.
+    """
+    limits: list[ShapedLimit | None] = [ShapedLimit.model_construct(section="round")] * bars.tension_only
+    limits += [limit for level in bars.levels.values() for limit in (level.buckling, level.code)]
     shaped = [limit for limit in limits if limit is not None and shape_coefficient(limit)]
     return shaped[-1] if shaped and not bars.stock_coefficient else None
 

@@ -33,6 +33,7 @@ class Bars(NamedTuple):
     material: Material
     stock: list[SectionSpec]
     stock_coefficient: float | None  # π²·I/a² of the stock's median shape, if it has second moments
+    tension_only: bool
 
 
 class Nodes(NamedTuple):
