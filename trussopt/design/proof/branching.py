@@ -106,9 +106,8 @@ class Tree:
             self.lightest, self.found = branch.lightest, branch.found
         self.floor = min(self.floor, branch.floor)
         self.work, self.count = self.work + branch.work, self.count + branch.count
-        self.nodes = sorted(
-            node for node in (*self.nodes, *branch.nodes) if id(node) not in gone and node.bound < self.cutoff
-        )
+        others = [node for node in self.nodes if id(node) not in gone]  # the branch may have kept some of the given
+        self.nodes = sorted(node for node in (*others, *branch.nodes) if node.bound < self.cutoff)
 
     def _children(self, node: Node) -> list[Node]:
         model = self.models[node.model]

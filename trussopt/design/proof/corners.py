@@ -55,7 +55,7 @@ def corners_of(model: Model, box: Box, ranges: Floats) -> Corners:
         edges, (piece, vertex) = slice_edges(*box), np.divmod(np.minimum(np.arange(count), 3 * SLICES - 1), 3)
         pieces = Box(np.where(stocked, index, edges[piece]), np.where(stocked, index, edges[piece + 1]))
         small, large = model.areas(pieces.low), model.areas(pieces.high)
-        allowed = np.where(stocked[bundle], allowed, model.strengths(np.where(stocked, 1.0, edges[1:]))[:, piece])
+        allowed = np.where(stocked[bundle], allowed, model.strengths(np.where(stocked, 1.0, edges))[:, piece])
         # The middle corner is where the tangents to 1/a at the ends of the slice meet.
         areas = np.choose(vertex[:, None], [small, 2 * small * large / (small + large), large])
         flexed = np.choose(vertex[:, None], [small, (small + large) / 2, large])

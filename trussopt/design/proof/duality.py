@@ -11,6 +11,7 @@ import numpy as np
 from trussopt._arrays import Floats
 from trussopt.design.proof.corners import Corners
 from trussopt.design.proof.model import Model
+from trussopt.mechanics.verification import EQUILIBRIUM_TOLERANCE
 
 MARGIN = 1e-10  # of the sizes of all terms: far above their round-off, and above that of the scaled data
 
@@ -48,6 +49,7 @@ class Prices(NamedTuple):
     extra: Floats  # (corners, bundles), infinite where the corner is not possible
 
 
+@np.errstate(all="ignore")  # whatever is not a number in the end counts as no bound
 def price(model: Model, corners: Corners, given: Multipliers) -> Prices:
     work, compliance, on_rows, on_areas = (np.maximum(own, 0.0) for own in given[-4:])
     compliance = np.where(np.isfinite(model.compliance), compliance, 0.0)
@@ -59,31 +61,36 @@ def price(model: Model, corners: Corners, given: Multipliers) -> Prices:
     for _ in range(3):
         correction = (virtual_load - virtual @ model.equilibrium.T) @ model.inverse.T
         virtual = virtual + correction
-    energy, flexibility = (work + compliance)[:, None], model.flexibility
+    energy, flexibility = np.abs(work + compliance)[:, None], model.flexibility  # −0.0 would turn the parabolas over
     by_force = corners.force * (given.aim.forces + energy * model.misfits - given.equilibrium @ model.equilibrium)
     by_stress = corners.stress * (virtual * flexibility + given.aim.stresses)
     square, slope = corners.force * corners.stress * (energy * flexibility), by_force + by_stress
     sinking_slope = given.sinking - work[:, None] * corners.areas[:, None]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        x = np.minimum(np.maximum(np.where(slope == 0, 0.0, -slope / (2 * square)), corners.least), corners.most)
-        of_bars = np.where(np.isfinite(x), x * (slope + square * x), -np.inf)
-        of_weight = np.where(sinking_slope == 0, 0.0, np.minimum(*(sinking_slope * end for end in corners.sinking)))
-        doubt = np.abs(x) * (np.abs(by_force) + np.abs(by_stress) + square * np.abs(x))
-        doubt += np.abs(x * corners.stress * flexibility * correction) / MARGIN  # as much again may be left over
-    per_area = (
-        given.aim.areas
-        + given.cost * model.cost
-        + np.einsum("kd,kdj->j", given.equilibrium, model.weights)
-        - on_areas @ model.area_rows
+    x = np.minimum(np.maximum(np.where(slope == 0, 0.0, -slope / (2 * square)), corners.least), corners.most)
+    of_bars = np.where(np.isfinite(x), x * (slope + square * x), -np.inf)
+    of_weight = np.where(sinking_slope == 0, 0.0, np.minimum(*(sinking_slope * end for end in corners.sinking)))
+    doubt = np.abs(x) * (np.abs(by_force) + np.abs(by_stress) + square * np.abs(x))
+    doubt += np.abs(x * corners.stress * flexibility * correction) / MARGIN  # as much again may be left over
+    # A load that drives a mechanism by no more than the verifier's tolerance counts as carried.
+    loose = EQUILIBRIUM_TOLERANCE * np.abs(given.equilibrium @ model.mechanisms @ model.mechanisms.T).sum(axis=1)
+    per_area = np.vstack(
+        [
+            given.aim.areas,
+            given.cost * model.cost,
+            np.einsum("kd,kdj->kj", given.equilibrium, model.weights),
+            -loose @ np.abs(model.weights).max(axis=1, initial=0.0),
+            -on_areas[:, None] * model.area_rows,
+        ]
     )
-    terms = [per_area * corners.areas, of_weight.sum(axis=1), _per_bundle(model, of_bars.sum(axis=1))]
-    doubts = np.abs(terms[0]) + np.abs(of_weight).sum(axis=1) + _per_bundle(model, doubt.sum(axis=1))
-    with np.errstate(invalid="ignore"):
-        local = np.where(corners.possible, sum(terms) - MARGIN * doubts, np.inf)
+    terms = [per_area.sum(axis=0) * corners.areas, of_weight.sum(axis=1), _per_bundle(model, of_bars.sum(axis=1))]
+    doubts = np.abs(per_area).sum(axis=0) * corners.areas + np.abs(of_weight).sum(axis=1)
+    doubts += _per_bundle(model, doubt.sum(axis=1))
+    local = np.where(corners.possible, sum(terms) - MARGIN * doubts, np.inf)
     local[np.isnan(local)] = -np.inf
     fixed = np.concatenate(
         [
             (given.equilibrium * model.loads).ravel(),
+            -loose * np.abs(model.loads).max(axis=1, initial=0.0),
             (virtual * model.misfits).ravel(),
             -on_rows * row_limits,
             -compliance * np.where(compliance > 0, model.compliance, 0.0),
@@ -92,7 +99,7 @@ def price(model: Model, corners: Corners, given: Multipliers) -> Prices:
     )
     least = local.min(axis=0)
     bound = float(fixed.sum() - MARGIN * np.abs(fixed).sum() + least.sum()) if np.isfinite(least).all() else -np.inf
-    if not bound > -np.inf:
+    if not np.isfinite(bound):
         return Prices(-np.inf, np.where(corners.possible, 0.0, np.inf))
     return Prices(bound, local - least)
 

@@ -21,7 +21,7 @@ def counts_below(scores: Floats, budget: float) -> Floats:
     """Roughly, how many choices of one score for each bundle add up to less than each of ``BINS`` parts of a budget."""
     counts = np.ones(1)
     for bins in np.rint(np.minimum(scores * (BINS / budget), BINS)).astype(np.intp).T:
-        counts = np.convolve(counts, np.bincount(bins, minlength=BINS + 1)[:BINS])[:BINS]
+        counts = np.convolve(counts, np.bincount(bins, minlength=BINS + 1)[:BINS])[:BINS].clip(max=1 / TINY**2)
     return np.cumsum(counts)
 
 

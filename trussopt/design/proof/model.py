@@ -17,7 +17,10 @@ import scipy.sparse as sp
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.ground.structure import Structure
 from trussopt.limits import Rates, Response
+from trussopt.limits.code import CodeTension
+from trussopt.limits.code_terms import CodeTerms
 from trussopt.limits.displacement import Displacement
+from trussopt.limits.slenderness import ROUND_OFF
 from trussopt.mechanics import matrices
 from trussopt.mechanics.analysis import Analysis, ElasticModel, analyse
 from trussopt.mechanics.limits import Strengths
@@ -120,6 +123,11 @@ class Model:
         return self._decomposed[2][(self._decomposed[1] > NO_RANK).sum() :].T
 
     @cached_property
+    def mechanisms(self) -> Floats:
+        """(freedoms, motions)"""
+        return self._decomposed[0][:, (self._decomposed[1] > NO_RANK).sum() :]
+
+    @cached_property
     def _redundant_flexibilities(self) -> Floats:
         """(bundles, redundancies²): what a unit of 1/a adds to the force method's matrix."""
         states = self.self_stresses * np.sqrt(self.flexibility)[:, None]
@@ -215,11 +223,24 @@ class Model:
         """(2, sections, cases, bars): like ``strengths``."""
         counts = np.array(list(map(len, self._stock_lists)))
         sections = np.where(self.stocked, np.minimum(np.arange(len(self.stock))[:, None], counts - 1), -1)
-        return self._strengths(self._repeated(sections), self.stock)
+        return self._strengths(self._repeated(sections), self.stock[:, self.whole.bundle])
 
-    def strengths(self, areas: Floats) -> Floats:
-        """(2, ``SLICES``, cases, bars): the allowed pull and push per area, which never fall as an area grows."""
-        return self._strengths(self._slices, areas)
+    def strengths(self, edges: Floats) -> Floats:
+        """(2, ``SLICES``, cases, bars): the most pull and push per area that any area between two edges may carry.
+
+        They never fall as an area grows, except at the one step where steel gets too thick for its full strength.
+        """
+        edges = edges[:, self.whole.bundle]
+        found, steps = self._strengths(self._slices, edges[1:]), self._thick_areas
+        if ((edges[0] <= steps) & (steps < edges[-1])).any():
+            found = np.maximum(found, self._strengths(self._slices, steps.clip(edges[:-1], edges[1:])))
+        return found
+
+    @cached_property
+    def _thick_areas(self) -> Floats:
+        codes = (own.limits.get(CodeTension) for own in self.whole.classes)
+        steps = [own.profiles[None].thick_area if isinstance(own, CodeTerms) else np.inf for own in codes]
+        return np.array(steps)[self.whole.bar_class]
 
     @cached_property
     def has_constant_strengths(self) -> Mask:
@@ -238,12 +259,14 @@ class Model:
         """For each bar once with each row of sections."""
         structure, bars = self.structure, np.tile(np.arange(self.whole.bar_count), len(sections))
         repeated = replace(structure.keep_bars(bars), section=sections[:, structure.bundle].ravel())
-        return Strengths(repeated, self._elastic.strut_lengths[bars])
+        return Strengths(repeated, self._elastic.strut_lengths[bars] / self.leeway)  # the leeway on slenderness
 
     def _strengths(self, strengths: Strengths, areas: Floats) -> Floats:
         bars, allowed = self.whole.bar_count, np.full((2, len(areas), *self.misfits.shape), np.inf)
-        found = strengths.stresses(areas[:, self.whole.bundle].ravel()).reshape(2, len(self.cases), len(areas), bars)
+        found = strengths.stresses(areas.ravel()).reshape(2, len(self.cases), len(areas), bars)
         # A bar that is too slender to be compressed may still have a push that counts as round-off.
         slight = LIMIT_TOLERANCE * found[np.isfinite(found)].max(initial=1.0)
-        allowed[..., :bars] = np.where(found < 0, -1.0, np.maximum(found * self.leeway, slight)).transpose(0, 2, 1, 3)
+        sides = np.maximum(found * self.leeway, slight)
+        sides[0, (found[0] < 0) & (found[1] <= ROUND_OFF)] = -2 * slight  # too slender for either, so no stress is left
+        allowed[..., :bars] = sides.transpose(0, 2, 1, 3)
         return allowed

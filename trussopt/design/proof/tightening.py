@@ -44,21 +44,19 @@ def _strong_enough(model: Model, box: Box) -> Floats:
     if model.stocked.all():
         return first
     low, high = np.where(model.stocked, 1.0, box)
-    for _ in range(MOST_ROUNDS):
-        edges = slice_edges(low, high)
-        strengths = model.strengths(edges[1:])
-        failing = np.where((fits := holds(edges[1:], strengths)).any(axis=0), fits.argmax(axis=0), SLICES - 1)
-        high = np.take_along_axis(edges, failing[None] + 1, axis=0)[0]
-        # No smaller area is stronger than ``high``, so the force over that strength is too little, or just enough.
-        strongest = np.take_along_axis(strengths, failing[None, None, None, model.bundle], axis=1)
-        by_bar = (needed / np.abs(strongest)).max(axis=(0, 1, 2), initial=0.0)
-        raised = np.maximum(
-            np.take_along_axis(edges, failing[None], axis=0)[0], (by_bar[:, None] * model.spread).max(0)
-        )
-        settled, low = ((raised <= low * (1 + SETTLED)) & (failing == 0) & model.has_constant_strengths), raised
-        if (settled | model.stocked | (high <= low * (1 + SETTLED))).all():
+    for _ in range(MOST_ROUNDS):  # each looks closer at the first slice that may hold
+        edges = np.tile(low + SETTLED * np.where(low > 0, low, high), (SLICES + 1, 1))
+        if (model.stocked | (high <= edges[0]) | holds(edges[1:], model.strengths(edges))[0]).all():
             break
-        high = np.maximum(high, low)
+        edges = slice_edges(low, high)
+        strengths = model.strengths(edges)
+        fits = holds(edges[1:], strengths)
+        index = fits.argmax(axis=0)[None]
+        strongest = np.take_along_axis(strengths, index[None, :, None, model.bundle], axis=1)
+        by_force = ((needed / np.abs(strongest)).max(axis=(0, 1, 2), initial=0.0)[:, None] * model.spread).max(axis=0)
+        start, end = (np.take_along_axis(edges, own, axis=0)[0] for own in (index, index + 1))
+        low = np.where(fits.any(axis=0), by_force.clip(start, end), np.nextafter(high, np.inf))
+        high = np.where(fits.any(axis=0), end, low)
     return np.where(model.stocked, first, low)
 
 
