@@ -16,6 +16,7 @@ from trussopt.design.area_shortfall import in_own_words
 from trussopt.design.result import Progress, Result
 from trussopt.formulations.convex.infeasibility import AreasTooSmall
 from trussopt.output.bill import bill_of_materials
+from trussopt.output.bounds import bound_caveat, bound_headline
 from trussopt.output.files import IMAGE_FORMATS, PathLike, write_files
 from trussopt.output.notebook import Schedule, design_html
 from trussopt.output.result_reader import read_result, result_path
@@ -39,7 +40,7 @@ class Design(Result):
     _start: Start = field(default=Start(), kw_only=True)
 
     def __repr__(self) -> str:
-        gap = "" if self.gap is None else f", gap {self.gap:.3%}"
+        gap = "".join(f", {part}" for part in (*bound_headline(self), bound_caveat(self)) if part)
         volume = f", volume {self.volume:.6g}" if self.has_areas else ""
         return f"<Design {self.problem.name!r}: {self.status}{volume}, {len(self.bars)} bars{gap}>"
 

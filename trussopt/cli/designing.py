@@ -79,7 +79,7 @@ def solve(
         float | None, _option(_SOLVER, "Then return the best verified design so far.", metavar="SECONDS")
     ] = None,
     gap: Annotated[
-        str | None, _option(_SOLVER, "Stop once the proven gap is below this: 0.01 or 1%.", metavar="GAP")
+        str | None, _option(_SOLVER, "Go on proving, and stop once the gap is below this: 0.01 or 1%.", metavar="GAP")
     ] = None,
     restarts: Annotated[int | None, _option(_SOLVER, "How many seeded restarts to try.", metavar="N")] = None,
     seed: Annotated[int | None, _option(_SOLVER, "The seed of the restarts.", metavar="N")] = None,

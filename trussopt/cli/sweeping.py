@@ -34,7 +34,7 @@ def _solve_pending(points: list["Point"], workers: int | None, scheduler: str | 
 
     def report(point: "Point") -> None:
         if not quiet:
-            outcome = point.status.replace("_", " ") if point.result is None else headline(point.result)
+            outcome = point.status.replace("_", " ") if point.result is None else headline(point.result, " · ")
             say(f"{sum(not p.pending for p in points)}/{len(points)}  {_label(point)}: {outcome}", stderr=True)
 
     pending, kept = sum(point.pending for point in points), sum(point.result is not None for point in points)

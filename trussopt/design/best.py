@@ -8,12 +8,12 @@ from math import inf, log1p
 import numpy as np
 
 from trussopt._arrays import Floats
+from trussopt.design.result import CLOSED_GAP as CLOSED_GAP
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.crossings import crossings
 from trussopt.mechanics.verification import carries_loads, faults, utilisations
 
-CLOSED_GAP = 1e-6
 TIDINESS, FEW = 0.02, 60  # a bar or a crossing is worth TIDINESS / (FEW + their number) of the distance to the bound
 
 

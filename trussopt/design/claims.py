@@ -6,17 +6,30 @@ from trussopt._errors import NoDesignError
 from trussopt.design.best import CLOSED_GAP, Best, objective
 from trussopt.design.job import Job
 from trussopt.design.layout.tidy import on_candidates
-from trussopt.design.result import Result
+from trussopt.design.omissions import left_out_of_proof, left_out_of_relaxation
+from trussopt.design.result import PROOF, Result
 from trussopt.mechanics.analysis import Analysis
 
 
 def with_bounds(job: Job, best: Best, result: Result, design: Analysis, final: Analysis) -> Result:
-    """``final`` is the ``design`` in the problem's own units."""
+    """With the bounds, and the reason to stop if time gave none. ``final`` is ``design`` in the problem's units."""
     log = job.log
+    if best.bound is not None:
+        result = _with_bound(job, result, design, final, best.bound * log.volume)
+        if result.status != "optimal":
+            branched = any(entry.stage == PROOF for entry in log.history)
+            result = replace(
+                result, bound_omits=(left_out_of_proof if branched else left_out_of_relaxation)(result, design)
+            )
     if (bound := best.sizing_bound(design)) is not None:
-        bound = min(bound * log.volume, objective(final))
-        result = replace(result, sizing_bound=bound, sizing_gap=1 - bound / objective(final))
-    return result if best.bound is None else _with_bound(job, result, design, final, best.bound * log.volume)
+        # A bound over all layouts holds for this one too.
+        known = result.lower_bound if result.lower_bound and on_candidates(job.site, design.structure) else 0.0
+        bound = min(max(bound * log.volume, known), objective(final))
+        gap = 1 - bound / objective(final)
+        omits = left_out_of_proof(result, design) if gap > CLOSED_GAP else ()
+        result = replace(result, sizing_bound=bound, sizing_gap=gap, sizing_omits=omits)
+    reached = result.gap is not None and result.gap <= max(best.wanted_gap, CLOSED_GAP)
+    return replace(result, stop_reason=result.stop_reason or ("gap_reached" if reached else "search_complete"))
 
 
 def _with_bound(job: Job, result: Result, design: Analysis, final: Analysis, bound: float) -> Result:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from trussopt._budget import Budget
 from trussopt.design.best import Best, objective
-from trussopt.design.result import Progress
+from trussopt.design.result import SIZING_PROOF, Progress
 from trussopt.mechanics.analysis import Analysis
 
 CLOCKS = ("convex", "search", "buildable", "verification")
@@ -29,11 +29,12 @@ class Log:
     def report(
         self, stage: str, iteration: int, value: float, violation: float | None = None, *, bound: float | None = None
     ) -> None:
-        """Record an iterate with the scaled objective ``value``, and a ``bound`` if it is not the best's."""
-        bound = self.best.bound if bound is None else bound
-        bound = None if bound is None else bound * self.volume
-        best = None if self.best.design is None else objective(self.best.design) * self.volume
-        self.history.append(Progress(stage, iteration, value * self.volume, violation, bound, best))
+        """Record an iterate with the scaled objective ``value``, and the ``bound`` that a proof has reached."""
+        best = None if self.best.design is None else objective(self.best.design)
+        overall, sizing = (None, bound) if stage == SIZING_PROOF else (bound, None)
+        figures = self.best.bound if overall is None else overall, best, sizing
+        volumes = (None if own is None else own * self.volume for own in figures)
+        self.history.append(Progress(stage, iteration, value * self.volume, violation, *volumes))
         if self.on_progress is not None:
             try:
                 self.on_progress(self.history[-1])
@@ -50,3 +51,13 @@ class Log:
             self.seconds[clock] += time.perf_counter() - start
         if step is not None and self.best.design is not None:
             self.steps.setdefault(step, self.best.design)
+
+    @contextmanager
+    def step_if_gained(self, step: str) -> Iterator[None]:
+        """Notes a step only if the best design changes, and then the one before it too."""
+        before = self.best.design
+        yield
+        if before is not None and (after := self.best.design) is not None and after is not before:
+            if before not in self.steps.values():
+                self.steps["search"] = before
+            self.steps[step] = after

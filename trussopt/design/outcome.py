@@ -58,7 +58,7 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
         status="locally_optimal" if stationarity in ("S", "QM", "M") else "feasible",
         objective="volume" if all(own.cost == 1 for own in final.structure.classes) else "mass",
         stationarity=stationarity,
-        stop_reason=budget.stop_reason or ("gap_reached" if best.gap_reached else "search_complete"),
+        stop_reason=budget.stop_reason,
         steps=tuple(steps) if len(set(log.steps.values())) > 1 or options.move_joints else (),
         history=tuple(log.history),
         solver={"method": options.method, "qp": options.qp or "auto", "candidates": ground.candidates.count}

@@ -72,7 +72,8 @@ def solve(
             with log.stage("buildable", "joined crossings"):
                 join_crossings(job, budget, best)
         with log.stage("verification"):
-            prove(job, budget.share(0.97), best)
+            with log.step_if_gained("proof"):
+                prove(job, budget.share(0.97), best)
             result = conclude(problem, ground, job, budget, best)
     return replace(result, solver=result.solver | {"seconds": log.seconds | {"total": time.time() - started}})
 

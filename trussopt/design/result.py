@@ -8,6 +8,9 @@ import numpy as np
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.problem import Problem
 
+CLOSED_GAP = 1e-6
+PROOF, SIZING_PROOF = "proof", "sizing proof"  # the stages that bound all layouts, and the sizes of one
+
 
 @dataclass(frozen=True)
 class LimitUse:
@@ -99,8 +102,9 @@ class Progress:
     iteration: int
     volume: float  # of the current iterate, which need not be a valid design
     violation: float | None = None
-    bound: float | None = None
+    bound: float | None = None  # over all candidates
     best: float | None = None  # volume of the best verified design so far
+    sizing_bound: float | None = None  # on the sizes of the best layout alone, while they are being proven
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,6 +145,8 @@ class Result:
     grid_bound: float | None = None  # the candidates' bound on the volume, once joints have left them
     sizing_bound: float | None = None  # on the volume, or as lower_bound, for these bars and joints alone
     sizing_gap: float | None = None
+    bound_omits: tuple[str, ...] = ()  # what governs this design and is left out of lower_bound or grid_bound
+    sizing_omits: tuple[str, ...] = ()  # the same for sizing_bound
     stationarity: str | None = None  # S, QM, M, weak or none
     stop_reason: str | None = None
     steps: tuple[Step, ...] = ()

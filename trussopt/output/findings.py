@@ -8,10 +8,11 @@ import numpy as np
 from trussopt._errors import InputError
 from trussopt.design.limit_names import limit_name
 from trussopt.design.result import Result
+from trussopt.output.bounds import bound_caveat, bound_headline, bound_notes, bound_totals, unmet_gap
 from trussopt.output.conditions import condition_facts
 from trussopt.output.limit_uses import exceeds, unfactored_note, use_figure, worst_uses
 from trussopt.output.names import node_name
-from trussopt.output.quantities import frequency, number, percent, quantity
+from trussopt.output.quantities import frequency, number, quantity
 from trussopt.output.table import Table as Table
 from trussopt.output.text import counted, listed
 from trussopt.problem import Problem
@@ -51,29 +52,21 @@ def status_words(result: Result) -> tuple[str, str]:
     return _STATUSES[result.status]
 
 
-def headline(result: Result) -> str:
+def headline(result: Result, caveat_after: str = "\n") -> str:
     parts = [f"volume {quantity(result.problem, 'volume', result.volume)}" if result.has_areas else "forces only"]
     if result.mass is not None:
         parts.append(f"mass {quantity(result.problem, 'mass', result.mass)}")
     if any(use.mode for use in result.limit_use) and len(result.frequencies):
         parts.append(f"first mode {frequency(result.problem, result.frequencies[0], 4)}")
-    parts += [counted(len(result.bars), "bar"), status_words(result)[0]]
-    if result.gap is not None and result.status != "optimal":
-        parts.append(f"gap {percent(result.gap)}")
-    return " · ".join(parts)
+    parts += [counted(len(result.bars), "bar"), status_words(result)[0], *bound_headline(result)]
+    return caveat_after.join(filter(None, (" · ".join(parts), bound_caveat(result))))
 
 
 def totals(result: Result) -> list[tuple[str, str]]:
-    """Volume, mass, bounds and gap, as far as the result has them."""
-    amounts = (
-        ("volume", "volume", result.volume if result.has_areas else None),
-        ("mass", "mass", result.mass),
-        ("lower bound", "volume", result.lower_bound),
-        ("mass bound", "mass", result.mass_lower_bound if result.objective == "mass" else None),
-        ("grid bound", "volume", result.grid_bound),
-    )
-    rows = [(label, quantity(result.problem, kind, value)) for label, kind, value in amounts if value is not None]
-    return rows if result.gap is None else [*rows, ("gap", percent(result.gap))]
+    """Volume, mass, bounds and gaps, as far as the result has them."""
+    amounts = ("volume", result.volume if result.has_areas else None), ("mass", result.mass)
+    rows = [(kind, quantity(result.problem, kind, value)) for kind, value in amounts if value is not None]
+    return rows + bound_totals(result)
 
 
 def _in_case(result: Result, case: int | np.integer) -> str:
@@ -115,15 +108,13 @@ def particulars(result: Result) -> list[tuple[str, str]]:
     counts += [(len(result.case_names), "load case")] * is_loaded
     if sections := set(result.sections) - {None}:
         counts.append((len(sections), "section"))
-    rows = _extremes(result) if is_loaded else []
+    rows = bound_notes(result) + (_extremes(result) if is_loaded else [])
     rows += [("truss", ", ".join(counted(*count) for count in counts)), *materials(result.problem)]
     rows += [("stability", _stability(result)), *condition_facts(result)]
     if len(result.crossings):
         rows.append(("crossings", f"{counted(len(result.crossings), 'pair')} of bars crossing without a joint"))
     if note := unfactored_note(result):
         rows.append(("unfactored", note))
-    if result.grid_bound is not None:
-        rows.append(("note", "this design is not tied to the candidates, so their bound is for comparison only"))
     if result.stop_reason:
         rows.append(("stopped", result.stop_reason.replace("_", " ")))
     return rows
@@ -181,4 +172,4 @@ def cautions(result: Result) -> list[str]:
         case = result.case_names[stability.load_factors.index(stability.load_factor)]
         loads = f"the loads of '{case}'" if len(result.case_names) > 1 else "its loads"
         found.append(f"This truss buckles as a whole at {number(stability.load_factor, 4)} times {loads}. {remedy}")
-    return [*found, *result.warnings]
+    return [*found, *result.warnings, *unmet_gap(result)]

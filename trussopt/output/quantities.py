@@ -19,11 +19,6 @@ def number(value: float, digits: int = 6) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def percent(fraction: float) -> str:
-    """A gap or a price, where the small values matter."""
-    return "under 0.0001%" if 0 < fraction < 1e-6 else f"{number(100 * fraction, 3)}%"
-
-
 def frequency(problem: Problem, hertz: float, digits: int = 5) -> str:
     """Limits on it are in Hz even where the problem names no units."""
     factor, unit = problem.display("frequency")

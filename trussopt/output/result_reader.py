@@ -49,7 +49,11 @@ def _stored(record: type) -> Any:
     return create_model(record.__name__, **types)
 
 
-_Step, _Progress, _Line = _stored(Step), _stored(Progress), _stored(CalculationLine)
+_Step, _Line = _stored(Step), _stored(CalculationLine)
+
+
+class _Progress(_stored(Progress)):  # type: ignore[misc]
+    sizing_bound: FiniteFloat | None = None
 
 
 class _LimitUse(_stored(LimitUse)):  # type: ignore[misc]
@@ -96,6 +100,10 @@ class _Scalars(BaseModel):
     solver: dict[str, Any]
     warnings: tuple[str, ...]
     # Files of the first release lack these.
+    bound_omits: tuple[str, ...] = ()
+    sizing_bound: FiniteFloat | None = None
+    sizing_gap: FiniteFloat | None = None
+    sizing_omits: tuple[str, ...] = ()
     node_labels: tuple[str | None, ...] = ()
     bar_labels: tuple[str | None, ...] = ()
     strength_cases: tuple[str, ...] = ()
@@ -117,7 +125,7 @@ class _Document(_Scalars):
     limit_use: list[_LimitUse]
     stability: _Stability
     steps: list[_Step]  # type: ignore[valid-type]
-    history: list[_Progress]  # type: ignore[valid-type]
+    history: list[_Progress]
     calculations: list[_Calculation] = []
     problem: dict[str, Any]
     springs: list[list[_NotNegative]] | None = None

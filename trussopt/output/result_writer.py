@@ -67,6 +67,10 @@ def _document(result: Result) -> dict[str, Any]:
         "objective": result.objective,
         "mass_lower_bound": result.mass_lower_bound,
         "grid_bound": result.grid_bound,
+        "bound_omits": result.bound_omits,
+        "sizing_bound": result.sizing_bound,
+        "sizing_gap": result.sizing_gap,
+        "sizing_omits": result.sizing_omits,
         "stationarity": result.stationarity,
         "stop_reason": result.stop_reason,
         "units": stored_units(result.problem),
@@ -101,7 +105,9 @@ def _document(result: Result) -> dict[str, Any]:
         "slack": result.slack,
         "modes": result.modes,
         "solver": result.solver,
-        "history": result.history,
+        "history": [
+            {k: v for k, v in vars(own).items() if k != "sizing_bound" or v is not None} for own in result.history
+        ],
         "problem": result.problem.to_dict(),
     }
 

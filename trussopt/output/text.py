@@ -32,6 +32,12 @@ def listed(items: Sequence[object], most: int = 8) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
+def in_words(items: Sequence[str], most: int = 20) -> str:
+    """As in "a, b and c"."""
+    *first, last = items if len(items) <= most else [*items[:most], "more"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value + 0.0:.12g}"

@@ -1,6 +1,6 @@
 """A sweep's table and its trade-off plot."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
 
@@ -10,16 +10,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from trussopt.design.result import Result
+from trussopt.output.bounds import gap_figure, is_loose
 from trussopt.output.findings import Table
 from trussopt.output.plots.style import MUTED, PAPER, add_title, image_bytes, literal, quieten
-from trussopt.output.quantities import heading, number, percent, typeset
-from trussopt.output.text import csv_bytes
+from trussopt.output.quantities import heading, number, typeset
+from trussopt.output.text import csv_bytes, in_words
 from trussopt.problem import Problem
 from trussopt.studies.sweep import Point
 from trussopt.studies.variation import Variation, value_text
 
 _COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#22272e"  # Okabe and Ito
 _AMOUNTS = ("volume", "volume"), ("mass", "mass"), ("lower_bound", "volume")  # attribute and kind of quantity
+_PROOF_TITLES = "sizing gap", "bound leaves out"
 _MOST_KEYS = 20
 
 
@@ -39,6 +41,15 @@ def _figures(point: Point) -> list[float | None]:
     return [*amounts, *((None, None) if result is None else (result.gap, len(result.bars)))]
 
 
+def _sizing_gap(point: Point) -> float | None:
+    return None if point.result is None else point.result.sizing_gap
+
+
+def _omitted(point: Point) -> tuple[str, ...]:
+    """What makes its gap no measure of the design."""
+    return point.result.bound_omits if point.result is not None and is_loose(point.result) else ()
+
+
 def _stable(point: Point) -> str:
     return "" if point.result is None else "yes" if point.result.stability.stable else "no"
 
@@ -52,23 +63,26 @@ def _cell(text: str) -> float | str:
 
 
 def sweep_csv(problem: Problem, variations: Sequence[Variation], points: Sequence[Point], folder: Path) -> bytes:
-    rows: list[Sequence[object]] = [[*_titles(problem, variations), "stable", "result", "message"]]
+    rows: list[Sequence[object]] = [[*_titles(problem, variations), "stable", "result", "message", *_PROOF_TITLES]]
     for point in points:
         values = [_cell(value_text(value)) for value in point.values]
         file = point.file.relative_to(folder).as_posix() if point.result and point.file else None
-        rows.append([*values, point.status, *_figures(point), _stable(point), file, point.message])
+        proof = _sizing_gap(point), ", ".join(_omitted(point))
+        rows.append([*values, point.status, *_figures(point), _stable(point), file, point.message, *proof])
     return csv_bytes(rows)
 
 
 def sweep_table(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> Table:
     rows: list[tuple[str, ...]] = []
     for point in points:
-        writers: list[Callable[[float], str]] = [number, number, number, percent, number]
-        figures = ["" if value is None else write(value) for write, value in zip(writers, _figures(point), strict=True)]
-        rows.append((*map(value_text, point.values), point.status.replace("_", " "), *figures, _stable(point)))
+        writers, own = [number, number, number, gap_figure, number, gap_figure], [*_figures(point), _sizing_gap(point)]
+        *figures, sizing = ("" if value is None else write(value) for write, value in zip(writers, own, strict=True))
+        omitted = in_words(_omitted(point), 2) if _omitted(point) else ""
+        status = point.status.replace("_", " ")
+        rows.append((*map(value_text, point.values), status, *figures, _stable(point), sizing, omitted))
     failing = frozenset(index for index, point in enumerate(points) if point.result is None)
-    numeric = tuple(range(len(variations) + 1, len(variations) + 6))
-    return Table((*map(typeset, _titles(problem, variations)), "stable"), rows, numeric, failing)
+    numeric = (*range(len(variations) + 1, len(variations) + 6), len(variations) + 7)
+    return Table((*map(typeset, _titles(problem, variations)), "stable", *_PROOF_TITLES), rows, numeric, failing)
 
 
 def _draw_trade_off(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> Axes:
@@ -92,7 +106,9 @@ def _draw_trade_off(problem: Problem, variations: Sequence[Variation], points: S
         values, bounds = (np.array([_shown(p.result, name, kind) for p in line], float) for name in (kind, bound))
         keys += ax.plot(x, values, color=colour, marker=marker, ms=5, lw=1.6, label=literal(label))
         ax.plot(x, bounds, color=colour, ls="--", lw=1, marker="_")
-        ax.fill_between(x, bounds, values, color=colour, alpha=0.1, linewidth=0)
+        ax.fill_between(
+            x, bounds, values, where=[not _omitted(point) for point in line], color=colour, alpha=0.1, linewidth=0
+        )
         failed = x[np.isnan(values)]
         ax.plot(failed, np.full(len(failed), 0.97), "x", color=colour, transform=ax.get_xaxis_transform())
     keys = [*keys[:_MOST_KEYS], Line2D([], [], color=MUTED, ls="--", lw=1, label="lower bound")]
@@ -106,7 +122,10 @@ def _draw_trade_off(problem: Problem, variations: Sequence[Variation], points: S
     ax.ticklabel_format(axis="y", useOffset=False)
     quieten(ax)
     solved = sum(point.result is not None for point in points)
-    add_title(ax, literal(problem.name), f"{solved} of {len(points)} points have a verified design")
+    subtitle = f"{solved} of {len(points)} points have a verified design"
+    if omitted := list(dict.fromkeys(name for point in points for name in _omitted(point))):
+        subtitle += f"\nwhere the gap is not shaded, the bound leaves out {in_words(omitted, 3)}"
+    add_title(ax, literal(problem.name), subtitle)
     return ax
 
 

@@ -4,13 +4,15 @@ from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from trussopt._arrays import Floats
 from trussopt._errors import InputError
-from trussopt.design.result import Result
+from trussopt.design.result import CLOSED_GAP, PROOF, SIZING_PROOF, Progress, Result
+from trussopt.output.bounds import is_loose
 from trussopt.output.findings import headline
 from trussopt.output.plots.style import INK, MUTED, PAPER, add_legend, add_title, literal, quieten
-from trussopt.output.quantities import heading, typeset
+from trussopt.output.quantities import heading, number, typeset
 from trussopt.output.scene import ROLES
 
 _SMALLEST_VIOLATION = 1e-12
@@ -47,11 +49,15 @@ def draw_convergence(ax: Axes, result: Result, below: Axes | None = None) -> Non
         raise InputError("this result has no iterations to draw")
     factor = result.problem.display("volume")[0]
     steps = np.arange(1, len(result.history) + 1)
-    volume, best, bound = (factor * _series(result, name) for name in ("volume", "best", "bound"))
+    volume = factor * _series(result, "volume")
     marker = "o" if len(steps) <= 60 else ""
     keys = ax.plot(steps, volume, color=ROLES["compression"], lw=1.3, marker=marker, ms=3.5, label="iterate")
-    for values, label, colour, dashes in (best, "best verified", ROLES["tension"], "-"), (bound, "bound", INK, "--"):
-        if not np.isnan(values).all():
+    for name, label, colour, dashes in (
+        ("best", "best verified", ROLES["tension"], "-"),
+        ("bound", "loose bound" if is_loose(result) else "bound", MUTED if is_loose(result) else INK, "--"),
+        ("sizing_bound", "bound for this layout", INK, ":"),
+    ):
+        if not np.isnan(values := factor * _series(result, name)).all():
             keys += ax.plot(steps, values, color=colour, ls=dashes, lw=1.3, drawstyle="steps-post", label=label)
     by_mass = result.objective == "mass"
     if not by_mass:
@@ -74,3 +80,27 @@ def draw_convergence(ax: Axes, result: Result, below: Axes | None = None) -> Non
         _mark_stages(below, result, named=False)
     (below or ax).set_xlabel("iteration, over all stages")
     add_legend(below or ax, keys)
+
+
+def proof_rounds(result: Result) -> list[Progress]:
+    """Those of the last proof, if it branched. Each proof counts its boxes from 0."""
+    rounds = [entry for entry in result.history if entry.stage in (PROOF, SIZING_PROOF) and entry.best]
+    first = max((index for index, entry in enumerate(rounds) if entry.iteration == 0), default=0)
+    return rounds[first:] if len(rounds) - first > 1 else []
+
+
+def draw_proof(ax: Axes, result: Result) -> None:
+    """The gap closing. Among the search's iterations, the few rounds of a proof would not be seen."""
+    rounds = proof_rounds(result)
+    sizing = rounds[-1].stage == SIZING_PROOF
+    bounds, best = np.array([(own.sizing_bound if sizing else own.bound, own.best) for own in rounds], float).T
+    boxes, gaps = [own.iteration for own in rounds], 100 * np.maximum(1 - bounds / best, CLOSED_GAP)
+    ax.semilogy(boxes, gaps, color=INK, lw=1.3, marker="o" if len(rounds) <= 60 else "", ms=3.5)
+    if wanted := result.problem.options.gap:
+        ax.axhline(100 * wanted, color=MUTED, ls=":", lw=1)
+        ax.annotate("wanted", (0.03, 100 * wanted), (0, 3), ax.get_yaxis_transform(), "offset points", size=8, c=MUTED)
+    ax.set_ylim(10 ** np.floor(np.log10(0.9 * min(gaps.min(), 100 * (wanted or 1)))), 130)
+    ax.yaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{number(value)}%"), minor_formatter=NullFormatter())
+    ax.set(xlabel="boxes of sizes examined", ylabel="sizing gap, for this layout" if sizing else "proven gap")
+    ax.locator_params(axis="x", integer=True, nbins=4)
+    quieten(ax)

@@ -14,7 +14,7 @@ from trussopt.ground.build import build_given, build_ground
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.output.findings import is_analysis, require_known
 from trussopt.output.plots.canvas import Canvas, SpaceCanvas
-from trussopt.output.plots.convergence import draw_convergence, has_violations
+from trussopt.output.plots.convergence import draw_convergence, draw_proof, has_violations, proof_rounds
 from trussopt.output.plots.ground import draw_ground
 from trussopt.output.plots.labels import checked_labels, wanted_scale
 from trussopt.output.plots.projection import View, projections
@@ -95,10 +95,13 @@ def _ground(
 def _convergence(result: Result, ax: Axes | None, new_figure: NewFigure) -> Axes:
     below = None
     if ax is None:
-        figure = new_figure(figsize=(9, 5.6), facecolor="white", layout="none")
-        two = has_violations(result)
-        ax = figure.add_axes((0.1, 0.44, 0.86, 0.44) if two else (0.1, 0.18, 0.86, 0.7))
-        below = figure.add_axes((0.1, 0.18, 0.86, 0.19)) if two else None
+        two, proven = has_violations(result), bool(proof_rounds(result))
+        figure = new_figure(figsize=(12 if proven else 9, 5.6), facecolor="white", layout="none")
+        left, width = (0.075, 0.615) if proven else (0.1, 0.86)
+        ax = figure.add_axes((left, 0.44, width, 0.44) if two else (left, 0.18, width, 0.7))
+        below = figure.add_axes((left, 0.18, width, 0.19)) if two else None
+        if proven:
+            draw_proof(figure.add_axes((0.77, 0.18, 0.21, 0.7)), result)
     draw_convergence(ax, result, below)
     return ax
 

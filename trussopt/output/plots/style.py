@@ -27,8 +27,9 @@ def literal(text: str, length: int = 70) -> str:
 
 
 def add_title(ax: Axes, title: str, subtitle: str = "") -> None:
-    ax.set_title(title, loc="left", fontsize=13, fontweight="bold", color=INK, pad=23 if subtitle else 8)
-    ax.annotate(subtitle, (0, 1), (0, 8), "axes fraction", "offset points", fontsize=9.5, color=MUTED)
+    pad = 23 + 12 * subtitle.count("\n") if subtitle else 8
+    ax.set_title(title, loc="left", fontsize=13, fontweight="bold", color=INK, pad=pad)
+    ax.annotate(subtitle, (0, 1), (0, 8), "axes fraction", "offset points", fontsize=9.5, color=MUTED, parse_math=False)
 
 
 def quieten(ax: Axes) -> None:

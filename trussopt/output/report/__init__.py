@@ -7,6 +7,7 @@ from string import Template
 from trussopt._version import __version__
 from trussopt.design.result import Result
 from trussopt.output import findings, markup
+from trussopt.output.bounds import bound_words
 from trussopt.output.conditions import shape_table
 from trussopt.output.forces import force_table
 from trussopt.output.limit_uses import limit_table, stated_uses, worst_uses
@@ -79,7 +80,7 @@ def report_html(result: Result) -> bytes:
         forces=markup.table(force_table(result, _MOST_CASES), "forces"),
         residual=f"{result.equilibrium_residual:.0e}",
         limits=markup.table(limit_table(result, stated_uses(result)), "limits"),
-        bound=markup.text(tables.bound_words(result)),
+        bound=markup.text(bound_words(result)),
         steps=markup.table(findings.step_table(result), "steps") if len(result.steps) > 1 else "",
         problem=markup.pairs(tables.problem_facts(result)),
         combinations=markup.table(tables.combination_table(problem), "combinations"),

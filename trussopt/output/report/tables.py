@@ -10,26 +10,11 @@ from trussopt.output.columns import Columns, measured
 from trussopt.output.conditions import support_count, support_words
 from trussopt.output.forces import load_table, without_noise
 from trussopt.output.names import add_nothing, node_ids, place
-from trussopt.output.quantities import heading, number, percent, quantity
+from trussopt.output.quantities import heading, number, quantity
 from trussopt.output.scene import Scene
 from trussopt.output.table import Table
 from trussopt.output.text import counted
 from trussopt.problem import Problem
-
-
-def bound_words(result: Result) -> str:
-    problem, by_mass = result.problem, result.objective == "mass"
-    bound = result.mass_lower_bound if by_mass else result.lower_bound
-    if bound is not None and result.gap is not None:
-        return (
-            f"No truss on these candidate bars can meet the limits with a {result.objective} below "
-            f"{quantity(problem, result.objective, bound)}. The gap, the most that another design could save, "
-            f"is {percent(result.gap)}."
-        )
-    if result.grid_bound is not None:
-        grid = quantity(problem, "volume", result.grid_bound)
-        return f"No truss on the candidate bars has a volume below {grid}, but this design is not tied to them."
-    return "This result has no lower bound, so it does not say how much lighter a truss could be."
 
 
 def problem_facts(result: Result) -> list[tuple[str, str]]:

@@ -1,0 +1,147 @@
+"""What is proven of a design, in words. The bound over all layouts is kept apart from that on the sizes of its own."""
+
+from decimal import ROUND_CEILING, Context, Decimal
+
+from trussopt.design.result import CLOSED_GAP, PROOF, SIZING_PROOF, Result
+from trussopt.output.quantities import number, quantity
+from trussopt.output.text import in_words
+
+WIDE_GAP = 0.05  # a smaller one speaks well of a design whatever its bound leaves out
+WORTH_CLOSING = 1e-3
+_MOST_IN_HEADLINE = 3
+
+
+def gap_figure(gap: float) -> str:
+    """Rounded up, so that it never claims more than is proven."""
+    if gap <= CLOSED_GAP:
+        return "closed"
+    return f"{number(float(100 * Context(3, ROUND_CEILING).plus(Decimal(f'{gap:.12g}'))), 3)}%"
+
+
+def is_loose(result: Result) -> bool:
+    """Whether the gap is wide and its bound leaves out what governs, so that it is no measure of the design."""
+    return bool(result.bound_omits) and (result.gap is None or result.gap > WIDE_GAP)
+
+
+def _sizing_is_loose(result: Result) -> bool:
+    return bool(result.sizing_omits) and (result.sizing_gap or 0.0) > WIDE_GAP
+
+
+def _amounts(result: Result) -> list[tuple[str, str]]:
+    amounts = (
+        ("lower bound", "volume", result.lower_bound),
+        ("mass bound", "mass", result.mass_lower_bound if result.objective == "mass" else None),
+        ("grid bound", "volume", result.grid_bound),
+    )
+    return [(label, quantity(result.problem, kind, value)) for label, kind, value in amounts if value is not None]
+
+
+def bound_totals(result: Result) -> list[tuple[str, str]]:
+    """The figures that do measure the design."""
+    rows = [] if is_loose(result) else _amounts(result)
+    if result.gap is not None and not is_loose(result):
+        scope = (
+            ": proven optimal" if result.gap <= CLOSED_GAP else " over all layouts" * (result.sizing_gap is not None)
+        )
+        rows.append(("gap", gap_figure(result.gap) + scope))
+    if result.sizing_gap is not None and not _sizing_is_loose(result):
+        scope = ": proven optimal" * (result.sizing_gap <= CLOSED_GAP)
+        rows.append(("sizing gap", f"{gap_figure(result.sizing_gap)}{scope} for this layout"))
+    return rows
+
+
+def _leaves_out(omits: tuple[str, ...]) -> str:
+    return f"leaves out what governs here ({in_words(omits)}), so it says little of this design"
+
+
+def bound_notes(result: Result) -> list[tuple[str, str]]:
+    """The figures that do not, each with the reason, and how to prove more."""
+    rows = []
+    if result.sizing_gap is not None and _sizing_is_loose(result):
+        figure = gap_figure(result.sizing_gap)
+        rows.append(("sizing gap", f"{figure} for this layout; its bound {_leaves_out(result.sizing_omits)}"))
+    if is_loose(result) and (amounts := _amounts(result)):
+        label, amount = amounts[-1]
+        scope = " over all layouts" * (result.sizing_gap is not None)
+        gap = "" if result.gap is None else f", a gap of {gap_figure(result.gap)}"
+        rows.append((label, f"{amount}{scope}{gap}; it {_leaves_out(result.bound_omits)}"))
+    if result.grid_bound is not None:
+        rows.append(("note", "this design is not tied to the candidates, so their bound is for comparison only"))
+    return rows + [("proof", advice) for advice in _advice(result)]
+
+
+def _advice(result: Result) -> list[str]:
+    stages = {entry.stage for entry in result.history}
+    if result.problem.options.gap is not None or not stages & {PROOF, SIZING_PROOF}:
+        return []
+    whole = PROOF in stages
+    gap, loose = (result.gap, is_loose(result)) if whole else (result.sizing_gap, _sizing_is_loose(result))
+    # Stock designs are in the end tried one by one, against every limit.
+    if gap is None or gap <= WORTH_CLOSING or (loose and None in result.sections):
+        return []
+    wanted = "1%" if gap > WIDE_GAP else "0.01%"
+    return [f"--gap {wanted} goes on to narrow the {'gap' if whole else 'sizing gap'}; --time-limit caps the time"]
+
+
+def bound_headline(result: Result) -> list[str]:
+    parts = []
+    if result.gap is not None and result.status != "optimal" and not is_loose(result):
+        parts.append(f"gap {gap_figure(result.gap)}")
+    if result.sizing_gap is not None and not _sizing_is_loose(result):
+        closed = result.sizing_gap <= CLOSED_GAP
+        parts.append(f"sizes {'optimal' if closed else f'within {gap_figure(result.sizing_gap)}'} for this layout")
+    return parts
+
+
+def bound_caveat(result: Result) -> str:
+    """What stands in a headline's place of a gap that would mislead."""
+    if not is_loose(result) or result.gap is None:
+        return ""
+    return f"no useful bound on other designs: it leaves out {in_words(result.bound_omits, _MOST_IN_HEADLINE)}"
+
+
+def unmet_gap(result: Result) -> list[str]:
+    """A warning, if a gap was asked for and is not proven."""
+    wanted = result.problem.options.gap
+    if (
+        wanted is None
+        or result.stop_reason is None
+        or (result.gap is not None and result.gap <= max(wanted, CLOSED_GAP))
+    ):
+        return []
+    words = f"The wanted gap of {number(100 * wanted)}% is not proven: "
+    if result.gap is None:
+        words += "no bound covers all the shapes and layouts that this problem allows"
+    else:
+        words += f"the gap is {gap_figure(result.gap)}"
+        words += f", and its bound leaves out {in_words(result.bound_omits)}" if result.bound_omits else ""
+    if result.sizing_gap is not None:
+        words += f". For this layout alone, the sizing gap is {gap_figure(result.sizing_gap)}"
+    return [f"{words}. The design itself is verified."]
+
+
+def bound_words(result: Result) -> str:
+    """All of it in sentences."""
+    problem, objective, words = result.problem, result.objective, []
+    bound = result.mass_lower_bound if objective == "mass" else result.lower_bound
+    if bound is not None and result.gap is not None:
+        amount = quantity(problem, objective, bound)
+        words.append(f"No truss on these candidate bars can meet the limits with a {objective} below {amount}.")
+        if result.gap <= CLOSED_GAP:
+            words.append("This design is proven optimal.")
+        else:
+            words.append(f"The gap, the most that another design could save, is {gap_figure(result.gap)}.")
+    elif result.grid_bound is not None:
+        grid = quantity(problem, "volume", result.grid_bound)
+        words.append(f"No truss on the candidate bars has a volume below {grid}, but this design is not tied to them.")
+    else:
+        scope = "a truss" if result.sizing_gap is None else "another shape or layout"
+        words.append(f"This result has no lower bound, so it does not say how much lighter {scope} could be.")
+    if is_loose(result):
+        words.append(f"That bound {_leaves_out(result.bound_omits)}.")
+    if (gap := result.sizing_gap) is not None:
+        saving = "are proven optimal" if gap <= CLOSED_GAP else f"could be lighter by at most {gap_figure(gap)}"
+        words.append(f"For this layout alone, with its bars and joints as they are, the sizes {saving}.")
+        if _sizing_is_loose(result):
+            words.append(f"That proof {_leaves_out(result.sizing_omits)}.")
+    return " ".join(words)
