@@ -16,6 +16,7 @@ from trussopt.design.free_motion import unbalanced_load
 from trussopt.design.geometry.crossings import join_crossings
 from trussopt.design.geometry.joints import move_joints
 from trussopt.design.job import Job
+from trussopt.design.layout.bound import raise_bound
 from trussopt.design.layout.stage import find_starts, needs_search, search_layouts
 from trussopt.design.log import Log
 from trussopt.design.outcome import conclude, keep_in_reserve, no_design
@@ -71,6 +72,8 @@ def solve(
         if options.join_crossings:
             with log.stage("buildable", "joined crossings"):
                 join_crossings(job, budget, best)
+        with log.stage("convex"):
+            raise_bound(job, budget.share(0.3), best)
         with log.stage("verification"):
             with log.step_if_gained("proof"):
                 prove(job, budget.share(0.97), best)

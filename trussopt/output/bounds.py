@@ -6,7 +6,7 @@ from trussopt.design.result import CLOSED_GAP, PROOF, SIZING_PROOF, Result
 from trussopt.output.quantities import number, quantity
 from trussopt.output.text import in_words
 
-WIDE_GAP = 0.05  # a smaller one speaks well of a design whatever its bound leaves out
+WIDE_GAP = 0.1  # a smaller one speaks well of a design whatever its bound leaves out
 WORTH_CLOSING = 1e-3
 _MOST_IN_HEADLINE = 3
 
@@ -51,7 +51,7 @@ def bound_totals(result: Result) -> list[tuple[str, str]]:
 
 
 def _leaves_out(omits: tuple[str, ...]) -> str:
-    return f"leaves out what governs here ({in_words(omits)}), so it says little of this design"
+    return f"leaves out what governs here ({in_words(omits)}), so it is no measure of this design"
 
 
 def bound_notes(result: Result) -> list[tuple[str, str]]:
@@ -87,7 +87,7 @@ def bound_headline(result: Result) -> list[str]:
     parts = []
     if result.gap is not None and result.status != "optimal" and not is_loose(result):
         parts.append(f"gap {gap_figure(result.gap)}")
-    if result.sizing_gap is not None and not _sizing_is_loose(result):
+    if result.sizing_gap is not None and result.sizing_gap <= WIDE_GAP:
         closed = result.sizing_gap <= CLOSED_GAP
         parts.append(f"sizes {'optimal' if closed else f'within {gap_figure(result.sizing_gap)}'} for this layout")
     return parts
@@ -97,7 +97,8 @@ def bound_caveat(result: Result) -> str:
     """What stands in a headline's place of a gap that would mislead."""
     if not is_loose(result) or result.gap is None:
         return ""
-    return f"no useful bound on other designs: it leaves out {in_words(result.bound_omits, _MOST_IN_HEADLINE)}"
+    scope = " over all layouts" * (result.sizing_gap is not None)
+    return f"the bound{scope} is loose: it leaves out {in_words(result.bound_omits, _MOST_IN_HEADLINE)}"
 
 
 def unmet_gap(result: Result) -> list[str]:
