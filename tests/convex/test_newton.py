@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.convex.grounds import random_ground
+from trussopt.formulations.convex.interior.area_matrix import AreaMatrix
 from trussopt.formulations.convex.interior.newton import Newton
 from trussopt.formulations.convex.interior.normal_matrix import NormalMatrix
 from trussopt.formulations.convex.interior.start import cold_start
@@ -9,8 +10,9 @@ from trussopt.formulations.convex.interior.system import System
 from trussopt.formulations.convex.program import Program
 
 
+@pytest.mark.parametrize("matrix", [lambda system: NormalMatrix(system, None), AreaMatrix], ids=["normal", "areas"])
 @pytest.mark.parametrize("seed", range(12))
-def test_a_step_solves_the_unreduced_newton_equations(seed, factorisation):
+def test_a_step_solves_the_unreduced_newton_equations(seed, matrix, factorisation):
     program = Program.of(random_ground(seed).whole())
     system, random = System(program), np.random.default_rng(seed)
     start = cold_start(system)
@@ -22,7 +24,7 @@ def test_a_step_solves_the_unreduced_newton_equations(seed, factorisation):
     for values in point.s, point.z:
         first, second, third = system.in_cones(values)
         third[:] = np.sqrt(first * second) * random.uniform(-1, 1, len(third))
-    newton, target = Newton(system, NormalMatrix(program, None), point), random.normal(size=len(point.s))
+    newton, target = Newton(system, matrix(system), point), random.normal(size=len(point.s))
     step = newton.step(target, system.residuals(point))
     for residual in system.residuals(point.moved(step, 1.0, 1.0)):
         assert residual == pytest.approx(0, abs=1e-7)

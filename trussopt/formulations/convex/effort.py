@@ -1,9 +1,6 @@
 """Telling beforehand whether a single step of the solvers may take long."""
 
-import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import reverse_cuthill_mckee
-
+from trussopt.formulations.convex.interior.work import band_of, coupled_work, work_in_areas
 from trussopt.formulations.convex.member_adding import adds_bars
 from trussopt.ground.candidates import GridCandidates
 from trussopt.ground.ground_structure import GroundStructure
@@ -27,17 +24,10 @@ def has_long_steps(ground: GroundStructure) -> bool:
 
 
 def _step_work(frame: Structure, bars: float, band: float) -> float:
-    """``band`` is in nodes. The cases share the areas, which couples them, as it does the ends of a group's bars."""
-    per_node, nodes = frame.case_count * frame.dimension, len(frame.nodes)
-    group = min(2 * int(np.bincount(frame.bundle).max(initial=0)), nodes)
-    factorising = per_node**3 * (nodes * float(band) ** 2 + group**3)
+    factorising = min(coupled_work(frame, band), work_in_areas(frame, bars))
     return factorising + WORK_PER_FORCE * frame.case_count * bars
 
 
 def _band(structure: Structure) -> int:
     nodes = len(structure.nodes)
-    if _step_work(structure, structure.bar_count, nodes) <= LONG_STEP:
-        return nodes
-    graph = sp.csr_array((np.ones(structure.bar_count), tuple(structure.bars.T)), (nodes, nodes))
-    place = np.argsort(reverse_cuthill_mckee(graph))
-    return int(np.ptp(place[structure.bars], axis=1).max(initial=0)) + 1
+    return nodes if _step_work(structure, structure.bar_count, nodes) <= LONG_STEP else band_of(structure)

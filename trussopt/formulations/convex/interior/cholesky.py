@@ -59,7 +59,7 @@ def analysed(pattern: sp.csc_array, row_nodes: Ints, earlier: Ordering | None) -
     if earlier is not None and (len(earlier.rows) != pattern.shape[0] or pattern.nnz > STALE_GROWTH * earlier.entries):
         earlier = None
     module = cholmod()
-    _claim_workspaces(module)
+    claim_workspaces(module)
     if module is not None:
         with _within_memory(module):
             return _Cholmod(module, pattern, earlier or _dissection(module, pattern, row_nodes))
@@ -68,7 +68,7 @@ def analysed(pattern: sp.csc_array, row_nodes: Ints, earlier: Ordering | None) -
 
 
 @cache
-def _claim_workspaces(module: ModuleType | None) -> None:
+def claim_workspaces(module: ModuleType | None) -> None:
     """OpenBLAS takes its workspace on first use. If it cannot, it exits the process or retries for ever."""
     matrix = np.eye(2) + 1
     for factorise in np.linalg.cholesky, dpotrf:

@@ -25,9 +25,9 @@ class Elimination:
         own = np.zeros(program.structure.bar_count)
         if scaling is not None:
             capped = program.capped
-            self._slope = slope = scaling.slope.reshape(len(capped), -1)
+            self.slope = slope = scaling.slope.reshape(len(capped), -1)
             on_energy, on_area, on_force = scaling.weights.reshape(3, len(capped), -1)
-            self._energy_freedom = 4 / on_energy
+            self.energy_freedom = 4 / on_energy
             total[capped] += on_force
             moment[capped] += on_force * slope
             apart = pull[capped] * (tension[capped] - slope) ** 2 + push[capped] * (compression[capped] + slope) ** 2
@@ -38,21 +38,30 @@ class Elimination:
         on_bounds = np.bincount(system.area_bundles, weights[system.areas], len(program.cost))
         self.area_freedom = 1 / (program.per_bundle(own + (variance * self.force_freedom).sum(axis=0)) + on_bounds)
 
-    def __call__(self, gradient: Floats) -> Floats:
+    def by_area(self) -> Floats:
+        """How far each unknown moves with the area of its bundle."""
+        capped = self._program.capped
+        energies = self.slope * (2 * self.stress[capped] - self.slope) if capped.size else np.empty(0)
+        return np.concatenate([np.ones(len(self.area_freedom)), self.stress.ravel(), energies.ravel()])
+
+    def __call__(self, gradient: Floats, given_areas: Floats | None = None) -> Floats:
         program, capped = self._program, self._program.capped
         on_areas, on_forces, on_energies = form.split(program, gradient)
-        through_bars = 0.0
         if capped.size:
             on_forces = on_forces.copy()
-            on_forces[capped] += 2 * self._slope * on_energies
-            through_bars = -(self._slope**2 * on_energies).sum(axis=0)
-        through_bars += np.einsum("kb,kb->b", self.stress, on_forces)
+            on_forces[capped] += 2 * self.slope * on_energies
         change = np.empty_like(gradient)
         areas, forces, energies = form.split(program, change)
-        areas[:] = self.area_freedom * (on_areas + program.per_bundle(through_bars))
+        if given_areas is None:
+            through_bars = np.einsum("kb,kb->b", self.stress, on_forces)
+            if capped.size:
+                through_bars -= (self.slope**2 * on_energies).sum(axis=0)
+            areas[:] = self.area_freedom * (on_areas + program.per_bundle(through_bars))
+        else:
+            areas[:] = given_areas
         bar_areas = program.per_bar(areas)
         forces[:] = self.force_freedom * on_forces + self.stress * bar_areas
         if capped.size:
-            along = self._slope * (2 * forces[capped] - self._slope * bar_areas)
-            energies[:] = self._energy_freedom * on_energies + along
+            along = self.slope * (2 * forces[capped] - self.slope * bar_areas)
+            energies[:] = self.energy_freedom * on_energies + along
         return change

@@ -4,6 +4,7 @@ import numpy as np
 
 from trussopt._arrays import Floats
 from trussopt.formulations.convex.interior import cones
+from trussopt.formulations.convex.interior.area_matrix import AreaMatrix
 from trussopt.formulations.convex.interior.elimination import Elimination
 from trussopt.formulations.convex.interior.normal_matrix import NormalMatrix
 from trussopt.formulations.convex.interior.system import Point, Residuals, System
@@ -14,19 +15,11 @@ CENTRAL_BAND = 10.0
 
 
 class Newton:
-    """A compliance cap touches every bar, so its multiplier is kept as an unknown, in a border of the normal matrix."""
-
-    def __init__(self, system: System, normal: NormalMatrix, point: Point) -> None:
+    def __init__(self, system: System, matrix: NormalMatrix | AreaMatrix, point: Point) -> None:
         self._system, self._point = system, point
         self._weights = point.z[system.linear] / point.s[system.linear]
         self._scaling = cones.Scaling(system.in_cones(point.s), system.in_cones(point.z)) if system.has_cones else None
-        self._inverse = Elimination(system, self._weights, self._scaling)
-        self._solve = normal.factorised(self._inverse)
-        if system.has_cones:
-            self._cap_rows = system.cap_rows
-            responses = [self._balanced(-row, np.zeros_like(point.u)) for row in self._cap_rows]
-            self._cap_x, self._cap_u = (np.array(part) for part in zip(*responses, strict=True))
-            self._border = np.diag(1 / self._weights[system.caps]) - self._cap_rows @ self._cap_x.T
+        self._solve = matrix.reduced(Elimination(system, self._weights, self._scaling), 1 / self._weights[system.caps])
 
     def step(self, target: Floats, residuals: Residuals | None = None) -> Point:
         """The step that changes the products s∘z by ``target``, to first order, and removes the residuals."""
@@ -38,10 +31,8 @@ class Newton:
         gradient = -(system.limits_transposed @ pushed)
         if residuals is not None:
             gradient -= residuals.dual
-        x, u = self._balanced(gradient, np.zeros_like(self._point.u) if residuals is None else residuals.equilibrium)
-        if system.has_cones:
-            prices = np.linalg.solve(self._border, on_caps + self._cap_rows @ x)
-            x, u = x + prices @ self._cap_x, u + prices @ self._cap_u
+        loads = np.zeros_like(self._point.u) if residuals is None else residuals.equilibrium
+        x, u, prices = self._solve(gradient, loads, on_caps)
         s = -(system.limits @ x) if residuals is None else residuals.slack - system.limits @ x
         z = free_z - self._weighted(s)
         if system.has_cones:  # this way round, no round-off is divided by the cap's tiny slack
@@ -85,13 +76,6 @@ class Newton:
             outer, inner = change(values) / 2
             system.in_cones(target)[:] = (outer + inner) * cones.IDENTITY + (outer - inner) * across
         return target
-
-    def _balanced(self, gradient: Floats, loads: Floats) -> tuple[Floats, Floats]:
-        """x and u with H x = gradient + Aᵀu and A x = loads."""
-        system = self._system
-        u = self._solve(loads - system.balance @ self._inverse(gradient))
-        x = self._inverse(gradient + system.balance_transposed @ u)
-        return x, u
 
     def _weighted(self, s: Floats) -> Floats:
         system = self._system

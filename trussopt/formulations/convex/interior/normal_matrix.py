@@ -4,23 +4,30 @@ F has a column per bar and case, which gives each case a stiffness matrix, and a
 cases and the bars that share an area.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy.sparse as sp
 
 from trussopt._arrays import Floats
 from trussopt.formulations.convex.interior.cholesky import Ordering, Solve, analysed
 from trussopt.formulations.convex.interior.elimination import Elimination
-from trussopt.formulations.convex.program import Breakdown, Program
+from trussopt.formulations.convex.interior.system import System
+from trussopt.formulations.convex.program import Breakdown
+
+Reduced = Callable[[Floats, Floats, Floats], tuple[Floats, Floats, Floats]]
+"""From g, f and r to x, u and the caps' prices p, with H x = g + Aᵀu − Cᵀp, A x = f and cap_freedom·p − C x = r."""
 
 SHIFTS = (2e-15, 1e-13, 1e-11, 1e-8)
 """Added to the unit diagonal in turn, until the factorisation succeeds."""
 LONG_COLUMN, MOST_DENSE_ENTRIES = 100, 1e8
-"""A large group, or many load cases, make long columns of F and so dense blocks, which a general solver avoids."""
+"""A large group makes a long column of F and so a dense block, which a general solver avoids."""
 
 
 class NormalMatrix:
-    def __init__(self, program: Program, ordering: Ordering | None) -> None:
-        self._program = program
+    def __init__(self, system: System, ordering: Ordering | None) -> None:
+        self._system = system
+        self._program = program = system.program
         structure, bars, weight = program.structure, program.equilibrium.tocoo(), program.weight.tocoo()
         self._bar, self._direction, self._weight = bars.col.astype(np.intp), bars.data, weight
         # Here a bundle's column is parallel to its only bar's, and one column does for both.
@@ -44,6 +51,28 @@ class NormalMatrix:
         row_nodes = np.unique(np.nonzero(program.rows)[0], return_inverse=True)[1]
         self._cholesky = analysed(self._root, np.tile(row_nodes, structure.case_count), ordering)
         self.ordering = self._cholesky.ordering
+
+    def reduced(self, inverse: Elimination, cap_freedom: Floats) -> Reduced:
+        """A compliance cap touches every bar, so its price is kept as an unknown, in a border of the matrix."""
+        system, solve = self._system, self.factorised(inverse)
+
+        def balanced(gradient: Floats, loads: Floats) -> tuple[Floats, Floats]:
+            u = solve(loads - system.balance @ inverse(gradient))
+            return inverse(gradient + system.balance_transposed @ u), u
+
+        if not system.has_cones:
+            return lambda gradient, loads, on_caps: (*balanced(gradient, loads), on_caps)
+        caps = system.cap_rows.toarray()
+        responses = [balanced(-row, np.zeros_like(system.loads)) for row in caps]
+        cap_x, cap_u = (np.array(part) for part in zip(*responses, strict=True))
+        border = np.diag(cap_freedom) - caps @ cap_x.T
+
+        def bordered(gradient: Floats, loads: Floats, on_caps: Floats) -> tuple[Floats, Floats, Floats]:
+            x, u = balanced(gradient, loads)
+            prices = np.linalg.solve(border, on_caps + caps @ x)
+            return x + prices @ cap_x, u + prices @ cap_u, prices
+
+        return bordered
 
     def factorised(self, inverse: Elimination) -> Solve:
         values = self._values(inverse)

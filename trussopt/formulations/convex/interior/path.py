@@ -8,10 +8,12 @@ from trussopt._arrays import Mask
 from trussopt._budget import UNLIMITED, Budget
 from trussopt.formulations.convex import standard_form as form
 from trussopt.formulations.convex.duality import lagrangian_bound, long_ray
+from trussopt.formulations.convex.interior.area_matrix import AreaMatrix
 from trussopt.formulations.convex.interior.newton import Newton
 from trussopt.formulations.convex.interior.normal_matrix import NormalMatrix
 from trussopt.formulations.convex.interior.start import cold_start, warm_start
 from trussopt.formulations.convex.interior.system import Point, Residuals, System
+from trussopt.formulations.convex.interior.work import suits_areas
 from trussopt.formulations.convex.program import RAY_LENGTH, Breakdown, Program, Solution
 
 MOST_ITERATIONS = 100
@@ -39,8 +41,10 @@ class CentralPath:
                 self._point = cold_start(self._system)
             else:
                 self._point = warm_start(self._system, earlier._system, earlier._point, kept)
-        ordering = earlier._normal.ordering if earlier is not None and kept is not None and kept.all() else None
-        self._normal: NormalMatrix = NormalMatrix(program, ordering)
+        ordering = earlier._matrix.ordering if earlier is not None and kept is not None and kept.all() else None
+        self._matrix: NormalMatrix | AreaMatrix = (
+            AreaMatrix(self._system) if suits_areas(program.structure) else NormalMatrix(self._system, ordering)
+        )
 
     def follow(self, tolerance: float, budget: Budget = UNLIMITED) -> Solution:
         """Take at least one step, and go on until the relative gap and residuals are within the tolerance.
@@ -79,7 +83,7 @@ class CentralPath:
 
     def _advanced(self, residuals: Residuals, tolerance: float) -> Point:
         system, point = self._system, self._point
-        newton = Newton(system, self._normal, point)
+        newton = Newton(system, self._matrix, point)
         gap, products = float(point.s @ point.z), newton.products(point.s, point.z)
         relative_gap = gap / float(system.cost @ point.x)
 

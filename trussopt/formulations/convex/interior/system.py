@@ -46,7 +46,7 @@ class System:
         self.degree = self.cones.start + len(program.capped) * program.structure.bar_count
         self.limited = np.isfinite(program.stress_limits)
         self.area_bundles: Ints = blocks[1].matrix.col
-        self.cap_rows = blocks[2].matrix.toarray()
+        self.cap_rows = blocks[2].matrix
         self.identity = np.ones(len(self.bound))
         self.in_cones(self.identity)[:] = cones.IDENTITY
 
