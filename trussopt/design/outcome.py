@@ -32,7 +32,8 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
     options, log, failures = job.options, job.log, []
     for design in best.ranking:
         frame = Shaping(job.site).loaded_frame(ground.frame, design.structure)
-        final = analyse(*job.site.scale.restore(design.structure, design.areas, frame))
+        in_every_case = design.structure.in_cases(job.ground.kept.stand_ins)
+        final = analyse(*job.site.scale.restore(in_every_case, design.areas, frame))
         found = faults(final)
         if frame is not ground.frame and not np.isin(frame.node_ids[frame.needed], design.structure.node_ids).all():
             found.append("a node that is loaded in this shape has no bar")

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from trussopt._budget import Budget
 from trussopt._errors import TrussoptError
 from trussopt.design.best import CLOSED_GAP, Best
+from trussopt.design.envelope import with_outer_cases
 from trussopt.design.free_motion import unbalanced_load
 from trussopt.design.geometry.crossings import join_crossings
 from trussopt.design.geometry.joints import move_joints
@@ -52,15 +53,17 @@ def solve(
     scale = Scale.of(ground)
     best = Best(options.gap or 0.0, scale.scaled_length(options.joint_cost))
     log = Log(scale.volume, best, budget, progress)
-    job = Job(options, Site(problem.spec, scale.apply(ground), scale), log, executor)
+    with threadpool_limits(1):
+        outer = with_outer_cases(problem.spec, ground, budget.share(0.1))
+    job = Job(options, Site(problem.spec, scale.apply(outer), scale), log, executor)
     if keep is not None:
         keep_in_reserve(problem, ground, job, best, keep)
     # The matrices are too small for threads to pay, and one thread keeps two runs identical.
     with threadpool_limits(1), budget.interruptible():
         if job.sizes_given_truss:
-            _optimise_given_truss(problem, ground, job, budget, best, start_from)
+            _optimise_given_truss(problem, outer, job, budget, best, start_from)
         else:
-            _find_layout(problem, ground, job, budget, best, start_from)
+            _find_layout(problem, outer, job, budget, best, start_from)
             if job.keeps_every_bar:
                 with log.stage("search"):
                     improve_sections(job, budget.share(0.3 if options.move_joints else 0.9), best)

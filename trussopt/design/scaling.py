@@ -109,6 +109,7 @@ class Scale:
             nodes=np.where(unmoved, given, self.origin + self.length * structure.nodes),
             loads=np.where(known, frame.loads[:, structure.node_ids], 0.0),
             gravity=frame.gravity,
+            case_names=frame.case_names,
             limits={kind: self._restored(kind, structure, frame) for kind in frame.limits},
             classes=frame.classes,
             least_load_factor=frame.least_load_factor,

@@ -17,7 +17,7 @@ from trussopt.ground.supports import supports_at
 from trussopt.limits.terms import Nodes
 from trussopt.mechanics.crossings import nearest_on_segments
 from trussopt.problem.schema.fields import AXES
-from trussopt.problem.schema.geometry import Region, Selection
+from trussopt.problem.schema.geometry import SELECTORS, Region, Selection
 from trussopt.problem.schema.spec import Spec
 
 
@@ -44,7 +44,7 @@ class Site:
     def places(self) -> list[Place]:
         """Everywhere that the problem names. No moving node enters or leaves one, so each keeps its meaning."""
         spec = self.spec
-        loads = [load for case in spec.load_cases for load in case.loads]
+        loads = {tuple(getattr(load, key) for key in SELECTORS): load for _, _, load in spec.loads()}.values()
         limited = [entry for kind in self.frame.limits for entry in kind.selections(spec)]
         named = [place for entry in (*spec.supports, *loads, *spec.masses, *limited) for place in self._of(entry)]
         named += [self._box(group.within) for group in spec.groups if group.within is not None]
@@ -139,14 +139,13 @@ class Site:
         nodes = Nodes(points.shape, lambda selection, _: np.flatnonzero(self._selects(selection, points)))
         supports, limits, imposed = supports_at(self.spec, nodes), dict(structure.limits), structure.imposed
         if imposed is not None and supports.settlements is not None:
-            settled = supports.settlements / self.scale.displacement
+            settled = supports.settlements[self.ground.kept.cases] / self.scale.displacement
             imposed = replace(imposed, settlements=np.hstack([imposed.settlements, settled]))
         springs = None if self.frame.springs is None else self.frame.springs[nearest] * known[:, None]
         for kind, terms in structure.limits.items():
             if kind.by_node and (added := kind.read(self.spec, nodes)):
-                limits[kind] = replace(
-                    terms, allowed=np.hstack([terms.allowed, kind.scaled(added, self.scale).allowed])
-                )
+                allowed = kind.scaled(added, self.scale).allowed[self.ground.kept.cases]
+                limits[kind] = replace(terms, allowed=np.hstack([terms.allowed, allowed]))
         return replace(
             structure,
             nodes=np.vstack([structure.nodes, points]),

@@ -1,6 +1,7 @@
 """Every bar that a design may use, and the structures that can be drawn from them."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,6 +13,14 @@ from trussopt.ground.domain import Domain
 from trussopt.ground.node_pairs import PairCandidates
 from trussopt.ground.shape import Shape
 from trussopt.ground.structure import Structure
+
+
+class KeptCases(NamedTuple):
+    """Which of the problem's load cases a frame has."""
+
+    cases: Ints | slice = slice(None)
+    stand_ins: Ints | slice = slice(None)
+    """For each case of the problem, one of the frame's that the same limits bind."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +38,7 @@ class GroundStructure:
     given_areas: Floats | None = None
     """The areas of an explicit structure that is to be analysed."""
     shape: Shape | None = None
+    kept: KeptCases = KeptCases()  # noqa: RUF009
 
     @property
     def generated(self) -> bool:
