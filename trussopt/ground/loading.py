@@ -2,21 +2,22 @@
 
 import numpy as np
 
-from trussopt._arrays import Floats
+from trussopt._arrays import Floats, Ints
 from trussopt.ground.imposed import Imposed
 from trussopt.ground.layout import Layout
 from trussopt.ground.spreading import load_shares
+from trussopt.problem.schema.actions import Load
 from trussopt.problem.schema.spec import Spec
 from trussopt.problem.source import Warn
 
 
 def combined(spec: Spec, by_load_case: Floats) -> Floats:
     """Values by load case, followed by their factored sum for each combination."""
-    indices, count = spec.case_indices, len(spec.load_cases)
+    sets, count = spec.load_case_sets, len(spec.load_cases)
     values = np.concatenate([by_load_case, np.zeros((len(spec.combinations), *by_load_case.shape[1:]))])
     for case, combination in enumerate(spec.combinations, count):
         for name, factor in combination.factors.items():
-            values[case] += factor * values[indices[name]]
+            values[case] += factor * values[sets[name][0]]
     return values
 
 
@@ -24,9 +25,10 @@ def nodal_loads(layout: Layout, warn: Warn) -> Floats:
     """(cases, nodes, dim), the combinations after the load cases. ``warn`` hears of loads that overhang their nodes."""
     spec = layout.problem.spec
     loads = np.zeros((len(spec.load_cases), *layout.nodes.shape))
+    known: dict[Load, tuple[Ints, Floats]] = {}  # a load may recur at every position of a moving one
     for case, path, load in spec.loads():
         if not load.is_imposed:
-            nodes, shares = load_shares(layout, load, path, warn)
+            nodes, shares = known[load] = known.get(load) or load_shares(layout, load, path, warn)
             loads[case, nodes] += np.outer(shares, getattr(load, load.kind))
     return combined(spec, loads)
 

@@ -39,7 +39,10 @@ def read_masses(layout: Layout, loads: Floats) -> Masses:
         if entry.case is None:
             given[layout.select(entry, ("masses", index))] += entry.mass or 0.0
             continue
-        case, gravity = spec.case_indices[entry.case], _gravity(problem)
+        (case, *others), gravity = spec.case_sets[entry.case], _gravity(problem)
+        if others:
+            message = f"a mass cannot move; name one position, such as {spec.case_names[case]!r}"
+            raise problem.error(("masses", index, "case"), message)
         weights = loads[case] @ gravity / np.linalg.norm(gravity)
         noise = _ROUNDING * np.abs(loads[case]).max()
         down = "along gravity" if spec.gravity else f"along -{AXES[layout.dimension - 1]}"

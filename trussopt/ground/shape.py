@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from trussopt._arrays import Floats
-from trussopt.ground.moving_loads import MovingLoads
+from trussopt.ground.following_loads import FollowingLoads
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,4 +15,4 @@ class Shape:
     upper: Floats
     start: Floats  # the values in the ground structure's frame
     motions: Floats  # (nodes, dim, variables): each variable's factor on each coordinate
-    loading: MovingLoads | None = None  # None if the loads and masses do not depend on the variables
+    loading: FollowingLoads | None = None  # None if the loads and masses do not depend on the variables

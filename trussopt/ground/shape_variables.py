@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from trussopt._arrays import Floats
+from trussopt.ground.following_loads import following_loads
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.layout import NEAR_MISS, Layout
-from trussopt.ground.moving_loads import moving_loads
 from trussopt.ground.shape import Shape
 from trussopt.ground.symmetry import check_mirrored_shape
 from trussopt.problem.schema.fields import AXES
@@ -26,7 +26,7 @@ def with_shape(layout: Layout, ground: GroundStructure) -> GroundStructure:
     frame = replace(frame, nodes=offsets + motions @ start)
     _check_lengths(layout, frame.nodes, motions)
     check_mirrored_shape(layout, ground.mirrors, frame.nodes, motions)
-    if loading := moving_loads(layout, frame.loads, np.asarray(motions.any(axis=(1, 2)))):
+    if loading := following_loads(layout, frame.loads, np.asarray(motions.any(axis=(1, 2)))):
         loads, masses = loading.at(frame.nodes)
         frame = replace(frame, loads=loads, masses=masses)
     names = tuple(variable.name for variable in variables)

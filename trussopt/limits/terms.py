@@ -73,6 +73,6 @@ def bound_cases(spec: Spec, limit: CaseLimit) -> Mask:
     """(cases,): where a limit applies."""
     bound = np.full(len(spec.case_names), limit.cases is None)
     if limit.cases:
-        indices = spec.case_indices
-        bound[[indices[name] for name in limit.cases]] = True
+        sets = spec.case_sets
+        bound[[case for name in limit.cases for case in sets[name]]] = True
     return bound

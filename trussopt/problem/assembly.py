@@ -11,6 +11,7 @@ from trussopt.problem.document import Document
 from trussopt.problem.drawing_gaps import with_gaps_closed
 from trussopt.problem.inheritance import inherited_keys, merged
 from trussopt.problem.named_sections import with_checked_sections
+from trussopt.problem.positions import with_positions
 from trussopt.problem.schema.actions import LoadCase
 from trussopt.problem.schema.fields import Context
 from trussopt.problem.schema.geometry import DRAWING_KEYS
@@ -31,6 +32,8 @@ class Assembly:
     context: Context
     warnings: tuple[str, ...]
     display: dict[str, tuple[float, str]]
+    written: Spec
+    """Before moving loads were made into a case for each position."""
 
 
 def assemble(document: Document) -> Assembly:
@@ -66,7 +69,9 @@ def _assemble(chain: list[Document], warnings: list[str]) -> Assembly:
     spec = with_checked_walls(spec, chain, source, warn)
     spec = with_checked_sections(spec, chain, source, warn)
     warn_of_doubts(spec, system, warn)
-    return Assembly(spec, source, reading.contexts[0], _few(warnings), _display(spec.units, reading.system))
+    display = _display(spec.units, reading.system)
+    placed = with_positions(spec, source, system.length if system else "")
+    return Assembly(*placed, reading.contexts[0], _few(warnings), display, spec)
 
 
 def _units_block(document: Document) -> Units | None:

@@ -71,7 +71,8 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """JSON-ready data that needs no other file, in consistent units. ``Problem(**data)`` is the same problem."""
-        data = self.spec.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+        written = self._assembly.written.model_copy(update={"options": self.options})
+        data = written.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
         if self.spec.ground_structure.sections:  # any areas beside them came from a table, and agree with them
             data[GROUND].pop("areas", None)
         if self.spec.is_unloaded:  # its idle case was not given, and would outlast loads that are added

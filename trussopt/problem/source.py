@@ -57,6 +57,8 @@ class Source:
     parts: dict[KeyPath, "Source"] = field(default_factory=dict)
     data: Any = None
     """The values as they were written."""
+    origins: dict[KeyPath, KeyPath] = field(default_factory=dict)
+    """For entries that were made from others, where those are."""
 
     def line(self, path: KeyPath) -> int | None:
         """The line of a value, or else of the nearest one around it."""
@@ -70,7 +72,8 @@ class Source:
         return line
 
     def describe(self, path: KeyPath, message: str) -> str:
-        owner, data = self, self.data
+        made = next((path[:end] for end in range(len(path), 0, -1) if path[:end] in self.origins), ())
+        owner, data, path = self, self.data, self.origins.get(made, ()) + path[len(made) :]
         while prefixes := [prefix for prefix in owner.parts if path[: len(prefix)] == prefix]:
             owner = owner.parts[max(prefixes, key=len)]
             data = owner.data or data

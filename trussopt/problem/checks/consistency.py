@@ -6,7 +6,7 @@ from typing import Any
 
 from trussopt.problem.checks.caps import MAX_CASES, MAX_LISTED_BARS, MAX_NODE_CASES, MAX_NODES
 from trussopt.problem.document import Document
-from trussopt.problem.schema.actions import AddedMass, Combination, Load, Support
+from trussopt.problem.schema.actions import AddedMass, Axle, Combination, Load, Moving, Support
 from trussopt.problem.schema.fields import AXES, Model
 from trussopt.problem.schema.geometry import ByAxis, Coordinate, GroundSpec, Selection
 from trussopt.problem.schema.limits import KEYS_OF_STANDARD, CaseLimit, DisplacementLimit
@@ -17,9 +17,9 @@ from trussopt.problem.units.numerals import describe_count
 
 
 def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
-    _check_size(spec, source)
+    check_size(spec, source)
     _check_ground(spec.ground_structure, source, warn)
-    _check_cases(spec, source)
+    check_cases(spec, source)
     for index, group in enumerate(spec.groups):
         if group.bars and spec.ground_structure.nodes and not spec.ground_structure.bars:
             raise source.error(("groups", index, "bars"), "needs ground_structure.bars; choose candidates with within")
@@ -28,7 +28,8 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
     _check_whole_design_keys(spec, source)
     _check_unique([group.name for group in spec.groups], lambda i: ("groups", i, "name"), source)
     _check_unique([variable.name for variable in spec.shape], lambda i: ("shape", i, "name"), source)
-    dimension, cases = spec.ground_structure.dimension, spec.case_indices
+    dimension, cases = spec.ground_structure.dimension, spec.case_sets
+    load_cases = spec.load_case_sets
     if spec.gravity is not None:
         _check_vector(spec.gravity, dimension, ("gravity",), source)
     for path, part in walk(spec):
@@ -41,7 +42,6 @@ def check_spec(spec: Spec, source: Source, warn: Warn) -> None:
         if isinstance(part, AreaLimit) and part.sections:
             _check_sections(part.sections, (*path, "sections"), source)
         if isinstance(part, Combination):
-            load_cases = {name: index for name, index in cases.items() if index < len(spec.load_cases)}
             for name in part.factors:
                 _check_case(name, load_cases, (*path, "factors", name), source)
 
@@ -64,7 +64,7 @@ def check_list_lengths(document: Document) -> None:
             _check_count(len(entries), limit, path[1], path, document.source)
 
 
-def _check_size(spec: Spec, source: Source) -> None:
+def check_size(spec: Spec, source: Source) -> None:
     ground, cases = spec.ground_structure, len(spec.case_names)
     nodes = prod(count + 1 for count in ground.grid.divisions) if ground.grid else len(ground.nodes or ())
     _check_count(nodes, MAX_NODES, "nodes", (GROUND, "grid", "divisions"), source)
@@ -118,7 +118,7 @@ def _check_bars(
             warn(path, f"repeats bar {first}, between nodes {low} and {high}; both are kept")
 
 
-def _check_cases(spec: Spec, source: Source) -> None:
+def check_cases(spec: Spec, source: Source) -> None:
     idle = spec.is_unloaded and spec.case_names[: len(spec.load_cases)] == (NO_LOAD,)
     vibrates = spec.limits.frequency or (spec.has_mass and spec.ground_structure.given("areas", "sections"))
     if idle and not vibrates:
@@ -142,7 +142,7 @@ def _check_unique(names: list[str | None], path_of: Callable[[int], KeyPath], so
         seen.add(name)
 
 
-def _check_case(name: str, known: dict[str, int], path: KeyPath, source: Source) -> None:
+def _check_case(name: str, known: dict[str, list[int]], path: KeyPath, source: Source) -> None:
     if name not in known:
         raise source.error(path, f"there is no load case {quote(name)}; {suggest(name, known)}")
 
@@ -209,7 +209,9 @@ def _check_dimension(part: Model, dimension: int, path: KeyPath, source: Source)
             _check_vector(point, dimension, (*path, "along", index), source)
     if isinstance(part, Support) and part.normal:
         _check_vector(part.normal, dimension, (*path, "normal"), source)
-    if isinstance(part, Load) and not part.is_imposed:
+    if isinstance(part, Axle | Moving) and part.force is not None:
+        _check_vector(part.force, dimension, (*path, "force"), source)
+    if isinstance(part, Load) and not part.is_imposed and not part.moving:
         _check_vector(getattr(part, part.kind), dimension, (*path, part.kind), source)
     axes: Any = ()
     if isinstance(part, ByAxis):

@@ -11,6 +11,7 @@ from trussopt.problem.schema.fields import (
     Axes,
     BarIndex,
     Factor,
+    Flag,
     Force,
     ForcePerArea,
     ForcePerLength,
@@ -22,6 +23,7 @@ from trussopt.problem.schema.fields import (
     Movement,
     Name,
     Number,
+    PositiveLength,
     Some,
     Stiffness,
     Temperature,
@@ -29,7 +31,7 @@ from trussopt.problem.schema.fields import (
 from trussopt.problem.schema.geometry import SELECTORS, ByAxis, Selection
 
 SPREAD_KINDS = ("total", "per_length", "per_area")
-FORCE_KINDS = ("force", *SPREAD_KINDS)
+FORCE_KINDS = ("force", *SPREAD_KINDS, "moving")
 BAR_KINDS = ("temperature", "extra_length")
 LOAD_KINDS = (*FORCE_KINDS, "displacement", *BAR_KINDS)
 
@@ -84,8 +86,37 @@ class Support(Selection):
         return self
 
 
+class Axle(Model):
+    """One force of a moving load."""
+
+    force: tuple[Force, ...]
+    offset: Annotated[Length, NOT_NEGATIVE] = 0.0
+    """How far it is behind the front of the vehicle."""
+
+
+class Moving(Model):
+    """A force, or a train of axles, that travels along a line. Each position makes a load case."""
+
+    force: tuple[Force, ...] | None = None
+    axles: Many[Axle] = ()
+    step: PositiveLength | None = None
+    """The distance between positions. If left out, there is one wherever an axle is on a node."""
+    both_ways: Flag = False
+    """Whether the train also turns round and comes back."""
+
+    @model_validator(mode="after")
+    def _has_forces(self) -> Self:
+        if (self.force is None) == (not self.axles):
+            raise ValueError("give either force or axles")
+        if not any(self.force or ()) and not any(any(axle.force) for axle in self.axles):
+            raise KeyedError("axles" if self.axles else "force", "must not be zero")
+        if len({axle.offset for axle in self.axles}) < len(self.axles):
+            raise KeyedError("axles", "two axles have the same offset; give each its distance behind the front")
+        return self
+
+
 class Load(Selection):
-    """A force on nodes, a load spread along an edge or over a face, a settlement, or a strain of bars."""
+    """A force on nodes, a load that is spread or moves, a settlement, or a strain of bars."""
 
     force: tuple[Force, ...] | None = None
     """Acts in full on each chosen node."""
@@ -93,6 +124,8 @@ class Load(Selection):
     """Spread evenly over the chosen edge or face."""
     per_length: tuple[ForcePerLength, ...] | None = None
     per_area: tuple[ForcePerArea, ...] | None = None
+    moving: Moving | None = None
+    """Travels along the chosen line."""
     displacement: Settlement | None = None
     """Moves the support of each chosen node."""
     temperature: Temperature | None = None
@@ -112,6 +145,8 @@ class Load(Selection):
                 raise KeyedError("bars", "a bar is listed twice")
         elif self.bars:
             raise KeyedError("bars", f"{self.kind} acts on nodes; choose them with {', '.join(SELECTORS)}")
+        elif self.moving and not self.given("along", "nodes"):
+            raise KeyedError("moving", "needs a line: give along with its points, or nodes in their order")
         else:
             self.require_one(*SELECTORS)
         return self

@@ -30,6 +30,7 @@ from trussopt.problem.units.conversion import si_factor
 
 FORMAT = 1
 NO_LOAD = "no load"  # the one case of a problem that has none
+AT = " @ "  # between the name of a case and that of one of its positions
 
 
 class UnitNames(Model):
@@ -179,10 +180,13 @@ class Spec(Model):
         return (*names, *(combination.name for combination in self.combinations))
 
     @property
-    def case_indices(self) -> dict[str, int]:
-        """Every way to refer to a case: its name or, if it has none, its index."""
-        unnamed = {str(index): index for index, case in enumerate(self.load_cases) if case.name is None}
-        return unnamed | {name: index for index, name in enumerate(self.case_names)}
+    def case_sets(self) -> dict[str, list[int]]:
+        """Every way to refer to cases: a name, the index of a case that has none, or a name without its position."""
+        return _by_reference(self.case_names)
+
+    @property
+    def load_case_sets(self) -> dict[str, list[int]]:
+        return _by_reference(self.case_names[: len(self.load_cases)])
 
     @property
     def group_names(self) -> tuple[str, ...]:
@@ -203,3 +207,12 @@ class Spec(Model):
         if own.keys() & {"choices", "sections"}:
             own = {"choices": None, "sections": None} | own
         return common.model_copy(update=own)
+
+
+def _by_reference(names: tuple[str, ...]) -> dict[str, list[int]]:
+    sets: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        if AT in name:
+            sets.setdefault(name.rpartition(AT)[0], []).append(index)
+    sets |= {name: [index] for index, name in enumerate(names)}
+    return {name[5:]: cases for name, cases in sets.items() if name[:5] == "case " and name[5:].isdigit()} | sets

@@ -40,7 +40,7 @@ class _Spread(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class MovingLoads:
+class FollowingLoads:
     """All in the problem's units, on all of its nodes."""
 
     constant: Floats
@@ -56,7 +56,7 @@ class MovingLoads:
         return loads, None if self.masses is None else self.masses.under(loads)
 
 
-def moving_loads(layout: Layout, loads: Floats, moves: Mask) -> MovingLoads | None:
+def following_loads(layout: Layout, loads: Floats, moves: Mask) -> FollowingLoads | None:
     """None if no spread load acts on a node that ``moves``. ``loads`` are those of the layout as it stands."""
     spec, spread = layout.problem.spec, []
     constant = np.zeros((len(spec.load_cases), *layout.nodes.shape))
@@ -78,7 +78,7 @@ def moving_loads(layout: Layout, loads: Floats, moves: Mask) -> MovingLoads | No
         spread.append(_Spread(np.outer(factors, vector), load.kind == "total", *split))
     if not spread:
         return None
-    return MovingLoads(combined(spec, constant), tuple(spread), read_masses(layout, loads) if spec.masses else None)
+    return FollowingLoads(combined(spec, constant), tuple(spread), read_masses(layout, loads) if spec.masses else None)
 
 
 def _split(layout: Layout, extent: Extent, moves: Mask) -> tuple[Floats, _Parts] | None:
