@@ -9,6 +9,7 @@ from trussopt.sqp import VanishingConstraint, minimize
 from trussopt.sqp._benko_gfrerer.auxiliary import ZETA, AuxiliaryProblem
 from trussopt.sqp._problem import Problem
 from trussopt.sqp._qp import QP_SOLVERS, QPSolver
+from trussopt.sqp._qp.warm_start import WarmStart
 from trussopt.sqp._status import Breakdown, Status
 
 STARTS = list(itertools.product([*range(-5, 11), 20], repeat=2))
@@ -98,11 +99,51 @@ def test_the_lp_correction_leaves_a_limit_that_is_only_m_stationary():
     assert extended.x[0] == pytest.approx(1)
 
 
+def test_a_correction_that_reaches_the_solution_counts_as_an_iteration():
+    seen = []
+    result = minimize(
+        lambda x: -x[0],
+        [0.5, -1],
+        jac=lambda x: [-1, 0],
+        bounds=[(0, 1), (-1, -1)],
+        vanishing=PAIR,
+        method="benko-gfrerer-extended",
+        callback=seen.append,
+    )
+    assert (result.success, result.nit, len(seen)) == (True, 1, 1)
+    assert result.x == pytest.approx([1, -1])
+
+
+@pytest.mark.parametrize("method", VANISHING)
+def test_the_full_walk_solves_a_qp_with_vanishing_constraints_in_one_iteration(method):
+    # Each variable must be 1 until the one before it has vanished, so the way to the origin passes 40 pieces.
+    identity = np.eye(40)
+    chain = VanishingConstraint(lambda x: x[:-1], lambda x: 1 - x[1:], lambda x: identity[:-1], lambda x: -identity[1:])
+    arguments = {
+        "fun": lambda x: ((x + 1) ** 2).sum(),
+        "x0": np.full(40, 3.0),
+        "jac": lambda x: 2 * (x + 1),
+        "hess": lambda x, multipliers: 2 * identity,
+        "bounds": [(0, None)] * 40,
+        "vanishing": chain,
+        "method": method,
+    }
+    full, cut = (minimize(**arguments, options={"full_walk": whole}) for whole in (True, False))
+    assert full.nit == 1 and cut.nit > 5
+    assert full.x == pytest.approx(0, abs=1e-8) and cut.x == pytest.approx(0, abs=1e-8)
+
+
+def test_the_full_walk_on_the_academic_example():
+    assert ends("benko-gfrerer", STARTS[::7], options={"full_walk": True}) == {(0, 0), (0, 5)}
+    with pytest.raises(ValueError, match="'full_walk' must be True or False"):
+        minimize(**academic([1, 6]), options={"full_walk": "yes"})
+
+
 def auxiliary(x0, rho, constraints=()):
     given = academic(x0)
     problem = Problem(given["fun"], x0, (), given["jac"], None, constraints, given["vanishing"])
     problem.differentiate(problem.start)
-    return AuxiliaryProblem(problem, QPSolver(), problem.start, 0.1 * np.eye(2), rho)
+    return AuxiliaryProblem(problem, WarmStart(QPSolver()), problem.start, 0.1 * np.eye(2), rho)
 
 
 def test_the_auxiliary_problem_walks_through_the_pieces():

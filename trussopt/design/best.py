@@ -50,7 +50,7 @@ class Best:
     bound: float | None = None
     ceiling: float = inf  # the cost of the user's start, which tidiness may not exceed
     nearest_miss: Analysis | None = None  # of the designs that failed, to say which limit stands in the way
-    stationarity: dict[Analysis, str] = field(default_factory=dict)  # of those at which an SQP ended
+    stationarity: dict[Analysis, str] = field(default_factory=dict)  # as the last stage found it
     sizing: tuple[Structure, float] | None = None  # a layout, and a bound on all sizes of its bars
     check: Callable[[Analysis], list[str]] = faults
     on_gain: Callable[[Analysis], object] | None = None
@@ -88,7 +88,7 @@ class Best:
         """Of so many bars and crossings. Nothing where the gap is closed, so that it never costs a proven optimum."""
         return TIDINESS * max(cost - (self.bound or 0.0), 0.0) * log1p(clutter / FEW)
 
-    def offer(self, design: Analysis | None, stationarity: str | None = None) -> bool:
+    def offer(self, design: Analysis | None) -> bool:
         """Keep a design if it is valid. Says whether it is clearly better than all before it."""
         if design is None:
             return False
@@ -96,8 +96,6 @@ class Best:
             misses = [miss for miss in (self.nearest_miss, design) if miss is not None and carries_loads(miss)]
             self.nearest_miss = min(misses, key=_shortfall, default=None)
             return False
-        if stationarity is not None:
-            self.stationarity[design] = stationarity
         before = self._price(self._entries[0]) if self._entries else inf
         entry = _Entry(design, self.cost(design))
         self._entries = sorted([*self._entries, entry], key=self._price)
@@ -106,12 +104,20 @@ class Best:
             self.on_gain(design)
         return gained
 
+    def settle(self, design: Analysis, stationarity: str, tie: float) -> None:
+        """Keep a stationary design. It takes the place of those that lead it but are no lighter than by ``tie``."""
+        self.offer(design)
+        self.stationarity[design] = stationarity
+        if design in self.ranking and self.cost(design) <= self.ceiling:
+            ahead = self.ranking[: self.ranking.index(design)]
+            if ahead and objective(design) <= objective(ahead[0]) * (1 + tie):
+                self.discard(lambda own: own in ahead)
+
     def discard(self, unwanted: Callable[[Analysis], bool]) -> None:
         self._entries = [entry for entry in self._entries if not unwanted(entry.design)]
 
     def _price(self, entry: _Entry) -> float:
         if entry.cost > self.ceiling:
             return inf
-        known = CLOSED_GAP / 10 * (entry.design in self.stationarity)  # which wins a tie
         closed = entry.cost <= (self.bound or 0.0) * (1 + CLOSED_GAP)  # then the crossings need not be counted
-        return (entry.cost + (0.0 if closed else self.clutter_price(entry.cost, entry.clutter))) * (1 - known)
+        return entry.cost + (0.0 if closed else self.clutter_price(entry.cost, entry.clutter))

@@ -1,8 +1,9 @@
 """What one solve is asked to do. Designs and bounds are in scaled units until the result is made."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -11,6 +12,7 @@ from scipy.optimize import OptimizeResult
 
 from trussopt._arrays import Floats
 from trussopt._budget import Budget
+from trussopt.design.best import Best, objective
 from trussopt.design.log import Log
 from trussopt.design.site import Site
 from trussopt.ground.ground_structure import GroundStructure
@@ -33,6 +35,22 @@ class Job:
     site: Site
     log: Log
     executor: Executor | None = None
+    stages: list[dict[str, Any]] = field(default_factory=list)  # that have run, as the result gives them
+
+    @contextmanager
+    def stage(self, name: str, best: Best, *, may_idle: bool = False) -> Iterator[None]:
+        """Notes a stage's counts, the volume of the best design after it, and the share of the objective it saved.
+
+        One that ``may_idle`` is left out if it did nothing.
+        """
+        before, counts, reports = best.design, self.log.counts.copy(), len(self.log.history)
+        yield
+        after, done = best.design, self.log.counts - counts
+        volume = None if after is None else float(after.structure.lengths @ after.areas) * self.log.volume
+        gain = None if before is None or after is None else 1 - objective(after) / objective(before)
+        del done["work"]
+        if not may_idle or done or after is not before or len(self.log.history) > reports:
+            self.stages.append({"name": name, "volume": volume, "gain": gain} | dict(done))
 
     @property
     def ground(self) -> GroundStructure:

@@ -14,11 +14,10 @@ from trussopt.design.cautions import limit_cautions
 from trussopt.design.claims import with_bounds
 from trussopt.design.geometry.shape import Shaping
 from trussopt.design.job import Job
-from trussopt.design.layout.mpvc import classify
+from trussopt.design.last_stage import SOLUTIONS
 from trussopt.design.layout.tidy import is_lawful
 from trussopt.design.reporting import describe
 from trussopt.design.result import Result, Step
-from trussopt.design.sizing.smooth import SQP_SIZE, sqp_size
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.mechanics.analysis import Analysis, analyse
 from trussopt.mechanics.crossings import crossings
@@ -48,7 +47,8 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
         raise NoDesignError(f"The best design failed its re-analysis: {' and '.join(failures[0])}.")
     if failures and log.steps:
         log.steps[list(log.steps)[-1]] = design
-    stationarity = _stationarity(job, budget, best, design)
+    # None where the test was left out, because a closed gap proves more.
+    stationarity = best.stationarity.get(design, None if best.gap_reached and not design.structure.stocked.any() else "none")
     counts = {name: count for name, count in log.counts.items() if name != "work"}
     steps = [
         Step(name, float(own.structure.lengths @ own.areas) * log.volume, own.structure.bar_count)
@@ -56,15 +56,16 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
     ]
     result = replace(
         result,
-        status="locally_optimal" if stationarity in ("S", "QM", "M") else "feasible",
+        status="locally_optimal" if stationarity in SOLUTIONS else "feasible",
         objective="volume" if all(own.cost == 1 for own in final.structure.classes) else "mass",
         stationarity=stationarity,
         stop_reason=budget.stop_reason,
         steps=tuple(steps) if len(set(log.steps.values())) > 1 or options.move_joints else (),
         history=tuple(log.history),
-        solver={"method": options.method, "qp": options.qp or "auto", "candidates": ground.candidates.count}
+        solver={"method": _method(job), "qp": options.qp or "auto", "candidates": ground.candidates.count}
         | {"iterations": 0}
-        | counts,
+        | counts
+        | {"stages": list(job.stages)},
         warnings=(
             *result.warnings,
             *dict.fromkeys(log.warnings),
@@ -75,17 +76,20 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
     return with_bounds(job, best, result, design, final)
 
 
-def _stationarity(job: Job, budget: Budget, best: Best, design: Analysis) -> str | None:
-    """None where the test is left out, because a closed gap proves more and the test would take long."""
-    if design.structure.stocked.any() or job.options.move_joints:
-        return "none"
-    if design in best.stationarity:
-        return best.stationarity[design]
-    if job.sizes_given_truss:  # the test below knows nothing of shapes, slack ties and frequencies
-        return "none"
-    if sqp_size(design.structure) > SQP_SIZE / (5 if best.gap_reached else 1) or not budget.remaining:
-        return None if best.gap_reached else "none"
-    return classify(analyse(replace(design.structure, least_load_factor=0.0), design.areas))
+def _method(job: Job) -> str:
+    """The one nearest to the end of the pipeline that made an iteration."""
+    counts, smooth = job.log.counts, job.options.smooth_method or "lp-relaxed"
+    methods = {
+        "iterations": job.options.method,
+        "relaxation_iterations": "relaxation",
+        "joints_iterations": smooth,
+        "moves": "layout search",
+        "sizing_iterations": smooth,
+    }
+    if found := next((method for count, method in methods.items() if counts[count]), None):
+        return found
+    stages = {own.stage for own in job.log.history}
+    return "penalty path" if "penalty" in stages else "convex" if "convex" in stages else "none"
 
 
 def _cautions(job: Job, design: Analysis) -> list[str]:

@@ -17,6 +17,7 @@ from trussopt.design.free_motion import unbalanced_load
 from trussopt.design.geometry.crossings import join_crossings
 from trussopt.design.geometry.joints import move_joints
 from trussopt.design.job import Job
+from trussopt.design.last_stage import finish_by_sqp
 from trussopt.design.layout.bound import raise_bound
 from trussopt.design.layout.stage import find_starts, needs_search, search_layouts
 from trussopt.design.log import Log
@@ -70,16 +71,19 @@ def solve(
         if best.design is None:
             raise no_design(problem, job, budget, best)
         if options.move_joints:
-            with log.stage("buildable", "moved joints"):
+            with log.stage("buildable", "moved joints"), job.stage("moved joints", best):
                 move_joints(job, budget.share(0.8 if options.join_crossings else 0.95), best)
         if options.join_crossings:
-            with log.stage("buildable", "joined crossings"):
+            with log.stage("buildable", "joined crossings"), job.stage("joined crossings", best):
                 join_crossings(job, budget, best)
-        with log.stage("convex"):
+        with log.stage("search"):
+            finish_by_sqp(job, budget.share(0.9), best)
+        with log.stage("convex"), job.stage("bound", best, may_idle=True):
             raise_bound(job, budget.share(0.3), best)
         with log.stage("verification"):
-            with log.step_if_gained("proof"):
+            with log.step_if_gained("proof"), job.stage("proof", best, may_idle=True):
                 prove(job, budget.share(0.97), best)
+            finish_by_sqp(job, budget.share(0.9), best)  # if the proof has found a lighter design
             result = conclude(problem, ground, job, budget, best)
     return replace(result, solver=result.solver | {"seconds": log.seconds | {"total": time.time() - started}})
 
@@ -89,9 +93,11 @@ def _find_layout(
 ) -> None:
     relaxation = _relax(problem, ground, job, budget.share(0.5), best)
     with job.log.stage("search"):
-        starts = find_starts(problem, job, budget, best, relaxation, start_from)
+        with job.stage("raw optimum", best):
+            starts = find_starts(problem, job, budget, best, relaxation, start_from)
         if needs_search(job, budget, best):
-            search_layouts(job, budget.share(0.6 if job.options.move_joints else 0.9), best, starts)
+            with job.stage("layout search", best):
+                search_layouts(job, budget.share(0.6 if job.options.move_joints else 0.9), best, starts)
 
 
 def _optimise_given_truss(
@@ -108,8 +114,8 @@ def _optimise_given_truss(
             _find_layout(problem, ground, quiet, budget.share(0.4), unshaped, None)
         if (design := unshaped.design) is not None and (design.structure.node_ids >= 0).all():
             starts.append((design.structure, design.areas))
-            best.offer(design, "none")
-    with job.log.stage("search"):
+            best.offer(design)
+    with job.log.stage("search"), job.stage("given truss", best):
         size_given_truss(problem, ground, job, budget.share(0.6 if job.options.move_joints else 0.95), best, starts)
 
 
@@ -128,7 +134,7 @@ def _relax(problem: Problem, ground: GroundStructure, job: Job, budget: Budget, 
 
     try:
         # Half of the user's gap is left for what the elastic design adds.
-        with job.log.stage("convex"):
+        with job.log.stage("convex"), job.stage("convex", best):
             relaxation = relax(job.ground, gap=max(best.wanted_gap, CLOSED_GAP) / 2, on_round=on_round, budget=budget)
     except UnbalancedLoad as failure:
         raise unbalanced_load(problem, ground.frame, failure.case, failure.motion) from None

@@ -5,14 +5,16 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import qr
+from scipy.linalg.lapack import dpotrf, dpotrs
 from scipy.optimize import NonlinearConstraint
 
 from trussopt._arrays import Floats, Ints
 from trussopt.formulations.geometry_model import Shapes
 from trussopt.formulations.geometry_rates import GeometryRates, Loading
 from trussopt.ground.structure import Structure
-from trussopt.limits import Rates
+from trussopt.limits import Rates, Response
 from trussopt.mechanics.analysis import Analysis, ElasticModel
+from trussopt.mechanics.matrices import assembled
 from trussopt.mechanics.mechanisms import Mechanisms
 from trussopt.mechanics.struts import strut_labels
 
@@ -62,10 +64,14 @@ class GeometryProgram:
     @property
     def constraints(self) -> list[NonlinearConstraint]:
         found = [NonlinearConstraint(self.excess, -np.inf, 0.0, jac=self.jacobian)] if self._limits else []
-        if len(rows := self._independent_springs):
-            value, jacobian = lambda x: self.spring_forces(x)[rows], lambda x: self.spring_jacobian(x)[rows]
-            found.append(NonlinearConstraint(value, 0.0, 0.0, jac=jacobian))
-        return found
+        return found + self.equalities
+
+    @property
+    def equalities(self) -> list[NonlinearConstraint]:
+        if not len(rows := self._independent_springs):
+            return []
+        value, jacobian = lambda x: self.spring_forces(x)[rows], lambda x: self.spring_jacobian(x)[rows]
+        return [NonlinearConstraint(value, 0.0, 0.0, jac=jacobian)]
 
     def analysis(self, x: Floats) -> Analysis:
         if x.tobytes() != self._x:
@@ -77,6 +83,13 @@ class GeometryProgram:
             self._response = self._shapes.response(self._analysis)
             self._x, self._rates, self.analyses = x.tobytes(), None, self.analyses + 1
         return self._analysis
+
+    def response(self, x: Floats) -> Response:
+        self.analysis(x)
+        return self._response
+
+    def carries_loads(self, x: Floats) -> bool:
+        return self._shapes.carries_loads(self.analysis(x))
 
     def structure_at(self, x: Floats) -> Structure:
         nodes = self._structure.nodes + self.node_rates @ x
@@ -92,8 +105,24 @@ class GeometryProgram:
 
     def rates(self, x: Floats) -> Rates:
         analysis = self.analysis(x)
-        self._rates = self._rates or self._geometry.response(analysis, self._shapes.equilibrium(analysis.model))
+        if self._rates is None:
+            self._rates = self._geometry.response(analysis, self._shapes.equilibrium(analysis.model), self.solve)
         return self._rates
+
+    def solve(self, loads: Floats) -> Floats:
+        """Like ``Analysis.solve_by_case``, at the last point. With a column for each area, dense factors are quicker."""
+        analysis = self._analysis
+        if self._moves or self._shapes.is_small or analysis.slack_solvers:
+            return analysis.solve_by_case(loads)
+        stiffness = assembled(self._model.restraints, self._model.stiffnesses(analysis.areas)).toarray()
+        factor, failed = dpotrf(stiffness + self._stiffness * self._idle_motions @ self._idle_motions.T)
+        if failed:
+            return analysis.solve_by_case(loads)
+        return np.array([dpotrs(factor, own)[0] for own in loads])
+
+    @cached_property
+    def _idle_motions(self) -> Floats:
+        return Mechanisms(self._model.restraints).basis()
 
     def cost(self, x: Floats) -> float:
         analysis = self.analysis(x)

@@ -37,8 +37,11 @@ class GeometryRates:
         """(bars, motions)"""
         return np.asarray(np.einsum("bd,bdv->bv", structure.directions, self._spans))
 
-    def response(self, analysis: Analysis, equilibrium: Matrix) -> Rates:
-        """Differentiates B(x)·aσ + spring forces = f with σ = E·(n·Δu − free elongation)/l, and solves for du."""
+    def response(self, analysis: Analysis, equilibrium: Matrix, solve: Callable[[Floats], Floats]) -> Rates:
+        """Differentiates B(x)·aσ + spring forces = f with σ = E·(n·Δu − free elongation)/l, and solves for du.
+
+        ``solve`` does what ``Analysis.solve_by_case`` does.
+        """
         structure, areas, count = analysis.structure, analysis.areas, self._areas.shape[1]
         stretch, moving = self.lengths(structure), self._moving
         loads, masses = self._loads(analysis, stretch)
@@ -49,7 +52,7 @@ class GeometryRates:
             if stretch.size:
                 stresses[..., moving], turning[..., moving] = self._at_fixed_displacements(analysis, stretch)
             forces = analysis.stresses[:, :, None] * self._areas + areas[:, None] * stresses
-            displacements = analysis.solve_by_case(loads - turning - np.array([equilibrium @ own for own in forces]))
+            displacements = solve(loads - turning - np.array([equilibrium @ own for own in forces]))
             transposed = equilibrium.T
             stresses += analysis.tangent[:, :, None] * np.array([transposed @ own for own in displacements])
         flat = self._areas, stresses.reshape(-1, count), displacements.reshape(-1, count), loads.reshape(-1, count)

@@ -37,12 +37,6 @@ class TrussProgram:
         constraint = VanishingConstraint(pairs.H, pairs.G, jac_H=lambda x: pairs.presence, jac_G=pairs.jacobian)
         return self._arguments(self._lower, []) | {"vanishing": [constraint] if len(pairs) else []}
 
-    def fixed_topology_arguments(self, floor: Floats) -> dict[str, Any]:
-        """The smooth program in which every bundle stays at or above ``floor``, and so every limit binds."""
-        pairs = self._pairs
-        limits = NonlinearConstraint(pairs.G, -np.inf, 0.0, jac=pairs.jacobian)
-        return self._arguments(floor, [limits] if len(pairs) else [])
-
     def relaxed_arguments(self, slack: float) -> dict[str, Any]:
         """Scholtes's smooth relaxation, G·H ≤ slack."""
         pairs = self._pairs

@@ -46,6 +46,7 @@ class Run:
         self.hessian, self.unit_finder = hessian(self.problem), UnitFinder(self.problem)
         self.fits, self.first_units = 0, self.problem.units
         self.missed = False  # the KKT test, when the rough residual had passed
+        self.corrected = False  # by the method, since the last iteration was counted
         self.refitted = False  # as the last resort
         self.fitted: Point | None = None  # the last point that the units were found to suit
         self.point, self.duals = self.problem.start, self.problem.zero_duals()
@@ -78,17 +79,21 @@ class Run:
         return self._result(status, verdict)
 
     def _advance(self) -> Status | None:
+        status = cause = None
         try:
-            return self._iterate()
+            status = self._iterate()
         except Breakdown as breakdown:
             cause = breakdown.status
-        return self._recover(cause)
+        if self.corrected:  # x has moved, although no search followed
+            self._count_iteration()
+        return status if cause is None else self._recover(cause)
 
     def _iterate(self) -> Status | None:
         if self.nit and self.nit % FIT_INTERVAL == 0:
             self._fit_units(tight=True)
-        self._move(self.method.correct(self.point))
-        point = self.point
+        point = self.method.correct(self.point)
+        self.corrected = point is not self.point
+        self._move(point)
         direction = self.method.direction(point, self.hessian.matrix(point, self.duals))
         self.duals, self.verdict = direction.duals, None
         feasible = point.violation <= self.options.feasibility_tol
@@ -162,7 +167,7 @@ class Run:
         self.least_residual = min(self.least_residual, residual)
 
     def _count_iteration(self) -> None:
-        self.nit += 1
+        self.nit, self.corrected = self.nit + 1, False
         self._report()
 
     def _report(self) -> None:

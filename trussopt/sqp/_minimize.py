@@ -51,7 +51,7 @@ def minimize(
         Without it, damped BFGS.
     method: "benko-gfrerer" or "benko-gfrerer-extended" for any problem; "least-squares", "lp-relaxed",
         "arc-search" or "norm-relaxed" (inequalities only) without vanishing constraints. None chooses.
-    options: maxiter, tol, feasibility_tol, qp, sigma, rho. With maxiter=0, x0 is only classified.
+    options: maxiter, tol, feasibility_tol, qp, sigma, rho, full_walk. With maxiter=0, x0 is only classified.
 
     The result has x, fun, jac, success, status, message, method, nit, nfev, njev, nqp, multipliers,
     constr_violation, kkt_residual and stationarity ("S", "QM", "M", "weak" or "none").

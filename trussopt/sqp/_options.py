@@ -19,6 +19,7 @@ class Options:
     qp: str | None = None  # None: by the size and form of each QP
     sigma: float | None = None  # the first penalty of the merit function; None: the method's own
     rho: float | None = None  # the first penalty on relaxing the QP's constraints; None: the method's own
+    full_walk: bool = False  # Benko-Gfrerer: each QP with vanishing constraints is solved to the end
 
 
 def read_options(options: Mapping[str, Any] | None, tol: float | None) -> Options:
@@ -34,6 +35,9 @@ def read_options(options: Mapping[str, Any] | None, tol: float | None) -> Option
         if name == "qp":
             if value not in QP_SOLVERS:
                 raise ValueError(f"option 'qp' must be one of {', '.join(QP_SOLVERS)}, not {value!r}")
+        elif name == "full_walk":
+            if not isinstance(value, bool | np.bool_):
+                raise ValueError(f"option 'full_walk' must be True or False, not {value!r}")
         elif name == "maxiter":
             if not isinstance(value, Real) or not float(value).is_integer() or value < 0:
                 raise ValueError(f"option 'maxiter' must be a whole number, 0 or more, not {value!r}")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trussopt._arrays import Floats
+from trussopt._arrays import Floats, Mask
 from trussopt._budget import Budget
 from trussopt.design.best import objective
 from trussopt.design.job import Job
@@ -26,14 +26,21 @@ def cleanings(job: Job, structure: Structure, areas: Floats) -> Iterator[Analysi
         present = (areas > threshold * areas.max()) | (structure.area_min > 0) | (structure.section >= 0)
         if present.sum() == tried:
             continue
-        tried, (tidy, tidy_areas) = present.sum(), without(structure, areas, ~present)
-        if tidy.bar_count == 0:
-            continue
-        if job.ground.generated and not structure.has_self_weight and (structure.section < 0).all():
-            tidy, tidy_areas = straighten(job.site, tidy, tidy_areas)
-        tidy, tidy_areas = with_chords(tidy, tidy_areas)
-        if carries_loads(analysis := analyse(tidy, np.maximum(tidy_areas, tidy.area_min))):
-            yield analysis
+        tried = present.sum()
+        if (design := without_bars(job, structure, areas, ~present)) is not None:
+            yield design
+
+
+def without_bars(job: Job, structure: Structure, areas: Floats, dropped: Mask) -> Analysis | None:
+    """The tidy truss that is left, if it carries the loads."""
+    tidy, tidy_areas = without(structure, areas, dropped)
+    if tidy.bar_count == 0:
+        return None
+    if job.ground.generated and not structure.has_self_weight and (structure.section < 0).all():
+        tidy, tidy_areas = straighten(job.site, tidy, tidy_areas)
+    tidy, tidy_areas = with_chords(tidy, tidy_areas)
+    design = analyse(tidy, np.maximum(tidy_areas, tidy.area_min))
+    return design if carries_loads(design) else None
 
 
 def finish(job: Job, budget: Budget, structure: Structure, areas: Floats) -> Analysis | None:

@@ -1,49 +1,47 @@
-"""Solving the truss MPVC on a working set, with pricing of the other bars."""
+"""Finding a layout: the truss MPVC in areas and displacements on a working set, with pricing of the other bars."""
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
 from trussopt._arrays import Floats, Mask
 from trussopt._budget import Budget
-from trussopt.design.best import CLOSED_GAP, objective
 from trussopt.design.job import Job
 from trussopt.design.layout.finishing import finish
 from trussopt.design.layout.working_set import WorkingSet, present, stresses
-from trussopt.design.sizing.smooth import sqp_size
 from trussopt.formulations.mpvc import TrussProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.matrices import elongations
-from trussopt.sqp import minimize
 
 SCHOLTES_SLACKS = 10.0 ** -np.arange(9)
+SMALL = 2500
 SQP_WORK = 15_000  # iterations times size
 PRICING_ROUNDS = 4
 SIGNIFICANT = 1e-5  # relative gain that is worth another round of pricing
 
 
+def _size(structure: Structure, bars: int | None = None) -> int:
+    """What a sparse QP in areas and displacements costs, roughly: areas couple the cases, and 3D fills in more."""
+    return (structure.bar_count if bars is None else bars) * structure.case_count**2 * (2 * structure.dimension - 3)
+
+
+def is_small(structure: Structure, bars: int | None = None, effort: float = 1.0) -> bool:
+    """Whether changing its layout by QPs or by a search costs no more than a few penalty paths."""
+    return _size(structure, bars) <= SMALL * effort
+
+
 def refined(
-    job: Job,
-    budget: Budget,
-    working: WorkingSet,
-    areas: Floats,
-    *,
-    pricing: bool,
-    iterations: int | None = None,
-    of: Analysis | None = None,
-) -> tuple[Analysis | None, str | None]:
-    """The finished design from the given areas of the pool's bars, and its stationarity if the SQP ended there."""
+    job: Job, budget: Budget, working: WorkingSet, areas: Floats, *, pricing: bool, iterations: int | None = None
+) -> Analysis | None:
+    """The design on the layout that the SQP finds from the given areas of the pool's bars."""
     if iterations is None:
-        iterations = int(np.clip(SQP_WORK / sqp_size(working.pool, int(np.count_nonzero(areas))), 8, 100))
-    areas, stationarity = _stationary_point(job, budget, working, areas, iterations, pricing)
-    design = finish(job, budget, of.structure if of else working.pool, areas)
-    same_point = design is not None and abs(working.pool.cost @ areas / objective(design) - 1) < CLOSED_GAP
-    return design, stationarity if same_point and stationarity != "none" else None
+        iterations = int(np.clip(SQP_WORK / _size(working.pool, int(np.count_nonzero(areas))), 8, 100))
+    return finish(job, budget, working.pool, _best_areas(job, budget, working, areas, iterations, pricing))
 
 
-def _stationary_point(
+def _best_areas(
     job: Job, budget: Budget, working: WorkingSet, areas: Floats, iterations: int, pricing: bool
-) -> tuple[Floats, str]:
+) -> Floats:
     pool, best, best_value = working.pool, None, np.inf
     padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())  # gives every node a displacement
     displacements = working.pool_vectors(working.model.analyse(padded).displacements)
@@ -60,7 +58,7 @@ def _stationary_point(
         value = result.fun if result.constr_violation < 1e-5 else np.inf
         gain = best_value - value if value < np.inf else 0.0
         if best is None or gain > 0:
-            best, best_value = (areas, result.stationarity), value
+            best, best_value = areas, value
         iterations -= result.nit
         if value == np.inf or gain < SIGNIFICANT * value or iterations <= 0 or budget.expired:
             break
@@ -74,16 +72,6 @@ def _stationary_point(
         working = WorkingSet(pool, _kept(working, areas) | entering)
     assert best is not None
     return best
-
-
-def classify(design: Analysis) -> str:
-    """The stationarity of a design among the trusses on its own bars."""
-    program = TrussProgram(design.model, design.model.strut_lengths, design.slack)
-    start = program.space.point(design.areas, design.displacements)
-    options = {"maxiter": 0, "feasibility_tol": 1e-6, "tol": 1e-5}
-    return str(
-        minimize(**program.vanishing_arguments(), x0=start, method="benko-gfrerer", options=options).stationarity
-    )
 
 
 def _solve(job: Job, budget: Budget, program: TrussProgram, start: Floats, iterations: int) -> OptimizeResult:
@@ -114,7 +102,7 @@ def _solve(job: Job, budget: Budget, program: TrussProgram, start: Floats, itera
         start, taken = result.x, taken + result.nit
         if budget.expired:
             break
-    return OptimizeResult(result, nit=taken, stationarity="none")  # it was stationary for the relaxation only
+    return OptimizeResult(result, nit=taken)
 
 
 def _gains(pool: Structure, displacements: Floats, multipliers: Floats) -> Floats:

@@ -13,12 +13,11 @@ from trussopt._budget import Budget
 from trussopt.design.best import Best, objective
 from trussopt.design.job import Job
 from trussopt.design.layout.finishing import cleanings, finish
-from trussopt.design.layout.mpvc import refined
+from trussopt.design.layout.mpvc import is_small, refined
 from trussopt.design.layout.penalty_path import follow_path
 from trussopt.design.layout.working_set import WorkingSet, areas_in_pool
 from trussopt.design.parallel import restarts
 from trussopt.design.sizing.rules import fully_stress, strengthen, uniform_areas
-from trussopt.design.sizing.smooth import SQP_SIZE, sqp_size
 from trussopt.formulations.convex import Relaxation
 from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
@@ -73,7 +72,7 @@ def find_raw_optimum(job: Job, budget: Budget, raw: Best, relaxation: Relaxation
     pool = Pool.of(job.ground, relaxation)
     if job.options.start == "uniform":
         working = WorkingSet(pool.structure, np.ones(len(pool.areas), bool))
-        raw.offer(*refined(job, budget, working, uniform_areas(working.model), pricing=False, iterations=500))
+        raw.offer(refined(job, budget, working, uniform_areas(working.model), pricing=False, iterations=500))
         if raw.design is not None:
             return
         job.log.warnings.append("The uniform start led to no valid design, so the convex start was used.")
@@ -81,19 +80,19 @@ def find_raw_optimum(job: Job, budget: Budget, raw: Best, relaxation: Relaxation
     if relaxation.exact and bars > CERTIFIED_BARS and raw.gap < ROUND_OFF_GAP:
         return
     nearly_elastic = pool.structure.case_count == 1 and not is_concave(pool.structure)
-    if not _done(budget, raw) and nearly_elastic and sqp_size(pool.structure, bars) <= SQP_SIZE:
-        raw.offer(*refined(job, budget, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, pricing=True))
-    if not _done(budget, raw) and (raw.design not in raw.stationarity or raw.gap >= WORTHWHILE_GAP):
+    priced = None
+    if not _done(budget, raw) and nearly_elastic and is_small(pool.structure, bars):
+        priced = refined(job, budget, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, pricing=True)
+        raw.offer(priced)
+    if not _done(budget, raw) and (raw.design is not priced or raw.gap >= WORTHWHILE_GAP):
         end = follow_path(job, budget, pool.structure, pool.areas + pool.seeds(3.0, 0.01), 1.0)
         raw.offer(finish(job, budget if thorough else Budget(0.0), pool.structure, end))
     if thorough or job.options.restarts:
         _restart_path(job, budget, raw, pool)
     design = raw.design
-    if thorough and design is not None and design not in raw.stationarity and not budget.expired:
-        bars = design.structure.bar_count
-        if sqp_size(design.structure) <= SQP_SIZE and (bars <= CERTIFIED_BARS or not raw.gap_reached):
-            areas = areas_in_pool(pool.structure, design)
-            raw.offer(*refined(job, budget, WorkingSet(pool.structure, areas > 0), areas, pricing=not raw.gap_reached))
+    if thorough and design is not None and design is not priced and is_small(design.structure) and not _done(budget, raw):
+        areas = areas_in_pool(pool.structure, design)
+        raw.offer(refined(job, budget, WorkingSet(pool.structure, areas > 0), areas, pricing=True))
 
 
 def _done(budget: Budget, raw: Best) -> bool:

@@ -7,15 +7,13 @@ import numpy as np
 from trussopt._budget import Budget
 from trussopt.design.best import Best
 from trussopt.design.job import Job
-from trussopt.design.layout.mpvc import refined
+from trussopt.design.layout.mpvc import is_small
 from trussopt.design.layout.offers import search_nodes, with_every_pair
 from trussopt.design.layout.raw_optimum import WORTHWHILE_GAP, find_raw_optimum
 from trussopt.design.layout.search import Search
 from trussopt.design.layout.starts import own_truss, priced_optima
 from trussopt.design.layout.tidy import Draft, has_whole_groups, is_lawful, without
-from trussopt.design.layout.working_set import WorkingSet
 from trussopt.design.result import Result
-from trussopt.design.sizing.smooth import SQP_SIZE, sqp_size
 from trussopt.formulations.convex import Relaxation
 from trussopt.ground.structure import Structure
 from trussopt.limits.frequency import Frequency
@@ -53,7 +51,7 @@ def find_starts(
     if raw.design is not None:
         job.log.steps["raw optimum"] = raw.design
         if plain and raw is not best:
-            best.offer(raw.design, raw.stationarity.get(raw.design))
+            best.offer(raw.design)
     found = raw.design or (None if _resists_scaling(structure) else raw.nearest_miss)  # its areas may have run away
     starts = [] if found is None else [(found.structure, found.areas)]
     if relaxation.areas.any():
@@ -84,7 +82,7 @@ def needs_search(job: Job, budget: Budget, best: Best) -> bool:
         return False
     worthwhile = best.gap * job.options.effort >= WORTHWHILE_GAP or job.ground.candidates.count <= FEW_CANDIDATES
     return _misleads_convex_start(design.structure) or (
-        worthwhile and sqp_size(design.structure) <= SQP_SIZE * max(job.options.effort, 1)
+        worthwhile and is_small(design.structure, effort=max(job.options.effort, 1))
     )
 
 
@@ -122,20 +120,8 @@ def search_layouts(job: Job, budget: Budget, best: Best, starts: list[Draft]) ->
     if best.design is None and job.options.stable and not job.ground.generated:
         pool = with_every_pair(site, pool, [], long_bars=False)
         _brace_with_unlisted_bars(job, budget, best, with_least_brace(job, pool, largest), largest)
-    _finish_by_sqp(job, budget, best)
     if best.design is not None:
         job.log.steps[step] = best.design
-
-
-def _finish_by_sqp(job: Job, budget: Budget, best: Best) -> None:
-    design = best.design
-    if design is None or design in best.stationarity or design.structure.stocked.any() or budget.expired:
-        return
-    if sqp_size(design.structure) <= SQP_SIZE:
-        # Global buckling and frequencies are left out here. If they govern, the design stays as it is.
-        own = design.structure.without_frequency_limits()
-        own = replace(own, least_load_factor=0.0, node_ids=np.arange(len(own.nodes)))
-        best.offer(*refined(job, budget, WorkingSet(own, design.areas > 0), design.areas, pricing=False, of=design))
 
 
 def with_least_brace(job: Job, structure: Structure, largest_area: float) -> Structure:

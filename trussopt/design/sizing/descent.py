@@ -34,7 +34,6 @@ class End(NamedTuple):
     draft: Draft
     cost: float
     violation: float
-    stationarity: str
     strut_lengths: Floats | None = None  # as the run saw them
 
 
@@ -51,6 +50,13 @@ class Descent:
         lower, upper = lower.clip(max=upper) / program.unit, upper / program.unit
         self.bounds = Bounds(np.r_[lower, leeway.lower], np.r_[upper, leeway.upper])
 
+    @property
+    def clearances(self) -> list[NonlinearConstraint]:
+        if self._clear is None:
+            return []
+        value, jacobian = lambda x: self._clearance(x)[0], lambda x: self._clearance(x)[1]
+        return [NonlinearConstraint(value, -np.inf, 0.0, jac=jacobian)]
+
     @np.errstate(divide="ignore", invalid="ignore")  # a trial step may put two joints on one spot, and is then cut
     def run(
         self,
@@ -61,10 +67,7 @@ class Descent:
         most_trials: float = np.inf,
         **options: float,
     ) -> End:
-        program, constraints = self.program, self.program.constraints
-        if self._clear is not None:
-            value, jacobian = lambda x: self._clearance(x)[0], lambda x: self._clearance(x)[1]
-            constraints.append(NonlinearConstraint(value, -np.inf, 0.0, jac=jacobian))
+        program, constraints = self.program, self.program.constraints + self.clearances
         has_equalities = any(row.lb == row.ub for row in constraints)
         result = job.minimize(
             budget,
@@ -86,7 +89,7 @@ class Descent:
         job.log.counts["analyses"] += program.analyses
         structure, areas = draft = self._draft(x)
         cost, struts = float(structure.cost @ areas), program.strut_lengths(structure)
-        return End(draft, cost, violation if violation < np.inf else np.inf, result.stationarity, struts)
+        return End(draft, cost, violation if violation < np.inf else np.inf, struts)
 
     def settle(self) -> Draft:
         """Newton steps onto the domain's edge, and into a shape in which the mechanisms balance to round-off."""

@@ -31,7 +31,6 @@ CLOSE = 0.05  # of the material, and of a bar's length: how far a run may be fro
 
 class Sized(NamedTuple):
     design: Analysis
-    stationarity: str
     holds: bool  # whether it meets the limits, were any area to be had
     as_found: bool  # and is the very point at which the run ended
 
@@ -90,7 +89,7 @@ def descend(job: Job, budget: Budget, draft: Draft, record: float = np.inf, know
     """To the nearest optimum, but only roughly if that is no lighter than ``record``."""
     local = descent(job, *draft)
     if (local.bounds.lb == local.bounds.ub).all() or budget.expired:
-        return End(draft, float(draft[0].cost @ draft[1]), np.inf, "none")
+        return End(draft, float(draft[0].cost @ draft[1]), np.inf)
     watch = _Watch(record, known)
     end = local.run(job, budget, "sizing", watch, MOST_TRIALS, maxiter=ITERATIONS, tol=1e-5)
     return watch.joined or end
@@ -107,7 +106,7 @@ def finished(job: Job, budget: Budget, end: End) -> Sized:
 
 
 def _rank(sized: Sized) -> tuple[bool, float]:
-    return not sized.holds, objective(sized.design) * (1 - CLOSED_GAP * (sized.stationarity != "none"))
+    return not sized.holds, objective(sized.design) * (1 - CLOSED_GAP * sized.as_found)
 
 
 @np.errstate(divide="ignore", invalid="ignore")
@@ -123,4 +122,4 @@ def _verified(job: Job, end: End) -> Sized:
     holds = not limit_faults(design)
     stayed = holds and abs(objective(design) / end.cost - 1) < CLOSED_GAP
     stayed = stayed and (end.strut_lengths is None or np.allclose(end.strut_lengths, design.model.strut_lengths))
-    return Sized(design, end.stationarity if stayed else "none", holds, stayed)
+    return Sized(design, holds, stayed)

@@ -1,39 +1,37 @@
-"""The best continuous areas for a fixed layout. Bars that have a stock section keep it."""
+"""Sizing one of many rival layouts. Bars that have a stock section keep it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import Bounds
 
 from trussopt._arrays import Floats
 from trussopt._budget import Budget
-from trussopt.design.best import objective
 from trussopt.design.job import Job
 from trussopt.design.layout.penalty_path import tighten
-from trussopt.design.sizing.rules import strengthen
-from trussopt.formulations.mpvc import TrussProgram
 from trussopt.formulations.sizing import SizingProgram
 from trussopt.ground.structure import Structure
 from trussopt.limits.frequency import Frequency
 from trussopt.mechanics.analysis import ElasticModel
+from trussopt.mechanics.governing import on_governing_cases
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
 DENSE_BUNDLES = 120  # above this, sizing in the areas alone needs too large a dense matrix
-SQP_SIZE = 2500  # beyond it one QP costs as much as a whole penalty path
-
-
-def sqp_size(structure: Structure, bars: int | None = None) -> int:
-    """What a sparse QP in areas and displacements costs, roughly: areas couple the cases, and 3D fills in more."""
-    return (structure.bar_count if bars is None else bars) * structure.case_count**2 * (2 * structure.dimension - 3)
 
 
 def optimal_areas(job: Job, budget: Budget, model: ElasticModel, areas: Floats) -> Floats:
     """Where the sizing ends, which need not be a valid design."""
+    return on_governing_cases(model, areas, partial(_sized, job, budget))
+
+
+def _sized(job: Job, budget: Budget, model: ElasticModel, areas: Floats) -> Floats:
     structure = model.structure
     lower, upper = _area_range(structure, areas)
     start = np.clip(structure.largest_per_bundle(areas), lower, upper)
-    if structure.bundle_count > DENSE_BUNDLES and Frequency not in structure.limits:  # which the sparse way cannot see
-        return _on_sparse_matrices(job, budget, structure, start[structure.bundle], lower, upper)
+    if structure.bundle_count > DENSE_BUNDLES and Frequency not in structure.limits:  # which the penalty path cannot see
+        areas = tighten(job, budget, ElasticModel(replace(structure, least_load_factor=0.0)), start[structure.bundle])
+        return np.clip(areas, lower[structure.bundle], upper[structure.bundle])
     unit = np.sqrt(start * start.max())
     sizing = SizingProgram(model, unit)
     result = job.minimize(
@@ -49,28 +47,6 @@ def optimal_areas(job: Job, budget: Budget, model: ElasticModel, areas: Floats) 
         options={"maxiter": 120},
     )
     return np.clip(sizing.areas(result.x), lower[structure.bundle], upper[structure.bundle])
-
-
-def _on_sparse_matrices(
-    job: Job, budget: Budget, structure: Structure, areas: Floats, lower: Floats, upper: Floats
-) -> Floats:
-    """The end of the penalty path. Where every bar stays, there is time to go on in areas and displacements."""
-    model = ElasticModel(replace(structure, least_load_factor=0.0))
-    areas = np.clip(tighten(job, budget, model, areas), lower[structure.bundle], upper[structure.bundle])
-    if budget.expired or not structure.area_min.all() or sqp_size(structure) > 6 * SQP_SIZE:
-        return areas
-    program = TrussProgram(model, model.strut_lengths)
-    result = job.minimize(
-        budget,
-        "sizing",
-        program.objective,
-        **program.fixed_topology_arguments(lower),
-        x0=program.space.point(areas, model.analyse(areas).displacements),
-        method=job.method_for_equalities,
-        options={"maxiter": 40},
-    )
-    better = np.clip(program.space.areas(result.x), lower[structure.bundle], upper[structure.bundle])
-    return min(areas, better, key=lambda own: objective(strengthen(model, own)))
 
 
 def _area_range(structure: Structure, areas: Floats) -> tuple[Floats, Floats]:

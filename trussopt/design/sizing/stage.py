@@ -55,7 +55,7 @@ def size_given_truss(
 
     def on_gain(end: End) -> End | None:
         design = _offered(job, best, _with_fewer_bars(job, budget, finished(job, budget, end)))
-        return None if design is None else End((design.structure, design.areas), objective(design), 0.0, "none")
+        return None if design is None else End((design.structure, design.areas), objective(design), 0.0)
 
     drafts = [(whole, areas), *(with_chords(_without_sections(own), sizes) for own, sizes in starts)]
     ends = local_optima(job, budget.share(0.5 if whole.stocked.any() else 1.0), drafts, on_gain)
@@ -78,8 +78,9 @@ def improve_sections(job: Job, budget: Budget, best: Best) -> None:
     is_redundant = structure.bar_count > (~structure.fixed).sum()
     couples = is_redundant or any(limit.bar is None for limit in design.model.limits)
     if couples and structure.bundle_count <= FEW_BUNDLES * job.options.effort:
-        end = descend(job, budget, (_without_sections(structure), design.areas))
-        choose_sections(job, budget, best, end.draft, objective(design))
+        with job.stage("stock sections", best):
+            end = descend(job, budget, (_without_sections(structure), design.areas))
+            choose_sections(job, budget, best, end.draft, objective(design))
         named.update({name: best.ranking[0] for name, own in named.items() if own is design})
 
 
@@ -123,7 +124,7 @@ def _offered(job: Job, best: Best, sized: Sized) -> Analysis | None:
     if not is_lawful(job.site, sized.design.structure):
         return None
     if not (sized.holds and sized.design.structure.stocked.any()):
-        best.offer(sized.design, sized.stationarity)
+        best.offer(sized.design)
     return sized.design if sized.holds else None
 
 

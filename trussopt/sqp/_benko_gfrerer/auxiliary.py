@@ -8,7 +8,8 @@ from trussopt._arrays import Floats, Mask
 from trussopt.sqp._benko_gfrerer.pieces import index_sets, nearest_piece, piece_limits, twin_labels
 from trussopt.sqp._matrices import Matrix, diagonal, is_dense, with_column, with_diagonal
 from trussopt.sqp._problem import Duals, Point, Problem
-from trussopt.sqp._qp import QPSolver, QuadraticProgram
+from trussopt.sqp._qp import QuadraticProgram
+from trussopt.sqp._qp.warm_start import WarmStart
 from trussopt.sqp._status import Breakdown, Status
 
 ZETA = 0.5  # a step must remove at least 1 - ZETA of the linearised violation
@@ -37,8 +38,12 @@ class Vertex(NamedTuple):
 class AuxiliaryProblem:
     """QPVC(rho) of (19) at one iterate, in the unknowns (s, delta)."""
 
-    def __init__(self, problem: Problem, qp: QPSolver, point: Point, hessian: Matrix, rho: float) -> None:
-        self.problem, self.qp, self.point, self.hessian, self.rho = problem, qp, point, hessian, rho
+    def __init__(
+        self, problem: Problem, pieces: WarmStart, point: Point, hessian: Matrix, rho: float, full_walk: bool = False
+    ) -> None:
+        self.problem, self.pieces, self.point, self.hessian, self.rho = problem, pieces, point, hessian, rho
+        self._full_walk = full_walk
+        self._with_rho = with_diagonal(hessian, np.array([rho]))
         values = point.values
         self._twins = twin_labels(problem, point)
         self.first_piece = nearest_piece(problem, values) & (values[problem.limits] > ROUNDING_VIOLATION)
@@ -62,6 +67,7 @@ class AuxiliaryProblem:
                 if not any(self._least_delta(piece) < ZETA for piece in pieces):  # (33)
                     break
             self.rho *= RHO_GROWTH
+            self._with_rho = with_diagonal(self.hessian, np.array([self.rho]))
         raise Breakdown(Status.DEGENERATE)
 
     def _walk(self) -> list[Vertex] | None:
@@ -73,7 +79,7 @@ class AuxiliaryProblem:
         previous_delta = 1.0
         while path[-1].delta <= previous_delta + DELTA_TOL:
             most = ENOUGH_PIECES if path[-1].delta < ZETA else MAX_PIECES
-            better = self._improve(path[-1], solved) if len(path) < most else None
+            better = self._improve(path[-1], solved) if self._full_walk or len(path) < most else None
             if better is None:
                 return path
             previous_delta = path[-1].delta
@@ -113,9 +119,8 @@ class AuxiliaryProblem:
 
     def solve_piece(self, vanished: Mask, values: Floats, may_be_infeasible: bool = False) -> Vertex | None:
         """QP(rho, V1) of (23), with the rows linearised about `values`."""
-        hessian = with_diagonal(self.hessian, np.array([self.rho]))
-        program = self._program(hessian, np.append(self.point.gradient, self.rho), vanished, values)
-        answer = self.qp.solve(program, may_be_infeasible=may_be_infeasible)
+        program = self._program(self._with_rho, np.append(self.point.gradient, self.rho), vanished, values)
+        answer = self.pieces.solve(program, may_be_infeasible=may_be_infeasible)
         if answer is None:
             return None
         duals = Duals(answer.row_multipliers, answer.bound_multipliers[:-1])
@@ -125,7 +130,7 @@ class AuxiliaryProblem:
         """The linear program (29)."""
         zeros = np.zeros(self.problem.size + 1)
         hessian = diagonal(zeros, is_dense(self.rows))
-        answer = self.qp.solve(self._program(hessian, np.append(zeros[1:], 1.0), vanished, self.point.values))
+        answer = self.pieces.qp.solve(self._program(hessian, np.append(zeros[1:], 1.0), vanished, self.point.values))
         return np.inf if answer is None else float(answer.x[-1])
 
     def _program(self, hessian: Matrix, gradient: Floats, vanished: Mask, values: Floats) -> QuadraticProgram:

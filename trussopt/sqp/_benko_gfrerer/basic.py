@@ -13,6 +13,7 @@ from trussopt.sqp._method import Method
 from trussopt.sqp._options import Options
 from trussopt.sqp._problem import Duals, Point, Problem
 from trussopt.sqp._qp import QPSolver
+from trussopt.sqp._qp.warm_start import WarmStart
 from trussopt.sqp._status import Breakdown, Status
 
 FIRST_SIGMA, FIRST_RHO = 1.0, 100.0
@@ -36,11 +37,11 @@ class BenkoGfrerer(Method[Polygon]):
 
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:
         super().__init__(problem, options, qp)
-        self.rho = options.rho or FIRST_RHO
+        self.rho, self._pieces = options.rho or FIRST_RHO, WarmStart(qp)
         self.sigma = np.full(problem.switches.stop, float(options.sigma or FIRST_SIGMA))  # one a constraint or pair
 
     def direction(self, point: Point, hessian: Matrix) -> Polygon:
-        auxiliary = AuxiliaryProblem(self.problem, self.qp, point, hessian, self.rho)
+        auxiliary = AuxiliaryProblem(self.problem, self._pieces, point, hessian, self.rho, self.options.full_walk)
         vertices = auxiliary.solve()
         self.rho = auxiliary.rho
         return Polygon(auxiliary, vertices)

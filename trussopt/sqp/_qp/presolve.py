@@ -26,28 +26,28 @@ class Presolved:
         np.minimum.at(self._upper, self._column, self._implied_upper)
 
         # Bounds that cross fix the variable too: the check of the answer decides whether that was rounding.
-        self._free = self._upper - self._lower >= SAME_BOUND * np.maximum(1.0, np.abs(self._lower))
-        self._fixed_x = np.where(self._free, 0.0, np.clip(self._lower, program.lower, program.upper))
-        self._kept = limited & (np.bincount(row[self._free[column]], minlength=height) > 0)
-        self._kept[self._row] = False
-        shift = (program.rows @ self._fixed_x)[self._kept]
+        self.free = self._upper - self._lower >= SAME_BOUND * np.maximum(1.0, np.abs(self._lower))
+        self._fixed_x = np.where(self.free, 0.0, np.clip(self._lower, program.lower, program.upper))
+        self.kept = limited & (np.bincount(row[self.free[column]], minlength=height) > 0)
+        self.kept[self._row] = False
+        shift = (program.rows @ self._fixed_x)[self.kept]
         self.reduced = QuadraticProgram(
-            program.hessian if self._free.all() else submatrix(program.hessian, self._free, self._free),
-            (program.gradient + program.hessian @ self._fixed_x)[self._free],
-            submatrix(program.rows, self._kept, self._free),
-            program.row_lower[self._kept] - shift,
-            program.row_upper[self._kept] - shift,
-            self._lower[self._free],
-            self._upper[self._free],
+            program.hessian if self.free.all() else submatrix(program.hessian, self.free, self.free),
+            (program.gradient + program.hessian @ self._fixed_x)[self.free],
+            submatrix(program.rows, self.kept, self.free),
+            program.row_lower[self.kept] - shift,
+            program.row_upper[self.kept] - shift,
+            self._lower[self.free],
+            self._upper[self.free],
         )
 
     def expand(self, answer: QPSolution) -> QPSolution:
         program = self._program
-        x, rows = self._fixed_x.copy(), np.zeros(len(self._kept))
-        x[self._free] = np.clip(answer.x, self.reduced.lower, self.reduced.upper)
-        rows[self._kept] = answer.row_multipliers
+        x, rows = self._fixed_x.copy(), np.zeros(len(self.kept))
+        x[self.free] = np.clip(answer.x, self.reduced.lower, self.reduced.upper)
+        rows[self.kept] = answer.row_multipliers
         bounds = -(program.hessian @ x + program.gradient + rows @ program.rows)
-        bounds[self._free] = answer.bound_multipliers
+        bounds[self.free] = answer.bound_multipliers
         self._credit_rows(rows, bounds, (bounds > 0) & (self._upper < program.upper), self._implied_upper, self._upper)
         self._credit_rows(rows, bounds, (bounds < 0) & (self._lower > program.lower), self._implied_lower, self._lower)
         return QPSolution(x, rows, bounds)
