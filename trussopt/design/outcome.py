@@ -48,7 +48,9 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
     if failures and log.steps:
         log.steps[list(log.steps)[-1]] = design
     # None where the test was left out, because a closed gap proves more.
-    stationarity = best.stationarity.get(design, None if best.gap_reached and not design.structure.stocked.any() else "none")
+    stationarity = best.stationarity.get(
+        design, None if best.gap_reached and not design.structure.stocked.any() else "none"
+    )
     counts = {name: count for name, count in log.counts.items() if name != "work"}
     steps = [
         Step(name, float(own.structure.lengths @ own.areas) * log.volume, own.structure.bar_count)

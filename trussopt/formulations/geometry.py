@@ -110,7 +110,7 @@ class GeometryProgram:
         return self._rates
 
     def solve(self, loads: Floats) -> Floats:
-        """Like ``Analysis.solve_by_case``, at the last point. With a column for each area, dense factors are quicker."""
+        """Like ``Analysis.solve_by_case``, at the last point. For so many columns, dense factors are quicker."""
         analysis = self._analysis
         if self._moves or self._shapes.is_small or analysis.slack_solvers:
             return analysis.solve_by_case(loads)

@@ -31,7 +31,9 @@ class ModeBlends:
         else:
             self._mode, keys = np.arange(len(limit.case)) % MODES, limit.case.astype(float)
         close = limit.utilisation(response) > CLOSE
-        self.clusters = [rows for key in np.unique(keys[close]) if len(rows := np.flatnonzero(close & (keys == key))) > 1]
+        self.clusters = [
+            rows for key in np.unique(keys[close]) if len(rows := np.flatnonzero(close & (keys == key))) > 1
+        ]
         """Of rows that have one limit."""
         self._pairs = [pair for rows in self.clusters for pair in combinations(rows.tolist(), 2)]
         count = len(limit.case)

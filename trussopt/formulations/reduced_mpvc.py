@@ -16,8 +16,8 @@ AT_FLOOR = 1 + 1e-5
 class ReducedProgram:
     """An ``optional`` variable has vanished at its lower bound, which is all but zero, and its rows with it.
 
-    H = 2√x₀(√x − √floor) is concave, so its linearisation reaches zero only for a bar that is there already. A step thus
-    frees no bar of its limits before its force has found another path, which no equation here would show.
+    H = 2√x₀(√x − √floor) is concave, so its linearisation reaches zero only for a bar that is there already. A step
+    thus frees no bar of its limits before its force has found another path, which no equation here would show.
     """
 
     def __init__(self, rows: NearRows, bounds: Bounds, optional: Mask, curvature: AreaCurvature | None) -> None:

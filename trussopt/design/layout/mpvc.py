@@ -39,9 +39,7 @@ def refined(
     return finish(job, budget, working.pool, _best_areas(job, budget, working, areas, iterations, pricing))
 
 
-def _best_areas(
-    job: Job, budget: Budget, working: WorkingSet, areas: Floats, iterations: int, pricing: bool
-) -> Floats:
+def _best_areas(job: Job, budget: Budget, working: WorkingSet, areas: Floats, iterations: int, pricing: bool) -> Floats:
     pool, best, best_value = working.pool, None, np.inf
     padded = np.maximum(areas[working.chosen], 1e-8 * areas.max())  # gives every node a displacement
     displacements = working.pool_vectors(working.model.analyse(padded).displacements)

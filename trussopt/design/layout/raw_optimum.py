@@ -90,7 +90,13 @@ def find_raw_optimum(job: Job, budget: Budget, raw: Best, relaxation: Relaxation
     if thorough or job.options.restarts:
         _restart_path(job, budget, raw, pool)
     design = raw.design
-    if thorough and design is not None and design is not priced and is_small(design.structure) and not _done(budget, raw):
+    if (
+        thorough
+        and design is not None
+        and design is not priced
+        and is_small(design.structure)
+        and not _done(budget, raw)
+    ):
         areas = areas_in_pool(pool.structure, design)
         raw.offer(refined(job, budget, WorkingSet(pool.structure, areas > 0), areas, pricing=True))
 

@@ -29,7 +29,7 @@ def _sized(job: Job, budget: Budget, model: ElasticModel, areas: Floats) -> Floa
     structure = model.structure
     lower, upper = _area_range(structure, areas)
     start = np.clip(structure.largest_per_bundle(areas), lower, upper)
-    if structure.bundle_count > DENSE_BUNDLES and Frequency not in structure.limits:  # which the penalty path cannot see
+    if structure.bundle_count > DENSE_BUNDLES and Frequency not in structure.limits:  # which the path cannot see
         areas = tighten(job, budget, ElasticModel(replace(structure, least_load_factor=0.0)), start[structure.bundle])
         return np.clip(areas, lower[structure.bundle], upper[structure.bundle])
     unit = np.sqrt(start * start.max())
