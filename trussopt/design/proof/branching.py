@@ -19,7 +19,7 @@ from trussopt.design.proof.tightening import Squeeze, tightened
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.verification import faults
 
-NODE_WORK, VERIFICATION_WORK = 2500.0, 2000.0
+NODE_WORK, VERIFICATION_WORK, STRENGTH_WORK = 2500.0, 4000.0, 0.8  # the last for one size of one bar in one case
 MOST_MIXTURES = 8
 WORTHWHILE = 0.2  # of the way to the cutoff: what must be gained, or be in reach, for a box to be bounded again
 LISTING = 25.0  # the solves that trying a box's designs may cost, as splitting it would take as many
@@ -71,11 +71,10 @@ class Tree:
     def plant(self, index: int, bound: float, hint: Floats) -> None:
         """The whole range of one model, with a bound that is known for it."""
         model = self.models[index]
+        self.work += NODE_WORK + STRENGTH_WORK * len(model.stock) * model.misfits.size
         if (box := tightened(model, Box(*model.extent), self.cutoff)) is not None:
-            ranges = np.multiply.outer([[-np.inf, np.inf]] * 2, np.ones(model.misfits.shape))
-            heapq.heappush(
-                self.nodes, Node(max(bound, float(model.cost @ model.areas(box.low))), index, box, ranges, hint)
-            )
+            bound = max(bound, float(model.cost @ model.areas(box.low)))
+            heapq.heappush(self.nodes, Node(bound, index, box, _no_ranges(model), hint))
 
     def relaxed(self, hint: Floats, budget: Budget) -> tuple[float, Floats]:
         """The first bound on the first model, and the areas at which it is reached."""
@@ -94,11 +93,21 @@ class Tree:
                 heapq.heappush(self.nodes, child)
         return self
 
+    def cover(self, cases: Ints) -> None:
+        """Go on with more load cases. What is known of the nodes stays true."""
+        known = self.models[0].cases
+        if len(cases := np.union1d(known, cases)) > len(known):
+            self.models = [replace(model, cases=cases) for model in self.models]
+            for place, node in enumerate(self.nodes):
+                ranges = _no_ranges(self.models[node.model])
+                ranges[:, :, np.isin(cases, known)] = node.ranges
+                self.nodes[place] = replace(node, ranges=ranges)
+
     def branches(self, count: int, width: int) -> list[Self]:
         """Trees that share the lowest nodes, up to ``width`` each. This one keeps those until they ``join`` it."""
         self.nodes.sort()
         shares = (self.nodes[first : count * width : count] for first in range(min(count, len(self.nodes))))
-        return [replace(self, nodes=own, found=None, work=0.0, count=0) for own in shares]
+        return [replace(self, nodes=own, found=None, work=0.0, count=0, allowance=np.inf) for own in shares]
 
     def join(self, given: list[Node], branch: Self) -> None:
         gone = set(map(id, given))
@@ -120,9 +129,9 @@ class Tree:
         prices, mixture, relaxation = self._bounded(model, corners, node.hint)
         if prices.bound >= self.cutoff or (model.stocked.all() and self._settles(model, corners, prices, mixture)):
             return []
-        kept, ranges = prices.bound + prices.extra < self.cutoff, node.ranges.copy()
+        kept, ranges = prices.extra < self.cutoff - prices.bound, node.ranges.copy()
         gained = prices.bound - node.bound > WORTHWHILE * (self.cutoff - node.bound)
-        if prices.bound > -np.inf:
+        if prices.bound > -np.inf and not model.determinate.all():
             squeeze = Squeeze(model, corners, relaxation, self.cutoff)
             self._spend(squeeze.areas(mixture, SQUEEZED_AREAS, kept))
             if not gained and kept.any(axis=0).all():
@@ -187,7 +196,7 @@ class Tree:
     def _settles(self, model: Model, corners: Corners, prices: Prices, mixture: Mixture) -> bool:
         """Try the stock designs that the bound leaves, if they are few. Otherwise, now and then, some likely ones."""
         sections, costs = corners.pieces.low.astype(np.intp), model.cost * corners.areas
-        allowance = LISTING * mixture.work
+        allowance = min(LISTING * mixture.work, max(self.allowance - self.work, NODE_WORK))
         most = allowance / screening_cost(model)
 
         def tried(scores: Floats, budget: float) -> bool:
@@ -215,6 +224,10 @@ class Tree:
                     self.lightest, self.found = objective(design), design
                 break
         return True
+
+
+def _no_ranges(model: Model) -> Floats:
+    return np.multiply.outer([[-np.inf, np.inf]] * 2, np.ones(model.misfits.shape))
 
 
 def _split(model: Model, corners: Corners, mixture: Mixture, kept: Mask, wide: Mask) -> tuple[int, Mask]:

@@ -14,6 +14,7 @@ from trussopt.design.proof.model import Model
 from trussopt.mechanics.verification import EQUILIBRIUM_TOLERANCE
 
 MARGIN = 1e-10  # of the sizes of all terms: far above their round-off, and above that of the scaled data
+MOST_EXTRA = 1e100  # so that sums of them stay finite
 
 
 class Aim(NamedTuple):
@@ -53,9 +54,8 @@ class Prices(NamedTuple):
 def price(model: Model, corners: Corners, given: Multipliers) -> Prices:
     work, compliance, on_rows, on_areas = (np.maximum(own, 0.0) for own in given[-4:])
     compliance = np.where(np.isfinite(model.compliance), compliance, 0.0)
-    rows, row_limits = model.displacement_rows
     # The displacements are free, so their price must vanish. Along a mechanism it need not, as they have no such part.
-    virtual_load = (on_rows @ rows).reshape(model.loads.shape) - work[:, None] * model.loads
+    virtual_load = (model.virtual_loads @ on_rows).reshape(model.loads.shape) - work[:, None] * model.loads
     virtual_load -= np.einsum("kdj,kj->kd", model.weights, given.sinking)
     virtual = given.compatibility
     for _ in range(3):
@@ -78,7 +78,7 @@ def price(model: Model, corners: Corners, given: Multipliers) -> Prices:
             given.aim.areas,
             given.cost * model.cost,
             np.einsum("kd,kdj->kj", given.equilibrium, model.weights),
-            -loose @ np.abs(model.weights).max(axis=1, initial=0.0),
+            -loose @ model.largest_weights,
             -on_areas[:, None] * model.area_rows,
         ]
     )
@@ -92,7 +92,7 @@ def price(model: Model, corners: Corners, given: Multipliers) -> Prices:
             (given.equilibrium * model.loads).ravel(),
             -loose * np.abs(model.loads).max(axis=1, initial=0.0),
             (virtual * model.misfits).ravel(),
-            -on_rows * row_limits,
+            -on_rows * model.displacement_rows[1],
             -compliance * np.where(compliance > 0, model.compliance, 0.0),
             on_areas * model.area_limits,
         ]
@@ -101,7 +101,7 @@ def price(model: Model, corners: Corners, given: Multipliers) -> Prices:
     bound = float(fixed.sum() - MARGIN * np.abs(fixed).sum() + least.sum()) if np.isfinite(least).all() else -np.inf
     if not np.isfinite(bound):
         return Prices(-np.inf, np.where(corners.possible, 0.0, np.inf))
-    return Prices(bound, local - least)
+    return Prices(bound, np.minimum(local - least, np.where(corners.possible, MOST_EXTRA, np.inf)))
 
 
 def _per_bundle(model: Model, values: Floats) -> Floats:

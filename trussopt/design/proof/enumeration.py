@@ -13,8 +13,8 @@ BATCH_ENTRIES = 1_000_000
 def screening_cost(model: Model) -> float:
     """Of one design, in units of work."""
     bars, redundancies = model.self_stresses.shape
-    per_case = bars * (0.02 + 1e-4 * len(model.equilibrium))
-    return 0.3 + redundancies**2 * (0.012 + 3e-5 * redundancies) + len(model.cases) * per_case
+    per_case = bars * (0.04 + 2e-4 * len(model.equilibrium))
+    return 0.5 + redundancies**2 * (0.015 + 3e-5 * redundancies) + len(model.cases) * per_case
 
 
 def counts_below(scores: Floats, budget: float) -> Floats:

@@ -174,6 +174,10 @@ class Model:
         return weights
 
     @cached_property
+    def largest_weights(self) -> Floats:
+        return np.asarray(np.abs(self.weights).max(axis=1, initial=0.0))
+
+    @cached_property
     def load_forces(self) -> Floats:
         return self.loads @ self.inverse.T
 
@@ -190,9 +194,12 @@ class Model:
         """rows·u ≤ limits, with the displacements of all cases end to end."""
         limit, still = Displacement(self.structure), np.zeros(self.loads.size)
         response, identity = Response(still, still, still, still, still), sp.eye_array(len(still), format="csr")
-        return limit.derivative(response, Rates(identity, identity, identity)), self.leeway - limit.utilisation(
-            response
-        )
+        rows = limit.derivative(response, Rates(identity, identity, identity))
+        return rows, self.leeway - limit.utilisation(response)
+
+    @cached_property
+    def virtual_loads(self) -> sp.csr_array:
+        return self.displacement_rows[0].T.tocsr()
 
     @cached_property
     def stocked(self) -> Mask:

@@ -17,7 +17,8 @@ from trussopt.design.proof.duality import Aim, Multipliers
 from trussopt.design.proof.model import Model
 
 MOST_ITERATIONS = 40
-OVERHEAD = 700.0  # of a solve, in units of work
+HUGE = 1e30
+OVERHEAD = 900.0  # of a solve, in units of work
 RAY_LENGTH = 1e3  # an infeasible program's multipliers are scaled to show this many times the cost of its corners
 
 
@@ -35,7 +36,7 @@ class _Rows:
 
     def __init__(self) -> None:
         self.count = 0
-        self._entries: list[list[np.ndarray]] = []
+        self._entries: list[Floats] = []
         self._limits: list[Floats] = []
 
     def add(self, limits: Floats) -> Ints:
@@ -44,7 +45,9 @@ class _Rows:
         return np.arange(self.count - limits.size, self.count).reshape(limits.shape)
 
     def put(self, rows: Ints, columns: Ints, values: np.ndarray | float) -> None:
-        self._entries.append([own.ravel() for own in np.broadcast_arrays(rows, columns, values)])
+        block = np.empty((3, *np.broadcast(rows, columns, values).shape))
+        block[0], block[1], block[2] = rows, columns, values
+        self._entries.append(block.reshape(3, -1))
 
     def within(self, values: Ints, shares: Ints, least: Floats, most: Floats) -> None:
         """least·share ≤ value ≤ most·share, where those are finite."""
@@ -55,9 +58,9 @@ class _Rows:
             self.put(rows, np.broadcast_to(shares, finite.shape)[finite], -sign * limits[finite])
 
     def assembled(self, columns: int) -> tuple[sp.csc_array, Floats]:
-        row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
-        stored = value != 0
-        matrix = sp.csc_array((value[stored], (row[stored], column[stored])), (self.count, columns))
+        entries = np.hstack(self._entries)
+        row, column, value = entries[:, entries[2] != 0]
+        matrix = sp.csc_array((value, (row.astype(np.int32), column.astype(np.int32))), (self.count, columns))
         return matrix, np.concatenate(self._limits)
 
 
@@ -83,7 +86,8 @@ class Relaxation:
         self._state_limits(rows)
         self._cones += [clarabel.NonnegativeConeT(rows.count - equations), *self._state_energies(rows)]
         self._matrix, self._limits = rows.assembled(self._size)
-        self._no_curvature = sp.csc_array((self._size, self._size))
+        self._solver: clarabel.DefaultSolver | None = None
+        self._of_bar = bar[:, None] == np.arange(len(model.bundle))
 
     def lightest(self) -> Mixture:
         objective = np.zeros(self._size)
@@ -153,10 +157,15 @@ class Relaxation:
 
     def _solved(self, objective: Floats, most_cost: float, on_cost: float, aim: Aim) -> Mixture:
         model, self._limits[self._spending] = self._model, most_cost
-        program = self._no_curvature, objective, self._matrix, self._limits, self._cones
-        answer = clarabel.DefaultSolver(*program, self._settings).solve()
-        point, duals, value = np.nan_to_num(answer.x), np.nan_to_num(answer.z), answer.obj_val
-        if "PrimalInfeasible" in str(answer.status) and (ray := -self._limits @ duals) > 0:
+        if self._solver is None:
+            no_curvature = sp.csc_array((self._size, self._size))
+            program = no_curvature, objective, self._matrix, self._limits, self._cones
+            self._solver = clarabel.DefaultSolver(*program, self._settings)
+        else:
+            self._solver.update(q=objective, b=self._limits)
+        answer = self._solver.solve()
+        point, duals, value = _sane(answer.x), _sane(answer.z), answer.obj_val
+        if "PrimalInfeasible" in str(answer.status) and (ray := -self._limits @ duals) > 1 / HUGE:
             point, duals, value = 0 * point, duals * (RAY_LENGTH * np.abs(objective).sum() / ray), np.inf
         on_weight, on_caps = np.zeros((len(model.cases), len(model.cost))), np.zeros(len(model.cases))
         on_weight[:, : self._sunk.shape[1]] = duals[self._sunk]
@@ -169,9 +178,14 @@ class Relaxation:
         shares /= shares.sum(axis=0)
         mean = (shares * self._corners.areas).sum(axis=0)
         by_strand = point[self._x] * (self._force - self._stress * mean[model.bundle[self._bar]])
-        excess = by_strand @ (self._bar[:, None] == np.arange(len(model.bundle)))
+        excess = by_strand @ self._of_bar
         unreality = excess**2 * model.flexibility / np.maximum(mean[model.bundle], np.finfo(float).eps)
         return Mixture(multipliers, shares, mean, unreality, value, _work(model, self._matrix.nnz, answer.iterations))
+
+
+def _sane(values: list[float]) -> Floats:
+    found = np.array(values)
+    return np.where(np.abs(found) < HUGE, found, 0.0)
 
 
 def usual_work(model: Model) -> float:
@@ -181,7 +195,7 @@ def usual_work(model: Model) -> float:
 
 def _work(model: Model, entries: int, iterations: int) -> float:
     """With the pricing that follows. Larger trusses fill in more."""
-    return OVERHEAD + 0.08 * iterations * entries * (1 + model.loads.size / 150)
+    return OVERHEAD + 0.16 * iterations * entries * (1 + model.loads.size / 150)
 
 
 def _settings(tolerance: float, seconds: float) -> clarabel.DefaultSettings:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from operator import is_
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,21 +17,25 @@ from trussopt.design.layout.finishing import finish
 from trussopt.design.layout.tidy import on_candidates
 from trussopt.design.parallel import on_executor
 from trussopt.design.proof.branching import Tree
+from trussopt.design.proof.frequency import least_frequency, with_frequency_rows
 from trussopt.design.proof.model import Model, Unprovable
 from trussopt.design.proof.relaxation import usual_work
-from trussopt.design.proof.scope import every_layout, governing_cases, least_frequency, own_layout, with_frequency_rows
+from trussopt.design.proof.scope import covered_cases, every_layout, is_held_by_omitted_limit, own_layout
+from trussopt.ground.ground_structure import GroundStructure
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 
-DEFAULT_WORK, DEFAULT_GAP = 5e5, 1e-4  # with continuous areas, the default stops there
+DEFAULT_WORK, DEFAULT_GAP = 9e5, 1e-4  # with continuous areas, the default stops there
 KNAPSACK = 20.0  # times the work, for a determinate truss in stock sections: its proof is sure to end, and soon does
+HOPELESS = 0.2  # times the work, where a limit that is left out governs
 LAYOUT_PATIENCE = 10.0  # times the work, for the sizes of a found layout when a gap is wanted but no time limit is set
-STALLED, LEAST_PATIENCE = 0.01, 1e7  # the share of the gap that must close in between; the work before it counts
+LEAST_PATIENCE, MOST_PATIENCE = 1e7, 5e7  # of work: see _has_stalled
 FEWEST_SOLVES = 4  # that the effort must allow, for any to be made
 ROUND_WORK, BRANCHES, BRANCH_WIDTH = 1e5, 8, 16
-RESIZE_AFTER = 3.0  # times the work
+REVIEW_AFTER, RESIZE_SOLVES = 3.0, 20  # times the work; what sizing by SQP is counted as
+THIN, NEAR_LIMIT = 1e-6, 0.9  # of the largest area; of a limit
 MOST_BARS, SETUP_WORK = 1500, 2e-3  # the model is dense; per cube of the bars
-MOST_FREQUENCY_ROUNDS = 12
+MOST_LAYOUTS, MOST_KNAPSACKS = 48, 256
 
 
 def prove(job: Job, budget: Budget, best: Best) -> None:
@@ -39,11 +45,22 @@ def prove(job: Job, budget: Budget, best: Best) -> None:
             return
         if design.structure.bar_count > MOST_BARS or budget.expired:
             return
-        layouts = every_layout(job) if on_candidates(job.site, design.structure) else None
+        most = MOST_KNAPSACKS if _is_knapsack(job.ground) else MOST_LAYOUTS
+        if on_candidates(job.site, design.structure) and (layouts := every_layout(job, most)):
+            with suppress(Unprovable):
+                _Proof(job, budget, best, design, layouts).run()
+                return
         with suppress(Unprovable):
-            _Proof(job, budget, best, design, layouts).run()
-        if layouts is not None or best.design is design:
+            _Proof(job, budget, best, design, None).run()
+        if best.design is design:
             return
+
+
+def _is_knapsack(ground: GroundStructure) -> bool:
+    """Whether the listed truss is in stock sections, with forces that its sizes do not change."""
+    frame = ground.frame
+    determinate = frame.bar_count <= (~frame.fixed).sum() and frame.springs is None
+    return bool(not ground.generated and determinate and frame.stocked.all() and not frame.has_self_weight)
 
 
 class _Proof:
@@ -55,33 +72,38 @@ class _Proof:
             self._allowance *= np.inf if self._covers_all or options.time_limit else LAYOUT_PATIENCE
         if SETUP_WORK * design.structure.bar_count**3 > max(self._allowance, DEFAULT_WORK):
             raise Unprovable
-        cases = governing_cases(design)
+        cases = covered_cases(design)
         models = [Model.of(own, cases) for own in layouts or [own_layout(job, design)]]
         self._enough = DEFAULT_GAP if options.gap is None and not design.structure.stocked.all() else 0.0
-        if self._covers_all and all(own.stocked.all() for own in models) and models[0].determinate.all():
+        if options.gap is None and is_held_by_omitted_limit(design):
+            self._allowance *= HOPELESS
+        elif self._covers_all and _is_knapsack(job.ground):
             self._allowance *= KNAPSACK
-        self._tree = Tree(
-            models, max(0.999 * best.wanted_gap, CLOSED_GAP / 2), objective(design), allowance=self._allowance
-        )
+        gap = max(0.999 * best.wanted_gap, CLOSED_GAP / 2)
+        self._tree = Tree(models, gap, objective(design), allowance=self._allowance)
 
     def run(self) -> None:
         tree, known = self._tree, (self._best.bound or 0.0) * self._covers_all
         for index, model in enumerate(tree.models):
-            if not self._budget.expired and least_frequency(model.whole):
-                tree.models[index] = self._with_frequency_rows(model)
-            tree.plant(index, known, self._hint(model))
+            bound, hint = 0.0, self._hint(model)
+            if self._budget.expired:
+                return  # a layout without a node would count as ruled out
+            if least_frequency(model.whole):
+                tree.models[index], bound = with_frequency_rows(tree, model, hint, self._budget)
+            tree.plant(index, max(known, bound), hint)
         self._record()
-        if FEWEST_SOLVES * usual_work(tree.models[0]) > self._allowance:
+        milestone, first = (tree.work, tree.bound), tree.models[0]
+        if FEWEST_SOLVES * usual_work(first) > self._allowance or not (len(first.cases) or first.whole.stocked.any()):
             return
-        milestone = tree.work, tree.bound
         while not self._is_done():
             self._advance()
-            if tree.work >= RESIZE_AFTER * milestone[0] and not tree.finished:
-                self._resize()
+            if tree.work >= REVIEW_AFTER * milestone[0] and not self._is_done():
+                self._review()
                 if self._has_stalled(milestone[1]):
                     break
                 milestone = tree.work, tree.bound
             self._record()
+        self._record()
         self._job.log.counts["boxes"] += tree.count
 
     def _is_done(self) -> bool:
@@ -90,12 +112,13 @@ class _Proof:
         return tree.finished or near or tree.work >= self._allowance or self._budget.expired
 
     def _has_stalled(self, before: float) -> bool:
-        """Without a time limit, nothing else would end a proof that leaves out a limit which governs."""
+        """Without a time limit, nothing else would end a hard proof. The longer it runs, the more it must gain."""
         tree = self._tree
-        slow = tree.bound - before < STALLED * (tree.cutoff - before)
-        if stalled := slow and tree.work > LEAST_PATIENCE and self._job.options.time_limit is None:
+        slow = tree.bound - before < min(tree.work / MOST_PATIENCE, 1.0) * (tree.cutoff - before) / 2
+        open_ended = self._allowance == np.inf and self._job.options.time_limit is None
+        if stalled := slow and tree.work > LEAST_PATIENCE and open_ended:
             self._job.log.warnings.append(
-                "The gap had stopped closing, so the proof was ended. A time_limit keeps it going."
+                "The gap was closing too slowly, so the proof was ended. A time_limit keeps it going."
             )
         return stalled
 
@@ -121,25 +144,28 @@ class _Proof:
 
     def _record(self) -> None:
         tree, best = self._tree, self._best
-        if tree.found is not None:
-            best.offer(tree.found)
-            tree.found = None
         if self._covers_all:
             best.bound = max(best.bound or 0.0, tree.bound)
         else:
             best.sizing = tree.models[0].whole, tree.bound
+        if (
+            tree.found is not None and tree.found is not best.design
+        ):  # a higher bound may now rank it above a tidier one
+            best.discard(partial(is_, tree.found))
+            best.offer(tree.found)
         stage = "proof" if self._covers_all else "sizing proof"
         self._job.log.report(stage, tree.count, tree.lightest, bound=tree.bound)
 
-    def _resize(self) -> None:
-        """Continuous areas, from where the bound is lowest. Stock designs turn up in the tree itself."""
+    def _review(self) -> None:
+        """The truss where the bound is lowest shows the cases that are missing, and is a start for continuous areas."""
         tree = self._tree
         model, hint = tree.models[tree.nodes[0].model], tree.nodes[0].hint
-        if model.stocked.all():
+        sizes = np.where(model.stocked, (model.stock < hint * (1 - 1e-6)).sum(axis=0), hint.clip(min=THIN * hint.max()))
+        start = model.design(sizes.clip(*model.extent))
+        tree.cover(covered_cases(start, NEAR_LIMIT))
+        if model.stocked.all():  # such designs turn up in the tree itself
             return
-        start = model.design(
-            np.where(model.stocked, (model.stock < hint * (1 - 1e-6)).sum(axis=0), hint).clip(*model.extent)
-        )
+        tree.work += RESIZE_SOLVES * usual_work(model)
         structure = replace(start.structure, classes=self._design.structure.classes)
         design = finish(self._job, self._budget, structure, np.maximum(start.areas, structure.min_if_present))
         if design is not None and objective(design) < tree.lightest * (1 - CLOSED_GAP) and not self._best.check(design):
@@ -151,21 +177,6 @@ class _Proof:
         return np.append(
             model.whole.largest_per_bundle(own.areas if same else np.full(model.whole.bar_count, own.areas.mean())), 1.0
         )
-
-    def _with_frequency_rows(self, model: Model) -> Model:
-        """Those at the design, and then at the relaxation's optimum for as long as that raises it."""
-        tree, bound = self._tree, 0.0
-        model = with_frequency_rows(model, hint := self._hint(model))
-        for _ in range(MOST_FREQUENCY_ROUNDS):
-            if tree.work + usual_work(model) > self._allowance / 2 or self._budget.expired:
-                break
-            probe = Tree([model], tree.gap, tree.lightest)
-            before, (bound, hint) = bound, probe.relaxed(hint, self._budget)
-            tree.work += probe.work
-            if bound >= tree.cutoff or bound < before + STALLED * (tree.cutoff - before):
-                break
-            model = with_frequency_rows(model, hint)
-        return model
 
 
 def _grown(number: int, tree: Tree, work: float, budget: Budget) -> tuple[int, Tree]:
