@@ -79,7 +79,7 @@ def _advice(result: Result) -> list[str]:
     # Stock designs are in the end tried one by one, against every limit.
     if gap is None or gap <= WORTH_CLOSING or (loose and None in result.sections):
         return []
-    wanted = "1%" if gap > WIDE_GAP else "0.01%"
+    wanted = "1%" if gap > 0.01 else "0.01%"
     return [f"--gap {wanted} goes on to narrow the {'gap' if whole else 'sizing gap'}; --time-limit caps the time"]
 
 
