@@ -43,7 +43,7 @@ def show_summary(result: Result, verbose: bool) -> None:
     if seconds := result.solver.get("seconds", {}).get("total"):
         details.append(("time", f"{seconds:.2f} s"))
     if verbose and result.solver:
-        counts = ", ".join(f"{key} {value}" for key, value in result.solver.items() if key != "seconds")
+        counts = ", ".join(f"{key} {value}" for key, value in result.solver.items() if key not in ("seconds", "stages"))
         details += [("solver", counts), ("stationary", result.stationarity or "none")]
     show_pairs(details)
     show_loads(load_table(Scene.of(result), result.mass), verbose)

@@ -1,6 +1,6 @@
 """A sweep's table and its trade-off plot."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import cycle
 from pathlib import Path
 
@@ -75,7 +75,8 @@ def sweep_csv(problem: Problem, variations: Sequence[Variation], points: Sequenc
 def sweep_table(problem: Problem, variations: Sequence[Variation], points: Sequence[Point]) -> Table:
     rows: list[tuple[str, ...]] = []
     for point in points:
-        writers, own = [number, number, number, gap_figure, number, gap_figure], [*_figures(point), _sizing_gap(point)]
+        writers: list[Callable[[float], str]] = [number, number, number, gap_figure, number, gap_figure]
+        own = [*_figures(point), _sizing_gap(point)]
         *figures, sizing = ("" if value is None else write(value) for write, value in zip(writers, own, strict=True))
         omitted = in_words(_omitted(point), 2) if _omitted(point) else ""
         status = point.status.replace("_", " ")
