@@ -15,7 +15,6 @@ from trussopt._errors import NoDesignError
 from trussopt.design.best import CLOSED_GAP, Best, objective
 from trussopt.design.job import Job
 from trussopt.design.layout.work_caps import WorkCap, work_caps
-from trussopt.design.proof.scope import governing_cases
 from trussopt.formulations.convex import UnbalancedLoad, relax
 from trussopt.formulations.convex.effort import has_long_steps
 from trussopt.formulations.convex.program import compliance_caps
@@ -23,6 +22,7 @@ from trussopt.ground.structure import Structure
 from trussopt.limits.compliance import Compliance
 from trussopt.limits.terms import Terms
 from trussopt.mechanics.analysis import Analysis
+from trussopt.mechanics.governing import governing_cases
 
 MOST_CAPS = 3
 PROMISING = 0.6  # of the bound: what a cap might prove alone, for it to be of use together with the stress limits

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trussopt._arrays import Floats
-from trussopt.design.proof.scope import least_frequency
+from trussopt.design.proof.frequency import least_frequency
 from trussopt.design.site import Site
 from trussopt.ground.structure import Structure
 from trussopt.mechanics import matrices
