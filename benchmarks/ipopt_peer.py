@@ -1,12 +1,16 @@
 """The peer for topology problems: Ipopt on Scholtes's relaxation, with exact derivatives from CasADi."""
 
 import time
+from typing import NamedTuple
 
 import casadi
 import numpy as np
 import scipy.sparse as sp
 
 from trussopt import Problem
+from trussopt.design.layout.raw_optimum import Pool
+from trussopt.design.scaling import Scale
+from trussopt.formulations.convex import relax
 from trussopt.ground.build import build_ground
 from trussopt.mechanics import matrices
 from trussopt.mechanics.analysis import analyse
@@ -14,11 +18,37 @@ from trussopt.mechanics.verification import utilisations
 
 SLACKS = 10.0 ** -np.arange(9)
 GENEROUS = 1e-3  # the peer's design counts as valid this far over a limit
+WORKING_SET = 3  # times the bars of the convex optimum
 
 
-def solve_with_ipopt(problem: Problem) -> tuple[float, bool, float]:
-    """The volume, whether it survives re-analysis, and the seconds in Ipopt, from a uniform feasible start."""
+class Peer(NamedTuple):
+    volume: float
+    valid: bool  # by re-analysis
+    seconds: float  # in Ipopt alone: without the convex start, building the model and re-analysis
+
+
+def cold(problem: Problem) -> Peer:
+    """On all candidates, from equal areas that meet the stress limits, and a slack of 1."""
     structure = build_ground(problem).whole()
+    uses = utilisations(analyse(structure, np.ones(structure.bar_count)))
+    areas = np.minimum(max(uses["tension"], uses["compression"], 1.0), structure.area_max)
+    return _solve(structure, areas, SLACKS, {})
+
+
+def with_head_start(problem: Problem) -> Peer:
+    """From trussopt's convex optimum, on its bars and those nearest to entering it, with a small slack and barrier."""
+    ground = build_ground(problem)
+    scale = Scale.of(ground)
+    scaled = scale.apply(ground)
+    pool = Pool.of(scaled, relax(scaled))
+    order = np.argsort(np.where(pool.areas > 0, -1.0, pool.slack), kind="stable")
+    chosen = np.sort(order[: WORKING_SET * np.count_nonzero(pool.areas)])
+    structure = ground.whole().keep_bars(chosen).without_unused_nodes()
+    areas = pool.areas[chosen] * scale.area
+    return _solve(structure, areas.clip(min=1e-6 * areas.max()), SLACKS[1:], {"mu_init": 1e-3})
+
+
+def _solve(structure, start, slacks, options) -> Peer:
     equilibrium = matrices.equilibrium_matrix(structure)
     loads = matrices.free_part(structure, structure.loads)
     areas = casadi.SX.sym("a", structure.bar_count)
@@ -34,16 +64,13 @@ def solve_with_ipopt(problem: Problem) -> tuple[float, bool, float]:
         "f": casadi.dot(casadi.DM(structure.lengths), areas),
         "g": casadi.vertcat(*balance, *vanishing, *compliance),
     }
-    solver = casadi.nlpsol("peer", "ipopt", program, {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"}})
+    settings = {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes"} | options}
+    solver = casadi.nlpsol("peer", "ipopt", program, settings)
 
-    needed = max(
-        utilisations(analyse(structure, np.ones(structure.bar_count)))[name] for name in ("tension", "compression")
-    )
-    uniform = analyse(structure, np.minimum(max(needed, 1.0), structure.area_max))
-    x = np.concatenate([uniform.areas, uniform.displacements.ravel()])
+    x = np.concatenate([start, analyse(structure, start).displacements.ravel()])
     free, pairs = np.full(loads.size, np.inf), structure.bar_count * structure.case_count
-    started = time.perf_counter()
-    for slack in SLACKS:
+    started = time.process_time()
+    for slack in slacks:
         x = solver(
             x0=x,
             lbx=np.concatenate([np.zeros(structure.bar_count), -free]),
@@ -51,9 +78,9 @@ def solve_with_ipopt(problem: Problem) -> tuple[float, bool, float]:
             lbg=np.concatenate([np.zeros(loads.size), np.full(pairs + structure.case_count, -np.inf)]),
             ubg=np.concatenate([np.zeros(loads.size), np.full(pairs, slack), structure.max_compliance]),
         )["x"]
-    seconds = time.perf_counter() - started
+    seconds = time.process_time() - started
 
     found = np.asarray(x).ravel()[: structure.bar_count]
     designs = (analyse(structure.keep_bars(found > cut), found[found > cut]) for cut in (1e-4, 1e-5, 1e-6, 1e-7))
     valid = any(d.residuals.max() < 1e-6 and max(utilisations(d).values()) < 1 + GENEROUS for d in designs)
-    return float(structure.lengths @ found), valid, seconds
+    return Peer(float(structure.lengths @ found), valid, seconds)

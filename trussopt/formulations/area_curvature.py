@@ -8,7 +8,7 @@ from scipy.linalg import cho_factor, cho_solve, eigh, qr
 
 from trussopt._arrays import Floats, Mask
 from trussopt.formulations.near_rows import NearRows
-from trussopt.limits import Limit, Rates, Response
+from trussopt.limits import Limit, Matrix, Rates, Response
 from trussopt.limits.slenderness import Slenderness
 
 # Curvatures are relative to cost/area, which is about that of a statically determinate truss.
@@ -37,6 +37,7 @@ class AreaCurvature:
         self._modal = np.zeros(len(rows.owner), bool)
         for index in rows.blends:
             self._modal[rows.ends[index] : rows.ends[index + 1]] = True
+        self._by_displacement: dict[int, Matrix] = {}
         self._learnt: Floats | None = None
         self._last: tuple[Floats, Floats] | None = None
 
@@ -97,17 +98,19 @@ class AreaCurvature:
                 mixed[limit.case, limit.bar] += cross
                 by_area += np.bincount(limit.bar, curvature, len(by_area))
             elif not limit.needs_layout:
-                identity = sp.eye_array(len(by_displacement), format="csr")
-                by_displacement += weights @ limit.derivative(response, Rates(identity, identity, identity))
+                if index not in self._by_displacement:  # which only self-weight changes, and little
+                    identity = sp.eye_array(len(by_displacement), format="csr")
+                    self._by_displacement[index] = limit.derivative(response, Rates(identity, identity, identity)).T
+                by_displacement += self._by_displacement[index] @ weights
         ties, pull = rows.ties, multipliers[rows.ends[-1] :] / unit[rows.ties % shape[1]]
         by_stress.ravel()[ties] -= pull * analysis.areas[ties % shape[1]]
         mixed.ravel()[ties] -= pull
-        equilibrium = analysis.model.equilibrium
+        equilibrium = program.equilibrium
         loads = (equilibrium @ (by_stress * analysis.tangent).T).T + by_displacement.reshape(shape[0], -1)
-        adjoints = analysis.solve_by_case(loads[:, :, None])[:, :, 0]
+        adjoints = program.solve(loads[:, :, None])[:, :, 0]
         mixed -= (equilibrium.T @ adjoints.T).T
         by_bar = np.einsum("kb,kbv->bv", mixed, np.reshape(rates.stresses, (*shape, -1)))
-        half = (structure.spread.T @ by_bar) * program.unit[:, None]
+        half = program.area_rates.T @ by_bar
         return np.asarray(half + half.T + np.diag(np.bincount(structure.bundle, by_area * unit**2)))
 
     def _of_modes(self, x: Floats, multipliers: Floats, jacobian: Floats) -> Floats | float:

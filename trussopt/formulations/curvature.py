@@ -27,14 +27,16 @@ class Curvature:
         structure = space.model.structure
         self._cost, self._flexibility = structure.cost, structure.lengths / structure.young_modulus
         self._shape = structure.case_count, structure.bar_count
-        self._rows = sp.vstack([space.rates.areas, space.rates.stresses], format="csr")
+        self._rows = sp.vstack([space.rates.areas, space.rates.stresses, sp.eye_array(space.size)], format="csr")
+        self._columns = self._rows.T.tocsr()
+        self._elongations = space.equilibrium.T
         self._caution = FIRST_CAUTION
         self._last_x: Floats | None = None
 
     def model(self, x: Floats, multipliers: Floats) -> sp.csr_array:
         """``multipliers`` are those of the equilibrium equations."""
         areas, stresses = self._space.areas(x), self._space.stresses(x).reshape(self._shape)
-        coupling = (self._space.equilibrium.T @ multipliers).reshape(self._shape)
+        coupling = (self._elongations @ multipliers).reshape(self._shape)
         energies = (areas * self._flexibility * stresses**2).sum(axis=1) + TINY
         if multipliers.any():
             weights = np.maximum(-(areas * coupling * stresses).sum(axis=1) / energies, 0.0)
@@ -49,8 +51,8 @@ class Curvature:
         self._learn(x, rest, tau)
         on_areas = self._caution * rest.sum(axis=0) / tau
         on_stresses = self._caution * rest * tau + 2 * stiffness_part * areas
-        diagonal = np.concatenate([on_areas, on_stresses.ravel()])
-        return sp.csr_array(self._rows.T @ scale_rows(diagonal, self._rows) + TINY * sp.eye_array(len(x)))
+        diagonal = np.concatenate([on_areas, on_stresses.ravel(), np.full(len(x), TINY)])
+        return self._columns @ scale_rows(diagonal, self._rows)
 
     def _learn(self, x: Floats, rest: Floats, tau: Floats) -> None:
         if self._last_x is not None:

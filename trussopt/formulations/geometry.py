@@ -12,7 +12,7 @@ from trussopt._arrays import Floats, Ints
 from trussopt.formulations.geometry_model import Shapes
 from trussopt.formulations.geometry_rates import GeometryRates, Loading
 from trussopt.ground.structure import Structure
-from trussopt.limits import Rates, Response
+from trussopt.limits import Matrix, Rates, Response
 from trussopt.mechanics.analysis import Analysis, ElasticModel
 from trussopt.mechanics.matrices import assembled
 from trussopt.mechanics.mechanisms import Mechanisms
@@ -119,6 +119,11 @@ class GeometryProgram:
         if failed:
             return analysis.solve_by_case(loads)
         return np.array([dpotrs(factor, own)[0] for own in loads])
+
+    @cached_property
+    def equilibrium(self) -> Matrix:
+        """In the first shape."""
+        return self._shapes.equilibrium(self._model)
 
     @cached_property
     def _idle_motions(self) -> Floats:

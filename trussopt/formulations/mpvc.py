@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import Bounds, NonlinearConstraint
 
-from trussopt._arrays import Floats, Mask
+from trussopt._arrays import Floats
 from trussopt.formulations.curvature import Curvature
 from trussopt.formulations.state_space import StateSpace
 from trussopt.formulations.vanishing_rows import VanishingRows
@@ -22,14 +22,15 @@ class TrussProgram:
     end in ``arguments`` give the keywords of ``trussopt.sqp.minimize``.
     """
 
-    def __init__(self, model: ElasticModel, strut_lengths: Floats | None = None, slack: Mask | None = None) -> None:
-        self.space = StateSpace(model, model.structure.lengths if strut_lengths is None else strut_lengths, slack)
+    def __init__(self, model: ElasticModel, strut_lengths: Floats | None = None) -> None:
+        self.space = StateSpace(model, model.structure.lengths if strut_lengths is None else strut_lengths)
         structure = model.structure
         self._gradient = np.zeros(self.space.size)
         self._gradient[: structure.bundle_count] = structure.cost @ structure.spread
         self._lower = structure.largest_per_bundle(structure.area_min)
         self._upper = structure.largest_per_bundle(structure.area_max)
         self._pairs = VanishingRows(self.space)
+        self._excess_rows: sp.csr_array | None = None
 
     def vanishing_arguments(self) -> dict[str, Any]:
         """The MPVC itself."""
@@ -70,5 +71,8 @@ class TrussProgram:
         return np.concatenate([limit.excess(response) for limit in self._pairs.others])
 
     def _excess_jacobian(self, x: Floats) -> sp.csr_array:
-        response = self.space.response(x)
-        return sp.vstack([limit.derivative(response, self.space.rates) for limit in self._pairs.others], format="csr")
+        if self._excess_rows is None or self.space.rates.loads is not None:  # without self-weight, work is linear in u
+            response = self.space.response(x)
+            rows = [limit.derivative(response, self.space.rates) for limit in self._pairs.others]
+            self._excess_rows = sp.vstack(rows, format="csr")
+        return self._excess_rows

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from trussopt._arrays import Floats, Mask
+from trussopt._arrays import Floats
 from trussopt.limits import Limit, Rates, Response
 from trussopt.limits.base import scale_rows
 from trussopt.mechanics import matrices
@@ -13,8 +13,7 @@ from trussopt.mechanics.analysis import ElasticModel
 class StateSpace:
     """x holds the bundles' areas, then the free displacements of each load case."""
 
-    def __init__(self, model: ElasticModel, strut_lengths: Floats, slack: Mask | None = None) -> None:
-        """The ``slack`` ties (cases, bars) stay so."""
+    def __init__(self, model: ElasticModel, strut_lengths: Floats) -> None:
         self.model, self.strut_lengths = model, strut_lengths
         structure = model.structure
         bundles, cases = structure.bundle_count, structure.case_count
@@ -26,8 +25,6 @@ class StateSpace:
         displacements = sp.eye_array(self.size - bundles, self.size, k=bundles, format="csr")
         stresses = sp.block_diag([matrices.stress_matrix(structure, model.equilibrium)] * cases, format="csr")
         self._locked = matrices.locked_stresses(structure).ravel()
-        if slack is not None and slack.any():
-            stresses, self._locked = scale_rows((~slack).ravel().astype(float), stresses), self._locked * ~slack.ravel()
         self.springs = None
         """The forces in the sprung supports, by x."""
         if structure.springs is not None:
@@ -39,6 +36,8 @@ class StateSpace:
             )
         self.rates = Rates(areas, stresses @ displacements, displacements, weights)
         self._case_areas = sp.vstack([areas] * cases, format="csr")
+        self._to_forces = sp.hstack([self.equilibrium] * 2, format="csr")
+        self._factors = sp.vstack([self._case_areas, self.rates.stresses], format="csr")
 
     def point(self, areas: Floats, displacements: Floats) -> Floats:
         return np.concatenate([self.model.structure.largest_per_bundle(areas), displacements.ravel()])
@@ -67,8 +66,7 @@ class StateSpace:
         return imbalance if self.springs is None else imbalance + self.springs @ x
 
     def imbalance_jacobian(self, x: Floats) -> sp.csr_array:
-        by_area = scale_rows(self.stresses(x), self._case_areas)
-        jacobian = self.equilibrium @ (by_area + scale_rows(self._case_areas @ x, self.rates.stresses))
+        jacobian = self._to_forces @ scale_rows(np.concatenate([self.stresses(x), self._case_areas @ x]), self._factors)
         if self.springs is not None:
             jacobian = jacobian + self.springs
         return jacobian if self.rates.loads is None else jacobian - self.rates.loads

@@ -62,7 +62,9 @@ class Line(NamedTuple):
 def scale_rows(factors: Floats, matrix: Matrix) -> Matrix:
     if isinstance(matrix, np.ndarray):
         return factors[:, None] * matrix
-    return sp.csr_array(sp.diags_array(factors) @ matrix)
+    rows = matrix.tocsr()
+    scaled = rows.data * np.repeat(factors, np.diff(rows.indptr))
+    return sp.csr_array((scaled, rows.indices.copy(), rows.indptr.copy()), rows.shape)
 
 
 class Limit(ABC):

@@ -5,6 +5,7 @@ from scipy.optimize import OptimizeResult
 
 from trussopt._arrays import Floats, Mask
 from trussopt._budget import Budget
+from trussopt.design.best import objective
 from trussopt.design.job import Job
 from trussopt.design.layout.finishing import finish
 from trussopt.design.layout.working_set import WorkingSet, present, stresses
@@ -12,12 +13,14 @@ from trussopt.formulations.mpvc import TrussProgram
 from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 from trussopt.mechanics.matrices import elongations
+from trussopt.mechanics.verification import limit_faults
 
 SCHOLTES_SLACKS = 10.0 ** -np.arange(9)
 SMALL = 2500
 SQP_WORK = 15_000  # iterations times size
+INTACT = 1e-4  # a design that cleaning makes no heavier than by this part is not sized before the last stage
 PRICING_ROUNDS = 4
-SIGNIFICANT = 1e-5  # relative gain that is worth another round of pricing
+SIGNIFICANT, STEADY = 1e-5, 2  # the relative gain that is worth another round of pricing, or so many iterations
 
 
 def _size(structure: Structure, bars: int | None = None) -> int:
@@ -36,7 +39,15 @@ def refined(
     """The design on the layout that the SQP finds from the given areas of the pool's bars."""
     if iterations is None:
         iterations = int(np.clip(SQP_WORK / _size(working.pool, int(np.count_nonzero(areas))), 8, 100))
-    return finish(job, budget, working.pool, _best_areas(job, budget, working, areas, iterations, pricing))
+    areas = _best_areas(job, budget, working, areas, iterations, pricing)
+    cleaned = finish(job, Budget(0.0), working.pool, areas)
+    if (
+        cleaned is not None
+        and not limit_faults(cleaned)
+        and objective(cleaned) < working.pool.cost @ areas * (1 + INTACT)
+    ):
+        return cleaned
+    return finish(job, budget, working.pool, areas)
 
 
 def _best_areas(job: Job, budget: Budget, working: WorkingSet, areas: Floats, iterations: int, pricing: bool) -> Floats:
@@ -84,6 +95,7 @@ def _solve(job: Job, budget: Budget, program: TrussProgram, start: Floats, itera
             x0=start,
             method=options.method,
             options={"maxiter": iterations},
+            enough=_Settled(program),
         )
     taken = 0
     # A slack near 1 would throw a good start away.
@@ -101,6 +113,17 @@ def _solve(job: Job, budget: Budget, program: TrussProgram, start: Floats, itera
         if budget.expired:
             break
     return OptimizeResult(result, nit=taken)
+
+
+class _Settled:
+    """The layout is found long before the sizes converge, and the last stage is far quicker at those."""
+
+    def __init__(self, program: TrussProgram) -> None:
+        self._program, self._costs = program, [np.inf] * STEADY
+
+    def __call__(self, x: Floats, violation: float) -> bool:
+        self._costs.append(self._program.objective(x))
+        return violation < SIGNIFICANT and bool(np.ptp(self._costs[-1 - STEADY :]) < SIGNIFICANT * self._costs[-1])
 
 
 def _gains(pool: Structure, displacements: Floats, multipliers: Floats) -> Floats:
