@@ -28,7 +28,9 @@ def steel(seed, **limits):
 
 
 def to_code(seed):
-    standard = [{"standard": "EN 1993-1-1", "buckling_curve": "a"}, {"standard": "AISC 360", "method": "LRFD"}][seed % 2]
+    standard = [{"standard": "EN 1993-1-1", "buckling_curve": "a"}, {"standard": "AISC 360", "method": "LRFD"}][
+        seed % 2
+    ]
     code = standard | {"section": "tube", "diameter_to_wall": 20}
     problem = steel(seed, code=code, slenderness={"compression": 200, "tension": 300})
     del problem["limits"]["stress"], problem["limits"]["buckling"]
@@ -56,10 +58,19 @@ def drawn(count, first, effort) -> None:
             except trussopt.TrussoptError:  # some draws have no design
                 continue
         missed = [seed for seed, own in results.items() if own.status == "feasible"]
-        stages = [[stage for stage in own.solver.get("stages", ()) if stage["name"] == "SQP"] for own in results.values()]
+        stages = [
+            [stage for stage in own.solver.get("stages", ()) if stage["name"] == "SQP"] for own in results.values()
+        ]
         iterated = sum(any(stage.get("iterations") for stage in own) for own in stages)
         gain = max((sum(stage["gain"] for stage in own) for own in stages), default=0.0)
-        cells = name, len(results), len(results) - len(missed), iterated, f"{100 * gain:.2f}", ", ".join(map(str, missed))
+        cells = (
+            name,
+            len(results),
+            len(results) - len(missed),
+            iterated,
+            f"{100 * gain:.2f}",
+            ", ".join(map(str, missed)),
+        )
         print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 

@@ -57,7 +57,9 @@ def test_the_published_optimum_from_equal_areas(name, mass):
 
 def test_bars_vanish_and_take_their_limits_with_them():
     """The bar along the load is best alone, with a volume of 1."""
-    job, start = equal_areas(star([90, 30, 160], load_cases=[{"loads": [{"node": 0, "force": [0, -1]}]}], limits={"stress": 1}))
+    job, start = equal_areas(
+        star([90, 30, 160], load_cases=[{"loads": [{"node": 0, "force": [0, -1]}]}], limits={"stress": 1})
+    )
     design, verdict = finished(job, start)
     assert (design.structure.bar_count, verdict) == (1, "S")
     assert objective(design) * job.log.volume == pytest.approx(1)
@@ -84,7 +86,10 @@ def test_an_optimum_at_which_two_frequencies_coincide():
 def test_a_case_that_governs_only_at_the_optimum_is_taken_in():
     """Loads all round the joint of two square bars: each needs the area of the load along it."""
     sizes = {0: 1.0, 90: 0.1} | dict.fromkeys(range(5, 25), 0.05)
-    forces = [[size * np.cos(angle), size * np.sin(angle)] for angle, size in zip(np.radians(list(sizes)), sizes.values(), strict=True)]
+    forces = [
+        [size * np.cos(angle), size * np.sin(angle)]
+        for angle, size in zip(np.radians(list(sizes)), sizes.values(), strict=True)
+    ]
     cases = [{"loads": [{"node": 0, "force": force}]} for force in forces]
     job, start = equal_areas(star([0, 90], load_cases=cases, limits={"stress": 1, "area": {"min": 0.01}}))
     design, verdict = finished(job, start)
@@ -97,7 +102,7 @@ def test_derivatives_of_the_rows_against_differences(seed):
     keys.pop("gravity", None)
     keys["limits"] |= {"compliance": 0.01, "buckling": {"coefficient": 0.01}, "displacement": {"max": 0.001}}
     structure, random = equal_areas(trussopt.Problem(**keys))[1].structure, np.random.default_rng(0)
-    program = GeometryProgram(structure, random.uniform(0.5, 2, structure.bundle_count)[structure.bundle])
+    program = GeometryProgram(structure, random.uniform(0.005, 0.02, structure.bundle_count)[structure.bundle])
     rows, x = NearRows(program), program.start
     weights, step = random.random(len(rows.owner)), 1e-5 * random.normal(size=len(x))
     for function, derivative in (

@@ -76,7 +76,7 @@ def _descend(job: Job, budget: Budget, best: Best, start: Start, iterations: int
     idle = 0
     while iterations > 0 and idle < 2 and not budget.expired:
         stop = run_sqp(job, budget, start, min(iterations, RUN_ITERATIONS))
-        iterations, idle = iterations - max(stop.iterations, 1), 0 if stop.iterations else idle + 1
+        iterations, gained = iterations - max(stop.iterations, 1), False
         start, design = stop.point, _analysed(job, stop.point)
         if (braces := _braces(design, design.areas)).any():
             start = replace(start, areas=np.maximum(start.areas, braces), braces=np.maximum(start.braces, braces))
@@ -93,7 +93,8 @@ def _descend(job: Job, budget: Budget, best: Best, start: Start, iterations: int
         elif not np.isin(cases := governing_cases(design, NEAR_LIMIT), start.cases).all():
             start = replace(start, cases=np.union1d(start.cases, cases), rows=None)
         if objective(design) < objective(best.ranking[0]) and is_lawful(job.site, design.structure):
-            best.offer(strengthen(design.model, design.areas))
+            gained = best.offer(strengthen(design.model, design.areas))
+        idle = 0 if gained or start is not stop.point or stop.overlooked else idle + 1
     return iterations
 
 

@@ -17,24 +17,30 @@ from trussopt.limits.frequency import Frequency
 from trussopt.limits.standing import MODES, Standing
 
 MODAL = (Standing, Frequency)
-CLOSE = 0.9  # the use of its limit from which a mode may meet another
+MOST_MODES = 8  # beyond those that have rows anyway
+CLOSE = 0.97  # the use of its limit from which a mode may meet another
 ANGLES = np.pi / 12 * np.delete(np.arange(12), [0, 6])
 
 
 class ModeBlends:
     """All rows of one modal limit, and then those of the blends. Its ``excess`` is linear in the Rayleigh quotient."""
 
-    def __init__(self, limit: Limit, response: Response) -> None:
-        self._kind = type(limit)
-        if isinstance(limit, Frequency):
-            self._mode, keys = limit.mode, np.where(limit.is_upper, limit.hertz, -limit.hertz)
-        else:
-            self._mode, keys = np.arange(len(limit.case)) % MODES, limit.case.astype(float)
-        close = limit.utilisation(response) > CLOSE
-        self.clusters = [
-            rows for key in np.unique(keys[close]) if len(rows := np.flatnonzero(close & (keys == key))) > 1
-        ]
+    def __init__(self, kind: type[Standing | Frequency], structure: Structure, response: Response) -> None:
+        self._kind = kind
+        self.clusters: list[Ints] = []
         """Of rows that have one limit."""
+        for more in range(0, MOST_MODES, 2):  # until each cluster ends short of the last mode
+            self._more_modes = more
+            limit = self._limit(structure)
+            if isinstance(limit, Frequency):
+                self._mode, keys = limit.mode, np.where(limit.is_upper, limit.hertz, -limit.hertz)
+            else:
+                self._mode, keys = np.arange(len(limit.case)) % limit.modes, limit.case.astype(float)
+            close = limit.utilisation(response) > CLOSE
+            groups = [np.flatnonzero(close & (keys == key)) for key in np.unique(keys[close])]
+            self.clusters = [rows for rows in groups if len(rows) > 1]
+            if all(len(rows) < MODES + self._more_modes for rows in groups):
+                break
         self._pairs = [pair for rows in self.clusters for pair in combinations(rows.tolist(), 2)]
         count = len(limit.case)
         vectors = np.vstack([np.eye(count), *(_directions(rows, count) for rows in self.clusters)])
@@ -42,10 +48,13 @@ class ModeBlends:
         self.shares, self._products = vectors**2, vectors[:, first] * vectors[:, second]
         """(all rows, the limit's own)"""
 
+    def _limit(self, structure: Structure) -> Standing | Frequency:
+        return self._kind(structure, self._more_modes)
+
     def at(self, structure: Structure, response: Response) -> tuple[Limit, Response]:
         """The limit, and a response that gives the same basis however often it is asked."""
         modes, vibration = (None if own is None else cache(own) for own in (response.modes, response.vibration))
-        return self._kind(structure), replace(response, modes=modes, vibration=vibration)
+        return self._limit(structure), replace(response, modes=modes, vibration=vibration)
 
     def excess(self, limit: Limit, response: Response) -> Floats:
         return np.asarray(self.shares @ limit.excess(response))
@@ -58,7 +67,7 @@ class ModeBlends:
         for index, (first, second) in enumerate(self._pairs):
             modes = int(self._mode[first]), int(self._mode[second])
             if modes not in by_modes:
-                by_modes[modes] = np.asarray(self._kind(structure).derivative(_blended(response, *modes), rates))
+                by_modes[modes] = np.asarray(self._limit(structure).derivative(_blended(response, *modes), rates))
             mixed[index] = 2 * by_modes[modes][first] - own[first] - own[second]
         return np.asarray(self.shares @ own + self._products @ mixed)
 

@@ -29,7 +29,11 @@ class NearRows:
         analysis, response = program.analysis(program.start), program.response(program.start)
         limits, structure = analysis.model.limits, analysis.structure
         self._first_stresses, self._bundle = response.stresses, structure.bundle
-        self.blends = {index: ModeBlends(own, response) for index, own in enumerate(limits) if isinstance(own, MODAL)}
+        self.blends = {
+            index: ModeBlends(type(own), structure, response)
+            for index, own in enumerate(limits)
+            if isinstance(own, MODAL)
+        }
         few = sum(len(own.case) for own in limits) <= FEW_ROWS
         self.chosen: list[Mask] = []
         owners, self.ties = [], np.empty(0, np.intp)

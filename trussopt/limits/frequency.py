@@ -67,12 +67,13 @@ class Frequency(WholeLimit):
     hertz: Floats
     """The limit of each row."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, more_modes: int = 0) -> None:
         self._structure, self._areas = structure, np.empty(0)
         least, most = np.empty((2, 0))
         if isinstance(terms := structure.limits.get(Frequency), FrequencyTerms):
-            least = _with_neighbours(np.pad(terms.least, (0, NEIGHBOURS)))
-            most = _with_neighbours(1 / terms.most[::-1])[::-1]
+            neighbours = NEIGHBOURS + more_modes
+            least = _with_neighbours(np.pad(terms.least, (0, neighbours)), neighbours)
+            most = _with_neighbours(1 / terms.most[::-1], neighbours)[::-1]
             most = np.where(most > 0, np.minimum.accumulate(terms.most[::-1])[::-1], 0.0)
         lower, upper = np.flatnonzero(least), np.flatnonzero(most)
         self.mode, self.hertz = np.concatenate([lower, upper]), np.concatenate([least[lower], most[upper]])
@@ -158,7 +159,7 @@ class Frequency(WholeLimit):
         self._parts = ModeParts(self._structure, own)
 
 
-def _with_neighbours(limits: Floats) -> Floats:
+def _with_neighbours(limits: Floats, neighbours: int) -> Floats:
     """Each limit, or a stricter one before it, and the same for the next few modes. Zero stands for none."""
-    reached = np.convolve(limits > 0, np.ones(NEIGHBOURS + 1))[: len(limits)] > 0
+    reached = np.convolve(limits > 0, np.ones(neighbours + 1))[: len(limits)] > 0
     return np.where(reached, np.maximum.accumulate(limits), 0.0)

@@ -22,9 +22,9 @@ class Standing(WholeLimit):
     linear = False
     needs_layout = True
 
-    def __init__(self, structure: Structure) -> None:
-        self._structure = structure
-        self.case = np.repeat(np.arange(structure.case_count), MODES if structure.least_load_factor else 0)
+    def __init__(self, structure: Structure, more_modes: int = 0) -> None:
+        self._structure, self.modes = structure, MODES + more_modes
+        self.case = np.repeat(np.arange(structure.case_count), self.modes if structure.least_load_factor else 0)
         self._areas = np.empty(0)
 
     def demand(self, response: Response) -> Floats:
@@ -49,8 +49,8 @@ class Standing(WholeLimit):
         moduli = structure.young_modulus * ~(structure.tension_only & (stresses <= 0) & (stretch < 0))
         energy = moduli * stretch**2 / lengths
         rows = (by_force * stresses - use * energy) @ rates.areas
-        for case, own in enumerate((by_force * response.areas).reshape(-1, MODES, count)):
-            rows[case * MODES :][:MODES] += own @ rates.stresses[case * count : (case + 1) * count]
+        for case, own in enumerate((by_force * response.areas).reshape(-1, self.modes, count)):
+            rows[case * self.modes :][: self.modes] += own @ rates.stresses[case * count : (case + 1) * count]
         if rates.nodes is not None:
             by_length = response.areas * (use * energy - by_force * stresses) / lengths
             by_turn = 2 * response.areas * stretch * (factor * stresses - use * moduli) / lengths**2
@@ -66,6 +66,6 @@ class Standing(WholeLimit):
         self._areas, self._use = areas.copy(), np.zeros(len(self.case))
         self._shapes = np.zeros((len(self.case), int((~structure.fixed).sum())))
         for case in range(structure.case_count):
-            factors, shapes = response.modes(case, MODES)
-            self._use[case * MODES :][: len(factors)] = structure.least_load_factor / np.maximum(factors, 1e-30)
-            self._shapes[case * MODES :][: shapes.shape[1]] = shapes.T
+            factors, shapes = response.modes(case, self.modes)
+            self._use[case * self.modes :][: len(factors)] = structure.least_load_factor / np.maximum(factors, 1e-30)
+            self._shapes[case * self.modes :][: shapes.shape[1]] = shapes.T

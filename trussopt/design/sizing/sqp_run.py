@@ -43,6 +43,7 @@ class Stop(NamedTuple):
     iterations: int
     stationarity: str  # under the run's cases and rows
     vanished: Mask  # of the bars
+    overlooked: bool  # whether it has broken a row that it did not see
 
 
 def has_shape(job: Job) -> bool:
@@ -86,9 +87,11 @@ def run_sqp(job: Job, budget: Budget, start: Start, iterations: int) -> Stop:
     if curvature is not None:
         end = replace(end, damping=min(curvature.damping, FIRST_DAMPING))
     same_struts = not len(leeway.lower) or np.allclose(program.strut_lengths(moved), ElasticModel(moved).strut_lengths)
+    rows.values(x)
+    overlooked = rows.worst_left_out > 1
     holds = result.success and same_struts and rows.keeps_sides(x)
     vanished = (optional & (x <= 2 * bounds.lb))[structure.bundle]
-    return Stop(end, result.nit, str(result.stationarity) if holds else "none", vanished)
+    return Stop(end, result.nit, str(result.stationarity) if holds else "none", vanished, overlooked)
 
 
 class _Enough:
