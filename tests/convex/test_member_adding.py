@@ -9,7 +9,7 @@ from trussopt._budget import Budget
 from trussopt._errors import InfeasibleError, NoDesignError
 from trussopt.formulations.convex import entry, infeasibility, member_adding, relax, solvers, support
 from trussopt.formulations.convex.duality import gains
-from trussopt.formulations.convex.interior import cholesky
+from trussopt.formulations.convex.interior import cholesky, path
 from trussopt.formulations.convex.program import Breakdown, Dual, Program
 from trussopt.formulations.convex.working_set import WorkingSet
 from trussopt.ground.domain import Domain
@@ -49,6 +49,12 @@ def test_random_mixes_of_features_match_a_general_solver(seed, factorisation, mo
     assert found.objective * (1 - 1e-6) <= found.lower_bound <= reference(seed) * (1 + 1e-8)
     assert found.objective == pytest.approx(reference(seed), rel=1e-6)
     assert_within_limits(found)
+
+
+@pytest.mark.parametrize("seed", range(18, 48))
+def test_so_do_they_when_solved_in_the_areas(seed, monkeypatch):
+    monkeypatch.setattr(path, "suits_areas", lambda _: True)
+    test_random_mixes_of_features_match_a_general_solver(seed, None, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", range(18, 48))

@@ -7,6 +7,7 @@ those at hand may use the overtime. If that runs out too, the last iterate is ha
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count as counter
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,10 +15,12 @@ from threadpoolctl import threadpool_limits
 from trussopt._apart import Tell, run_apart
 from trussopt._arrays import Floats
 from trussopt._budget import UNLIMITED, Budget, OutOfTime
+from trussopt.formulations.convex.case_adding import with_cases_added
 from trussopt.formulations.convex.duality import gains
 from trussopt.formulations.convex.effort import has_long_steps
 from trussopt.formulations.convex.infeasibility import explain, unexplained
 from trussopt.formulations.convex.interior.cholesky import cholmod
+from trussopt.formulations.convex.interior.work import suits_areas
 from trussopt.formulations.convex.member_adding import Outcome, adds_bars, solve_all, solve_whole
 from trussopt.formulations.convex.program import Program, Solution
 from trussopt.formulations.convex.relaxation import Relaxation
@@ -56,17 +59,29 @@ def relax(
     Raises UnbalancedLoad or InfeasibleError if no choice of candidates will do, and NoDesignError if the solvers
     break down.
     """
-    found, count = _in_time(ground, None, gap, budget, on_round)
-    if isinstance(ground.candidates, GridCandidates):  # later stages ask for the count, and have no time to find it
-        ground.candidates.count = ground.candidates.unchecked_count if count is None else count
-        found = replace(found, notes=(*found.notes, UNCOUNTED)) if count is None else found
-    return _in_ground_order(ground, found) if found.rounds > 1 else found
+    rounds, highest = counter(1), 0.0
+
+    def hear(_: int, objective: float, bound: float) -> None:
+        nonlocal highest
+        highest = max(highest, bound)
+        if on_round is not None:
+            on_round(next(rounds), max(objective, highest), highest)
+
+    def solve(own: GroundStructure) -> Relaxation:
+        found, count = _in_time(own, None, gap, budget, hear)
+        if isinstance(own.candidates, GridCandidates):  # later stages ask for the count, and have no time to find it
+            own.candidates.count = own.candidates.unchecked_count if count is None else count
+            found = replace(found, notes=(*found.notes, UNCOUNTED)) if count is None else found
+        return _in_ground_order(own, found) if found.rounds > 1 else found
+
+    return with_cases_added(ground, solve, budget)
 
 
 def relax_on(structure: Structure, cost: Floats | None = None, *, budget: Budget = UNLIMITED) -> Relaxation:
     """The relaxation on the given bars alone, with their own cost per unit area or another positive one."""
     ground = GroundStructure(structure, ListedCandidates(structure.bars))
-    return _in_time(ground, structure.cost if cost is None else cost, DEFAULT_GAP, budget, None)[0]
+    prices = structure.cost if cost is None else cost
+    return with_cases_added(ground, lambda own: _in_time(own, prices, DEFAULT_GAP, budget, None)[0], budget)
 
 
 @dataclass
@@ -228,6 +243,8 @@ def _in_ground_order(ground: GroundStructure, found: Relaxation) -> Relaxation:
 
 def _notes(outcome: Outcome) -> tuple[str, ...]:
     if outcome.program.loads.size * outcome.factorisations < LONG_RUN or cholmod() is not None:
+        return ()
+    if suits_areas(outcome.program.structure):
         return ()
     return (
         "Problems of this size solve several times faster with CHOLMOD. Install SuiteSparse and OpenBLAS (on Debian: "
