@@ -70,7 +70,9 @@ def _in_every_case(found: Relaxation, frame: Structure, cases: Ints) -> Relaxati
     own = found.structure
     forces, moved = np.zeros((frame.case_count, own.bar_count)), np.zeros(frame.loads.shape)
     forces[cases], moved[cases] = found.forces, found.virtual_displacements
-    by_case = {name: getattr(frame, name) for name in ("loads", "gravity", "imposed", "limits", "case_names", "classes")}
+    by_case = {
+        name: getattr(frame, name) for name in ("loads", "gravity", "imposed", "limits", "case_names", "classes")
+    }
     return replace(found, structure=replace(own, **by_case), forces=forces, virtual_displacements=moved)
 
 
