@@ -22,7 +22,7 @@ from trussopt.mechanics.stiffness_solver import StiffnessSolver
 
 MANY_CASES = 40
 FIRST_SHARE, LATER_SHARE, MOST_HELD = 0.25, 0.6, 2.0
-"""Of the cases. If the first round, a later one or all together would hold more, one round with every case is quicker."""
+"""Of the cases. Where the first round, a later one or all together would hold more, every case is taken."""
 HOLDS, BALANCED = 1 + 1e-7, 1e-9
 BATCH_FORCES = 1500
 """In one linear program: enough to outweigh its set-up."""
@@ -117,7 +117,7 @@ class _Trial:
         return doubtful[np.argsort(-uses[doubtful].round(9), kind="stable")][:most]
 
     def _redistribute(self, cases: Ints, budget: Budget) -> None:
-        """Plastically: the largest part of each load that stresses within the limits balance, scaled up to all of it."""
+        """Plastically: forces for the largest part of each load that the limits allow, scaled up to all of it."""
         if not len(cases):
             return
         count, (tension, compression) = len(cases), self._program.stress_limits[:, cases] * (1 + HOLDS) / 2
