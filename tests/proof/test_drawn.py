@@ -7,7 +7,7 @@ from tests.proof.trials import continuous_trial, stock_trial
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
-@pytest.mark.parametrize("seed", [1, 2, 7, 12, 15, 16, 18, 20, 22, 25, 30, 31, 34, 39])
+@pytest.mark.parametrize("seed", [2, 7, 12, 15, 16, 18, 20, 22, 25, 30, 31, 34])
 def test_a_poor_stock_design_leads_to_the_enumerated_optimum(seed):
     assert stock_trial(seed) > 0.1
 

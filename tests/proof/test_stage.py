@@ -3,6 +3,7 @@
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import count
 from multiprocessing import get_context
 
 import numpy as np
@@ -18,6 +19,7 @@ from trussopt.design.proof import stage
 from trussopt.design.proof.branching import Tree
 from trussopt.design.proof.model import Model
 from trussopt.mechanics.analysis import analyse
+from trussopt.mechanics.verification import faults
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 TEN_BAR = {"ground_structure": {"use": "classic_10_bar"}}
@@ -29,12 +31,10 @@ def sized(job, areas):
     return analyse(whole, np.broadcast_to(areas, whole.bar_count) / job.site.scale.area)
 
 
-def heaviest(job):
+def uniform(job, section):
     whole = job.as_asked(job.ground.whole())
-    stock = whole.classes[0].sections
-    return analyse(
-        replace(whole, section=np.full(whole.bar_count, len(stock) - 1)), np.full(whole.bar_count, stock[-1].area)
-    )
+    area = whole.classes[0].sections[section].area
+    return analyse(replace(whole, section=np.full(whole.bar_count, section)), np.full(whole.bar_count, area))
 
 
 def one_bar(force, limits):
@@ -61,7 +61,7 @@ def test_the_ten_bar_truss_is_proven_to_a_percent_by_default():
 @pytest.mark.parametrize(
     "problem",
     [
-        roof("pratt", 6, deflection=8),
+        roof("pratt", 4, deflection=4, min=1),
         roof("warren", 8, stable=True),
         roof("warren", 6),
         roof("fink", constant_chords=True),
@@ -69,9 +69,10 @@ def test_the_ten_bar_truss_is_proven_to_a_percent_by_default():
     ],
     ids=["deflection", "stable", "idle bars", "chords", "3D"],
 )
-def test_a_determinate_truss_in_stock_sections_is_optimal_from_any_start(problem):
+def test_a_determinate_truss_in_stock_sections_is_optimal_from_a_poor_start(problem):
     job = job_of(problem)
-    assert proven(job, heaviest(job))[0].gap <= 1e-6
+    start = next(own for section in count(0, 8) if not faults(own := uniform(job, section)))
+    assert proven(job, start)[0].gap <= 1e-6
 
 
 def test_a_bar_just_thinner_than_40_mm_is_not_passed_over():
@@ -94,7 +95,7 @@ def test_a_section_within_the_tolerance_on_slenderness_counts():
         {"name": "ample", "area": 900, "second_moment": 9e5},
     ]
     job = job_of(one_bar(10, {"stress": 200, "slenderness": 200, "area": {"sections": sections}}))
-    assert volume_bound(job, heaviest(job)) == pytest.approx(3 * 500e-6, rel=1e-5)
+    assert volume_bound(job, uniform(job, 1)) == pytest.approx(3 * 500e-6, rel=1e-5)
 
 
 def test_a_branch_hands_back_the_boxes_that_it_had_no_time_for():

@@ -71,7 +71,7 @@ class Tree:
     def plant(self, index: int, bound: float, hint: Floats) -> None:
         """The whole range of one model, with a bound that is known for it."""
         model = self.models[index]
-        self.work += NODE_WORK + STRENGTH_WORK * len(model.stock) * model.misfits.size
+        self.work += planting_work(model)
         if (box := tightened(model, Box(*model.extent), self.cutoff)) is not None:
             bound = max(bound, float(model.cost @ model.areas(box.low)))
             heapq.heappush(self.nodes, Node(bound, index, box, _no_ranges(model), hint))
@@ -224,6 +224,10 @@ class Tree:
                     self.lightest, self.found = objective(design), design
                 break
         return True
+
+
+def planting_work(model: Model) -> float:
+    return NODE_WORK + STRENGTH_WORK * len(model.stock) * model.misfits.size
 
 
 def _no_ranges(model: Model) -> Floats:

@@ -18,7 +18,7 @@ from trussopt.design.proof.model import Model
 
 MOST_ITERATIONS = 40
 HUGE = 1e30
-OVERHEAD = 900.0  # of a solve, in units of work
+OVERHEAD, PRICING = 850.0, 0.08  # units of work: for a solve, and then for each bar at each corner in each case
 RAY_LENGTH = 1e3  # an infeasible program's multipliers are scaled to show this many times the cost of its corners
 
 
@@ -180,7 +180,8 @@ class Relaxation:
         by_strand = point[self._x] * (self._force - self._stress * mean[model.bundle[self._bar]])
         excess = by_strand @ self._of_bar
         unreality = excess**2 * model.flexibility / np.maximum(mean[model.bundle], np.finfo(float).eps)
-        return Mixture(multipliers, shares, mean, unreality, value, _work(model, self._matrix.nnz, answer.iterations))
+        work = _work(model, self._matrix.nnz, answer.iterations) + PRICING * self._corners.least.size
+        return Mixture(multipliers, shares, mean, unreality, value, work)
 
 
 def _sane(values: list[float]) -> Floats:
@@ -194,7 +195,7 @@ def usual_work(model: Model) -> float:
 
 
 def _work(model: Model, entries: int, iterations: int) -> float:
-    """With the pricing that follows. Larger trusses fill in more."""
+    """Larger trusses fill in more."""
     return OVERHEAD + 0.16 * iterations * entries * (1 + model.loads.size / 150)
 
 

@@ -16,7 +16,7 @@ from trussopt.design.job import Job
 from trussopt.design.layout.finishing import finish
 from trussopt.design.layout.tidy import on_candidates
 from trussopt.design.parallel import on_executor
-from trussopt.design.proof.branching import Tree
+from trussopt.design.proof.branching import Tree, planting_work
 from trussopt.design.proof.frequency import least_frequency, with_frequency_rows
 from trussopt.design.proof.model import Model, Unprovable
 from trussopt.design.proof.relaxation import usual_work
@@ -26,6 +26,7 @@ from trussopt.ground.structure import Structure
 from trussopt.mechanics.analysis import Analysis
 
 DEFAULT_WORK, DEFAULT_GAP = 9e5, 1e-4  # with continuous areas, the default stops there
+NARROW_GAP = 1e-3  # over all layouts, which leaves next to nothing to prove of one
 KNAPSACK = 20.0  # times the work, for a determinate truss in stock sections: its proof is sure to end, and soon does
 HOPELESS = 0.2  # times the work, where a limit that is left out governs
 LAYOUT_PATIENCE = 10.0  # times the work, for the sizes of a found layout when a gap is wanted but no time limit is set
@@ -50,6 +51,8 @@ def prove(job: Job, budget: Budget, best: Best) -> None:
             with suppress(Unprovable):
                 _Proof(job, budget, best, design, layouts).run()
                 return
+        if job.options.gap is None and best.gap < NARROW_GAP and not design.structure.stocked.any():
+            return
         with suppress(Unprovable):
             _Proof(job, budget, best, design, None).run()
         if best.design is design:
@@ -70,17 +73,21 @@ class _Proof:
         self._allowance = DEFAULT_WORK * options.effort
         if options.gap is not None:
             self._allowance *= np.inf if self._covers_all or options.time_limit else LAYOUT_PATIENCE
-        if SETUP_WORK * design.structure.bar_count**3 > max(self._allowance, DEFAULT_WORK):
-            raise Unprovable
         cases = covered_cases(design)
+        self._afford(SETUP_WORK * design.structure.bar_count**3 * max(len(cases) / 2, 1))
         models = [Model.of(own, cases) for own in layouts or [own_layout(job, design)]]
         self._enough = DEFAULT_GAP if options.gap is None and not design.structure.stocked.all() else 0.0
         if options.gap is None and is_held_by_omitted_limit(design):
             self._allowance *= HOPELESS
         elif self._covers_all and _is_knapsack(job.ground):
             self._allowance *= KNAPSACK
+        self._afford(sum(map(planting_work, models)))
         gap = max(0.999 * best.wanted_gap, CLOSED_GAP / 2)
         self._tree = Tree(models, gap, objective(design), allowance=self._allowance)
+
+    def _afford(self, work: float) -> None:
+        if work > max(self._allowance, DEFAULT_WORK):
+            raise Unprovable
 
     def run(self) -> None:
         tree, known = self._tree, (self._best.bound or 0.0) * self._covers_all
