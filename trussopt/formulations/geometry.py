@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.linalg import qr
 from scipy.linalg.lapack import dpotrf, dpotrs
 from scipy.optimize import NonlinearConstraint
@@ -114,7 +115,7 @@ class GeometryProgram:
         analysis = self._analysis
         if self._moves or self._shapes.is_small or analysis.slack_solvers:
             return analysis.solve_by_case(loads)
-        stiffness = assembled(self._model.restraints, self._model.stiffnesses(analysis.areas)).toarray()
+        stiffness = sp.csc_array(assembled(self._model.restraints, self._model.stiffnesses(analysis.areas))).toarray()
         factor, failed = dpotrf(stiffness + self._stiffness * self._idle_motions @ self._idle_motions.T)
         if failed:
             return analysis.solve_by_case(loads)
