@@ -38,6 +38,7 @@ class Block:
     lower: Any
     upper: Any
     args: tuple[Any, ...] = ()
+    linear: bool = False
     size: int | None = None  # known after the first evaluation
 
     def values(self, x: Floats) -> Floats:
@@ -52,7 +53,7 @@ class Block:
         assert self.derivative is not None and self.size is not None
         matrix = self.derivative(x.copy(), *self.args)
         shape = (self.size, len(x))
-        if not sparse.issparse(matrix):
+        if isinstance(matrix, np.ndarray) or not sparse.issparse(matrix):
             matrix = np.asarray(matrix, dtype=float)
         if matrix.ndim < 2 and (1 in shape or 0 in shape) and np.prod(matrix.shape) == np.prod(shape):
             matrix = matrix.reshape(shape)
@@ -114,7 +115,7 @@ def _read_constraint(name: str, item: Any, size: int) -> Block:
         matrix = sparse.csr_array(item.A) if sparse.issparse(item.A) else np.asarray(item.A)
         if matrix.shape[1] != size:
             raise ValueError(f"{name} has {matrix.shape[1]} columns, but x0 has {size} entries")
-        return Block(name, lambda x: matrix @ x, lambda _: matrix, item.lb, item.ub)
+        return Block(name, lambda x: matrix @ x, lambda _: matrix, item.lb, item.ub, linear=True)
     if isinstance(item, VanishingConstraint):
         raise TypeError(f"{name} is a VanishingConstraint: pass it in the argument `vanishing`")
     if not isinstance(item, Mapping):

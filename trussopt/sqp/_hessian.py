@@ -24,6 +24,7 @@ from trussopt.sqp._problem import ALWAYS_DENSE_VARIABLES, Duals, Point, Problem
 POWELL_DAMPING = 0.2
 LEAST_SLOPE = 1e-3  # a start where the objective is flat says nothing about its curvature
 LEAST_SHARE = 0.1  # of the mean
+LOG_SHARE = 0.75  # of the first matrix: in log x a linear objective has half of it, and rows add up to as much again
 FIRST_SHIFT, LAST_SHIFT, SHIFT_GROWTH, SHIFT_DECAY = 1e-6, 1.0, 100.0, 0.25
 
 
@@ -59,17 +60,18 @@ class DampedBFGS:
         return np.full(len(x), 2 * max(LEAST_SLOPE, math.sqrt(slopes @ slopes)) / max(1.0, math.sqrt(x @ x)))
 
     def update(self, old: Point, new: Point, duals: Duals) -> None:
-        step = new.x - old.x
-        change = new.lagrangian_gradient(duals.rows) - old.lagrangian_gradient(duals.rows)
+        self._learn(new.x - old.x, new.lagrangian_gradient(duals.rows) - old.lagrangian_gradient(duals.rows))
+
+    def _learn(self, step: Floats, change: Floats) -> None:
         image = self._matrix @ step
-        modelled, measured = step @ image, step @ change
-        if not modelled > 0:
+        modelled, measured = float(step @ image), float(step @ change)
+        if not POWELL_DAMPING * modelled > 0:
             return
         if measured < POWELL_DAMPING * modelled:
             weight = (1 - POWELL_DAMPING) * modelled / (modelled - measured)
             change = weight * change + (1 - weight) * image
             measured = POWELL_DAMPING * modelled
-        added, removed = change / np.sqrt(measured), image / np.sqrt(modelled)
+        added, removed = change / math.sqrt(measured), image / math.sqrt(modelled)
         updated = self._matrix + added[:, None] * added - removed[:, None] * removed
         if all_finite(updated):
             self._matrix = updated
@@ -79,6 +81,24 @@ class DampedBFGS:
         changed = self._updates > 0
         self._updates = 0
         return changed
+
+
+class LogScaleBFGS(DampedBFGS):
+    """BFGS on the Lagrangian as a function of log x, where the curvature of a size grows in step with that size.
+
+    The matrix that is kept has that growth divided out, so what was learnt stays true as the sizes change.
+    """
+
+    def matrix(self, point: Point, duals: Duals) -> Matrix:
+        if not self._updates:
+            self._matrix = np.diag(LOG_SHARE * self._first_diagonal(point) * point.x)
+        factors = point.x**-0.5
+        return self._matrix * (factors[:, None] * factors)
+
+    def update(self, old: Point, new: Point, duals: Duals) -> None:
+        root = (old.x * new.x) ** 0.25
+        change = new.x * new.lagrangian_gradient(duals.rows) - old.x * old.lagrangian_gradient(duals.rows)
+        self._learn(root * np.log(new.x / old.x), change / root)
 
 
 class CallerHessian:

@@ -37,13 +37,13 @@ class Run:
     def __init__(
         self,
         methods: Sequence[Method[Any]],
-        hessian: Callable[[Problem], HessianModel],
+        hessian: Callable[[Problem], HessianModel] | None,
         report: Callable[[OptimizeResult], Any] | None,
     ) -> None:
         self.method, *self.reserves = methods
         self.problem, self.options = self.method.problem, self.method.options
-        self.new_hessian, self.report = hessian, report
-        self.hessian, self.unit_finder = hessian(self.problem), UnitFinder(self.problem)
+        self.given_hessian, self.report = hessian, report
+        self.hessian, self.unit_finder = self._new_hessian(), UnitFinder(self.problem)
         self.fits, self.first_units = 0, self.problem.units
         self.missed = False  # the KKT test, when the rough residual had passed
         self.corrected = False  # by the method, since the last iteration was counted
@@ -116,9 +116,17 @@ class Run:
         self._move(self.method.search(point, direction))
         self._note_progress(point, residual)
         if self.method.crawling and self.reserves:
-            self.method = self.reserves.pop(0)
+            self._hand_over()
         self._count_iteration()
         return None
+
+    def _new_hessian(self) -> HessianModel:
+        return (self.given_hessian or self.method.quasi_newton)(self.problem)
+
+    def _hand_over(self) -> None:
+        last, self.method = self.method, self.reserves.pop(0)
+        if self.method.quasi_newton is not last.quasi_newton:
+            self.hessian = self._new_hessian()
 
     def _fit_units(self, tight: bool = False) -> bool:
         """Go over to units that suit the present point, if the present ones do not, and start afresh in them."""
@@ -138,7 +146,7 @@ class Run:
         if self.point is first:
             return False
         self.fits += 1
-        self.hessian, self.idle, self.least_residual = self.new_hessian(problem), 0, np.inf
+        self.hessian, self.idle, self.least_residual = self._new_hessian(), 0, np.inf
         self._restart()
         return True
 
@@ -207,7 +215,8 @@ class Run:
         if not self.reserves:
             last_resort, self.refitted, self.fitted = not self.refitted, True, None
             return None if last_resort and self._classify().name not in SOLUTIONS and self._fit_units(True) else cause
-        self.method, self.recoveries = self.reserves.pop(0), 0
+        self._hand_over()
+        self.recoveries = 0
         return None
 
     def _restore(self) -> Status | None:

@@ -53,8 +53,9 @@ def entry_columns(matrix: sparse.csc_array) -> Ints:
 def entries(matrix: Matrix) -> tuple[Ints, Ints, Floats]:
     """The row, the column and the value of each entry that is not zero."""
     if is_dense(matrix):
-        row, column = np.nonzero(matrix)
-        return row, column, matrix[row, column]
+        stored = matrix != 0
+        row, column = stored.nonzero()
+        return row, column, matrix[stored]
     stored = matrix.data != 0
     return matrix.indices[stored], entry_columns(matrix)[stored], matrix.data[stored]
 
@@ -62,7 +63,7 @@ def entries(matrix: Matrix) -> tuple[Ints, Ints, Floats]:
 def row_sizes(matrix: Matrix) -> Floats:
     """The largest magnitude in each row."""
     if is_dense(matrix):
-        return np.abs(matrix).max(axis=1, initial=0.0)
+        return np.abs(matrix, order="F").max(axis=1, initial=0.0)  # NumPy is slow along short rows
     sizes = np.zeros(matrix.shape[0])
     np.maximum.at(sizes, matrix.indices, np.abs(matrix.data))
     return sizes

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import ClassVar, Generic, Protocol, TypeVar
 
 from trussopt._arrays import Floats
+from trussopt.sqp._hessian import DampedBFGS
 from trussopt.sqp._matrices import Matrix
 from trussopt.sqp._options import Options
 from trussopt.sqp._problem import Duals, Point, Problem
@@ -31,6 +32,7 @@ class Method(ABC, Generic[Direction]):
 
     name: ClassVar[str]
     scales_rows: ClassVar[bool] = False  # one penalty for all rows needs rows of one size
+    quasi_newton: ClassVar[type[DampedBFGS]] = DampedBFGS  # the Hessian model if the caller gives none
     crawling = False  # steps keep being cut, so another method would do better
 
     def __init__(self, problem: Problem, options: Options, qp: QPSolver) -> None:

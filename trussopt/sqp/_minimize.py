@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from trussopt.sqp._benko_gfrerer.basic import BenkoGfrerer
 from trussopt.sqp._benko_gfrerer.extended import BenkoGfrererExtended
-from trussopt.sqp._hessian import CallerHessian, DampedBFGS
+from trussopt.sqp._hessian import CallerHessian
 from trussopt.sqp._loop import Run
 from trussopt.sqp._method import Method
 from trussopt.sqp._options import read_options
@@ -18,12 +18,13 @@ from trussopt.sqp._problem import Problem
 from trussopt.sqp._qp import QPSolver
 from trussopt.sqp._smooth.arc_search import ArcSearch
 from trussopt.sqp._smooth.least_squares import LeastSquares
+from trussopt.sqp._smooth.log_scale import LogScale
 from trussopt.sqp._smooth.lp_relaxed import LPRelaxed
 from trussopt.sqp._smooth.norm_relaxed import NormRelaxed
 
 VANISHING_METHODS: tuple[type[Method[Any]], ...] = (BenkoGfrerer, BenkoGfrererExtended)
 DEFAULT_SMOOTH_METHODS: tuple[type[Method[Any]], ...] = (LPRelaxed, ArcSearch, LeastSquares)
-METHODS = {method.name: method for method in VANISHING_METHODS + DEFAULT_SMOOTH_METHODS + (NormRelaxed,)}
+METHODS = {method.name: method for method in VANISHING_METHODS + DEFAULT_SMOOTH_METHODS + (NormRelaxed, LogScale)}
 
 
 def minimize(
@@ -72,15 +73,19 @@ def minimize(
     with np.errstate(**quiet):
         problem = Problem(fun, x0, args, jac, bounds, constraints, vanishing)
         qp = QPSolver(settings.qp)
-        methods = [chosen(problem, settings, qp) for chosen in _choose(method, problem)]
-        hessian = DampedBFGS if hess is None else partial(CallerHessian, hess)
+        methods = [chosen(problem, settings, qp) for chosen in _choose(method, problem, hess is not None)]
+        hessian = None if hess is None else partial(CallerHessian, hess)
         return Run(methods, hessian, _reporter(callback)).solve()
 
 
-def _choose(name: str | None, problem: Problem) -> tuple[type[Method[Any]], ...]:
+def _choose(name: str | None, problem: Problem, has_hessian: bool) -> tuple[type[Method[Any]], ...]:
     """The method to run, then those that take over if it gets stuck."""
     if name is None:
-        return VANISHING_METHODS if problem.pair_count else DEFAULT_SMOOTH_METHODS
+        if problem.pair_count:
+            return VANISHING_METHODS
+        # Steps in log x would bend linear rows and equalities, which straight steps keep.
+        curved = problem.row_count and not (problem.equality_count or problem.has_linear_rows or has_hessian)
+        return (LogScale, *DEFAULT_SMOOTH_METHODS) if curved and (problem.lower > 0).all() else DEFAULT_SMOOTH_METHODS
     method = METHODS[name.lower()]
     if problem.pair_count and method not in VANISHING_METHODS:
         raise ValueError(f"method {name!r} takes no vanishing constraints; use 'benko-gfrerer' or leave method out")

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from trussopt._arrays import Floats, Ints, Mask
 from trussopt.sqp._matrices import entries, largest
 from trussopt.sqp._options import Options
-from trussopt.sqp._problem import Duals, Point, Problem
+from trussopt.sqp._problem import ALWAYS_DENSE_VARIABLES, Duals, Point, Problem
 
 NEAR, FAR = 1e-6, 0.1  # parts of each variable's size, over which the gradient's change is measured
 CURVATURE_SHARE = 1e-3  # an x that is right to this part of the tolerance is right, whatever the objective's value
@@ -37,19 +37,25 @@ class Optimality:
         if problem.objective_differenced:
             self._scales += DIFFERENCE_NOISE / self.tol * abs(point.f) / self.lengths
         self._distances = [FAR, NEAR]
+        self._passed: tuple[Duals, float] | None = None
 
     def judge(self, rows: Floats) -> tuple[Duals, float]:
         """The multipliers that count, with the best ones for the bounds, and their KKT residual."""
+        if self._passed is not None and rows is self._passed[0].rows:
+            return self._passed
         duals, residual = self._judge(rows)
         while residual > self.tol and self._measure_curvature():
             duals, residual = self._judge(rows)
+        if residual <= self.tol:
+            self._passed = duals, residual
         return duals, residual
 
     def _judge(self, rows: Floats) -> tuple[Duals, float]:
         point, size = self.point, self.problem.size
         rows = rows * self.active
         groups = self._groups(rows != 0)
-        ties, worth = np.split(self._total(groups, self.lengths), [size])
+        totals = self._total(groups, self.lengths)
+        ties, worth = totals[:size], totals[size:]
         rows = rows * (worth > 0)  # the others have nothing to balance, and are noise
         gradient = point.lagrangian_gradient(rows)
         bounds = np.where(np.where(gradient > 0, self.at_lower, self.at_upper), -gradient, 0.0)
@@ -57,7 +63,7 @@ class Optimality:
         stakes = self._total(groups, self._free_sizes)[:size] / self.lengths
         reactions = np.bincount(self._column, self._slopes * np.abs(rows[self._row]), size)
         rounding = np.minimum(ROUNDING * reactions / self.tol, ties / self.lengths)
-        scales = self._scales + stakes.clip(rounding, 2 * reactions / self.tol)
+        scales = self._scales + np.minimum(np.maximum(stakes, rounding), 2 * reactions / self.tol)
         stationarity = largest((gradient + bounds) / np.maximum(scales, TINY))
         complementarity = largest((rows * point.values / np.maximum(worth, TINY))[self.problem.equality_count :])
         return Duals(rows, bounds), max(stationarity, complementarity)
@@ -72,8 +78,10 @@ class Optimality:
         """A label for each variable and then each row, which is shared by those that these rows tie together."""
         size, tied = self.problem.size, rows[self._row]
         count = size + len(rows)
-        if not tied.any():
+        if not np.count_nonzero(tied):
             return np.arange(count)
+        if size <= ALWAYS_DENSE_VARIABLES:
+            return _dense_groups(self.point.jacobian, rows)
         links = sparse.coo_array((tied[tied], (self._column[tied], size + self._row[tied])), shape=(count, count))
         return connected_components(links, directed=False)[1]
 
@@ -99,3 +107,15 @@ class Optimality:
             scales = np.maximum(scales, curvatures if vanishes else CURVATURE_SHARE * curvatures)
         self._scales = np.maximum(self._scales, scales)
         return True
+
+
+def _dense_groups(jacobian: Floats, rows: Mask) -> Ints:
+    """Each group is labelled by its first variable. For a few variables, setting up a sparse graph costs far more."""
+    size, ties = jacobian.shape[1], jacobian[rows] != 0
+    linked = ties.T @ ties | np.eye(size, dtype=bool)
+    while (wider := linked @ linked).tobytes() != linked.tobytes():
+        linked = wider
+    labels = np.arange(size + len(rows))
+    labels[:size] = linked.argmax(axis=1)
+    labels[size:][rows] = np.where(ties.any(axis=1), labels[ties.argmax(axis=1)], labels[size:][rows])
+    return labels

@@ -99,15 +99,18 @@ class Problem:
         self._ordinary = read_constraints(constraints, self.size)
         self._switches, self._limits = read_vanishing(vanishing)
         self._blocks = self._ordinary + self._switches + self._limits
+        self.has_linear_rows = any(block.linear for block in self._blocks)
         self.objective_differenced = self._jac is None and not self._returns_gradient
         self.differenced = self.objective_differenced or any(not block.derivative for block in self._blocks)
         self._dense: bool | None = True if self.size <= ALWAYS_DENSE_VARIABLES else None
 
         x = np.clip(x, self.lower, self.upper)
         self.units = Units(np.ones(self.size), 1.0, np.empty(0))
+        self._stretched = False
         objective, block_values = self._objective(x), [block.values(x) for block in self._blocks]
         self._lay_out_rows([len(values) for values in block_values])
         self.units = self.units._replace(rows=np.ones(self.row_count))
+        self._weigh_rows(np.ones(self.row_count))
         self.start = self._point(x, *objective, block_values)
 
     def _lay_out_rows(self, sizes: list[int]) -> None:
@@ -124,7 +127,7 @@ class Problem:
         self._source = np.concatenate([equal, sided])
         self._sign = np.concatenate([np.ones(len(equal)), 2.0 * is_upper - 1])
         self._offset = np.where(self._sign > 0, upper[self._source], lower[self._source])
-        self.row_weights, self._gauges = np.ones(len(self._source)), np.ones(len(self._source))
+        self._gauges = np.ones(len(self._source))
         self._in_order = np.array_equal(self._source, np.arange(len(lower)))
         self.row_count, self.pair_count, self.equality_count = len(self._source), int(pairs), len(equal)
         first_pair = self.row_count - 2 * self.pair_count
@@ -135,10 +138,14 @@ class Problem:
         self.row_lower = np.where(np.arange(self.row_count) < len(equal), 0.0, -np.inf)
         self.row_upper = np.zeros(self.row_count)
 
+    def _weigh_rows(self, weights: Floats) -> None:
+        self.row_weights, self._row_factors = weights, weights / self.units.rows
+        self._signed_factors = self._sign * self._row_factors
+
     def evaluate(self, x: Floats) -> Point:
         """The functions at x, moved into the bounds."""
         x = np.minimum(np.maximum(x, self.lower), self.upper)
-        given = x * self.units.x
+        given = x * self.units.x if self._stretched else x
         return self._point(x, *self._objective(x), [block.values(given) for block in self._blocks])
 
     def neighbour(self, point: Point, distances: Floats) -> Point | None:
@@ -154,7 +161,8 @@ class Problem:
         """From now on, work in `units`. Returns `point` in them, without derivatives."""
         stretch, factor = units.x / self.units.x, units.f / self.units.f
         self.lower, self.upper = self.lower / stretch, self.upper / stretch
-        self.units, self.row_weights = units, np.ones(self.row_count)
+        self.units, self._stretched = units, bool((units.x != 1).any())
+        self._weigh_rows(np.ones(self.row_count))
         self._gauges = np.minimum(units.rows, np.maximum(1.0, ROUNDING_GAUGE * units.rows))
 
         def converted(old: Point) -> Point:
@@ -171,25 +179,28 @@ class Problem:
             if not isinstance(value, tuple | list) or len(value) != 2:
                 raise ValueError("with jac=True, fun must return the value and the gradient")
             value, gradient = value[0], self._as_gradient(value[1])
-        value = np.asarray(value)
-        if value.size != 1:
-            raise ValueError(f"fun must return a scalar, not an array of shape {value.shape}")
-        return float(value.item()) / self.units.f, gradient
+        if not isinstance(value, float):
+            value = np.asarray(value)
+            if value.size != 1:
+                raise ValueError(f"fun must return a scalar, not an array of shape {value.shape}")
+            value = value.item()
+        return float(value) / self.units.f, gradient
 
     def _as_gradient(self, returned: Any) -> Floats:
         gradient = np.array(returned.toarray() if hasattr(returned, "toarray") else returned, dtype=float).ravel()
         if len(gradient) != self.size:
             raise ValueError(f"the gradient of fun has {len(gradient)} entries, but x0 has {self.size}")
-        return gradient * (self.units.x / self.units.f)
+        return gradient * (self.units.x / self.units.f) if self._stretched or self.units.f != 1 else gradient
 
     def _point(self, x: Floats, f: float, gradient: Floats | None, block_values: list[Floats]) -> Point:
         values = self._rows(block_values)
         defined = math.isfinite(f) and all_finite(values)
         violation = largest(self.violations(values / self._gauges)) if defined else np.inf
-        return Point(x, f, values * (self.row_weights / self.units.rows), violation, block_values, gradient)
+        return Point(x, f, values * self._row_factors, violation, block_values, gradient)
 
     def _rows(self, block_values: list[Floats]) -> Floats:
-        return self._sign * (np.concatenate([np.empty(0), *block_values])[self._source] - self._offset)
+        values = block_values[0] if len(block_values) == 1 else np.concatenate([np.empty(0), *block_values])
+        return self._sign * ((values if self._in_order else values[self._source]) - self._offset)
 
     def given_violation(self, point: Point) -> float:
         """The largest violation in the caller's units."""
@@ -200,14 +211,15 @@ class Problem:
         old = self.row_weights
         # A row that happens to be flat at this point must not be blown up.
         sizes = np.maximum(row_sizes(point.jacobian), np.abs(point.values) / max(1.0, largest(point.x))) / old
-        self.row_weights = 1 / np.where(sizes > 0, np.maximum(sizes, FLATTEST_ROW), 1.0)
+        self._weigh_rows(1 / np.where(sizes > 0, np.maximum(sizes, FLATTEST_ROW), 1.0))
         point.values = point.values * (self.row_weights / old)
         point.jacobian = scaled_rows(point.jacobian, self.row_weights / old)
 
     def violations(self, values: Floats) -> Floats:
         """The l1 distance from feasibility of each equality, each inequality and each pair."""
         distances = np.maximum(values[: self.switches.stop], 0.0)
-        distances[self.equalities] = np.abs(values[self.equalities])
+        if self.equality_count:
+            distances[self.equalities] = np.abs(values[self.equalities])
         if self.pair_count:
             distances[self.switches] += np.maximum(np.minimum(-values[self.switches], values[self.limits]), 0.0)
         return distances
@@ -217,17 +229,19 @@ class Problem:
         if point.jacobian is None:
             self.njev += 1
             # Analytic derivatives first, while a cache of the caller's still holds this x.
-            unit = self.units.x
+            x = point.x * self.units.x if self._stretched else point.x
             if self._jac is not None:
-                point.gradient = self._as_gradient(self._jac(point.x * unit, *self._args))
-            given = [block.jacobian(point.x * unit) if block.derivative else None for block in self._blocks]
+                point.gradient = self._as_gradient(self._jac(x.copy(), *self._args))
+            given = [block.jacobian(x) if block.derivative else None for block in self._blocks]
             if point.gradient is None:
                 point.gradient = self._differences(lambda x: np.array(self._objective(x)[:1]), point.x, [point.f])[0]
             blocks = [
                 self._block_differences(block, point.x, values) if matrix is None else matrix
                 for block, values, matrix in zip(self._blocks, point.block_values, given, strict=True)
             ]
-            point.jacobian = scaled_columns(self._assemble(blocks), unit)
+            point.jacobian = self._assemble(blocks)
+            if self._stretched:
+                scaled_columns(point.jacobian, self.units.x)
             point.gradient_scale = max(1.0, largest(point.gradient))
         return all_finite(point.gradient) and all_finite(point.jacobian)
 
@@ -241,14 +255,16 @@ class Problem:
     def _assemble(self, blocks: list[Matrix]) -> Matrix:
         if self._dense is None:
             self._dense = all(is_dense(block) for block in blocks)
-        if self._dense:
-            stacked: Matrix = np.concatenate([np.empty((0, self.size)), *map(to_dense, blocks)])
+        if not self._dense:
+            stacked: Matrix = stack_rows(blocks, self.size)
+        elif len(blocks) == 1:
+            stacked = to_dense(blocks[0])
         else:
-            stacked = stack_rows(blocks, self.size)
+            stacked = np.concatenate([np.empty((0, self.size)), *map(to_dense, blocks)])
         rows = stacked if self._in_order else stacked[self._source]
-        return scaled_rows(
-            rows if self._dense else to_csc(rows.tocsc()), self._sign * self.row_weights / self.units.rows
-        )
+        if self._dense:  # a new array, since the caller may use theirs again
+            return np.multiply(rows, self._signed_factors[:, None], order="C")
+        return scaled_rows(to_csc(rows.tocsc()), self._signed_factors)
 
     def sharpen_differences(self, point: Point) -> bool:
         """Go over from forward to second-order differences, also at `point`. False if that changes nothing."""
@@ -266,7 +282,7 @@ class Problem:
 
     def multipliers(self, duals: Duals) -> Multipliers:
         """The multipliers of the constraints as the caller wrote them."""
-        rows = self._sign * self.row_weights * duals.rows * (self.units.f / self.units.rows)
+        rows = self._signed_factors * duals.rows * self.units.f
         flat = np.bincount(self._source, rows, minlength=self._ends[-1]).astype(float)
         parts = [flat[start:end] for start, end in zip(self._ends[:-1], self._ends[1:], strict=True)]
         first_switch, first_limit = len(self._ordinary), len(self._ordinary) + len(self._switches)

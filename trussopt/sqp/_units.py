@@ -28,7 +28,7 @@ class UnitFinder:
     def in_doubt(self, point: Point) -> bool:
         """Whether the KKT test might pass only because the units no longer suit `point`. This evaluates nothing."""
         problem = self._problem
-        if problem.differenced or any(np.any(unit > 1) for unit in problem.units):
+        if problem.differenced or max(largest(problem.units.x), problem.units.f, largest(problem.units.rows)) > 1:
             return True
         sizes = np.maximum(row_sizes(point.jacobian), np.abs(point.values)) / problem.row_weights
         return bool((sizes < 1 / BAND**2).any())
@@ -58,8 +58,8 @@ class UnitFinder:
         function, column = np.concatenate([0 * moving, row + 1]), np.concatenate([moving, column])
         slopes = np.abs(np.concatenate([point.gradient[moving], entry / problem.row_weights[row]]))
         sizes = np.abs(self._values(point))
-        np.add.at(sizes, function, slopes * magnitudes[column])
-        units = np.append(problem.units.f, problem.units.rows)
+        sizes += np.bincount(function, slopes * magnitudes[column], len(sizes))
+        units = np.concatenate([[problem.units.f], problem.units.rows])
         self._greatest = np.maximum(self._greatest, sizes * units)
         # A function that has fallen to nothing must not shrink the variables with it.
         greatest = self._greatest / units
@@ -104,7 +104,7 @@ class UnitFinder:
         return first
 
     def _values(self, point: Point) -> Floats:
-        return np.append(point.f, point.values / self._problem.row_weights)
+        return np.concatenate([[point.f], point.values / self._problem.row_weights])
 
     def _slopes(self, point: Point, stretch: Floats) -> Floats:
         """How much each function changes as a variable moves by its size, near `point` if not at it."""
@@ -112,13 +112,13 @@ class UnitFinder:
 
         def at(place: Point) -> Floats:
             jacobian: Matrix = scaled_columns(place.jacobian.copy(), stretch)
-            return np.append(largest(place.gradient * stretch), row_sizes(jacobian) / problem.row_weights)
+            return np.concatenate([[largest(place.gradient * stretch)], row_sizes(jacobian) / problem.row_weights])
 
         slopes = at(point)
-        if (slopes < 1 / BAND).any() and (near := problem.neighbour(point, NEIGHBOUR_DISTANCE * stretch)):
-            slopes = np.maximum(slopes, at(near))
         # A row that is flat but far from its limit has a size all the same.
         slopes[1:] = np.maximum(slopes[1:], np.minimum(np.abs(self._values(point)[1:]), 1.0))
+        if (slopes < 1 / BAND).any() and (near := problem.neighbour(point, NEIGHBOUR_DISTANCE * stretch)):
+            slopes = np.maximum(slopes, at(near))
         return slopes
 
 
@@ -131,4 +131,6 @@ def _per_column(choose: np.ufunc, column: Ints, values: Floats, size: int) -> Fl
 def _outside(sizes: Floats, low: float, high: float) -> Floats:
     """The nearest power of two for each size beyond the limits, and 1 for the others."""
     beyond = ((sizes < low) | (sizes > high)) & (sizes > 1e-100) & (sizes < 1e100)
+    if not np.count_nonzero(beyond):
+        return np.ones(len(sizes))
     return np.exp2(np.rint(np.log2(np.where(beyond, sizes, 1.0))))

@@ -8,6 +8,7 @@ from trussopt._arrays import Floats
 from trussopt.sqp._matrices import Matrix, all_finite, is_dense, largest
 
 HUGE = 1e30  # the solvers read this as infinite
+EXACT = 1e-10
 
 
 class QPSolution(NamedTuple):
@@ -55,11 +56,14 @@ class QuadraticProgram(NamedTuple):
         values = np.concatenate([self.rows @ x, x])
         above = values - np.concatenate([self.row_upper, self.upper])
         below = np.concatenate([self.row_lower, self.lower]) - values
-        primal = largest(np.maximum(np.maximum(above, below), 0.0)) / max(1.0, largest(values))
-
+        primal = largest(np.maximum(np.maximum(above, below), 0.0))
         curvature, reaction = self.hessian @ x, answer.row_multipliers @ self.rows
+        dual = largest(curvature + self.gradient + reaction + answer.bound_multipliers)
+        excess = np.where(multipliers > 0, above, below)
+        # No scale is below 1, so an answer that is exact without them needs none.
+        if (absolute := primal + dual + largest(multipliers * np.maximum(excess, -1.0))) < EXACT:
+            return absolute
         force, length = max(1.0, largest(self.gradient), largest(curvature)), max(1.0, largest(x))
-        dual = largest(curvature + self.gradient + reaction + answer.bound_multipliers) / force
         # A multiplier on a side that has no limit counts in full.
-        slack = np.maximum(np.minimum(-np.where(multipliers > 0, above, below), length), 0.0)
-        return max(primal, dual, largest(multipliers * slack) / (force * length))
+        slack = np.maximum(np.minimum(-excess, length), 0.0)
+        return max(primal / max(1.0, largest(values)), dual / force, largest(multipliers * slack) / (force * length))

@@ -38,7 +38,7 @@ class QPSolver:
         self.count += 1
         height, width = program.rows.shape
         if is_dense(program.hessian) and width <= ACTIVE_SET_VARIABLES and height * width <= DENSE_ENTRIES:
-            program = program._replace(rows=to_dense(program.rows))
+            program = program if is_dense(program.rows) else program._replace(rows=to_dense(program.rows))
         elif not program.dense:
             program = program._replace(hessian=to_csc(program.hessian), rows=to_csc(program.rows))
         first = self.name or ("daqp" if program.dense and width <= ACTIVE_SET_VARIABLES else "piqp")

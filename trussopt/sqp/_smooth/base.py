@@ -27,7 +27,8 @@ STUCK_ITERATIONS, SHORT_ITERATIONS = 5, 12
 class Step(NamedTuple):
     d: Floats
     duals: Duals
-    curvature: float  # d' B d
+    length: float  # the largest entry of d
+    hessian: Matrix
     relaxed: bool  # whether d leaves some linearised constraint violated
 
 
@@ -72,9 +73,10 @@ class SmoothMethod(Method[Step]):
         """The step in a subproblem's answer, whose own unknowns and rows come last."""
         size = self.problem.size
         d = answer.x[:size]
-        self.epsilon = 2 * largest(d)
+        length = largest(d)
+        self.epsilon = 2 * length
         duals = Duals(answer.row_multipliers[: self.problem.row_count], answer.bound_multipliers[:size])
-        return Step(d, duals, float(d @ (hessian @ d)), relaxed)
+        return Step(d, duals, length, hessian, relaxed)
 
     def update_penalty(self, needed: float) -> None:
         """Keep the penalty above `needed`, and let it sink back after early multipliers that were too large."""
@@ -82,6 +84,10 @@ class SmoothMethod(Method[Step]):
         self.penalty_jumps += needed > 2 * self.penalty
         floor = self.penalty if self.penalty_jumps > PENALTY_JUMPS else (self.penalty + needed) / 2
         self.penalty = max(needed, floor)
+
+    def moved(self, x: Floats, d: Floats) -> Floats:
+        """Where the step d leads. To first order that is x + d."""
+        return x + d
 
     def backtrack(
         self,
@@ -96,10 +102,10 @@ class SmoothMethod(Method[Step]):
         # A full step whose promised gain is lost in rounding cannot be judged by the merit.
         allowance = noise(start) if abs(slope) <= noise(start) else 0.0
         bend = None
-        t = first_length(point, step.d)
+        t = first_length(point, step.length)
         for _ in range(MAX_BACKTRACKS):
-            x = point.x + t * step.d if bend is None else point.x + t * step.d + t * t * bend
-            if not np.count_nonzero(x - point.x):
+            x = self.moved(point.x, t * step.d if bend is None else t * step.d + t * t * bend)
+            if x.tobytes() == point.x.tobytes():
                 break
             trial = self.problem.evaluate(x)
             value = merit(trial) if trial.defined else np.inf
@@ -132,5 +138,6 @@ def reach(point: Point) -> float:
     return LONGEST_STEP * max(1.0, largest(point.x))
 
 
-def first_length(point: Point, d: Floats) -> float:
-    return reach(point) / max(largest(d), reach(point))
+def first_length(point: Point, length: float) -> float:
+    """The part of a step of this length that is within reach."""
+    return 1.0 if length <= LONGEST_STEP else reach(point) / max(length, reach(point))

@@ -8,7 +8,7 @@ from trussopt._arrays import Floats
 from trussopt.sqp._matrices import Matrix, diagonal, is_dense, largest
 from trussopt.sqp._problem import Point
 from trussopt.sqp._qp import QuadraticProgram
-from trussopt.sqp._smooth.base import SmoothMethod, Step, reach
+from trussopt.sqp._smooth.base import SmoothMethod, Step, first_length, reach
 from trussopt.sqp._smooth.elastic import with_slacks
 from trussopt.sqp._status import Breakdown, Status
 
@@ -24,10 +24,10 @@ class LPRelaxed(SmoothMethod):
         program = self.program(point, hessian)
         # If the ordinary QP has a solution, the LP has y = z = 0 and (2.2) is that QP.
         answer = self.attempt(program)
-        if answer is not None and (
-            largest(answer.x) <= reach(point) or point.violation <= self.options.feasibility_tol
-        ):
-            return self.step(answer, hessian, relaxed=False)
+        if answer is not None:
+            step = self.step(answer, hessian, relaxed=False)
+            if first_length(point, step.length) == 1 or point.violation <= self.options.feasibility_tol:
+                return step
         allowed = LP_SHARE * self._least_violations(point, program)
         allowed += (1 - LP_SHARE) * self.problem.violations(point.values)
         relaxed = program._replace(row_lower=program.row_lower - allowed, row_upper=program.row_upper + allowed)
@@ -64,7 +64,7 @@ class LPRelaxed(SmoothMethod):
         change = float(point.gradient @ direction.d)
         needed = np.abs(direction.duals.rows).sum()  # step 3
         if direction.relaxed and gain > 0:
-            needed = max(needed, (change + direction.curvature) / gain)
+            needed = max(needed, (change + direction.d @ (direction.hessian @ direction.d)) / gain)
         self.update_penalty(needed)
         slope = change - self.penalty * gain
         trial = self.backtrack(point, direction, lambda at: at.f + self.penalty * worst(at.values), slope)  # step 4

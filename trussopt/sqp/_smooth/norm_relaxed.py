@@ -82,7 +82,7 @@ class NormRelaxed(SmoothMethod):
         phi, violated = point.values.max(initial=0.0), point.values > 0
         linearised = point.values + point.jacobian @ d
         slope = min(max(linearised[violated].max(), 0.0) - phi if phi else float(point.gradient @ d), 0.0)
-        bend, corrections, t = np.zeros_like(d), 0, first_length(point, d)
+        bend, corrections, t = np.zeros_like(d), 0, first_length(point, direction.length)
         for _ in range(MAX_BACKTRACKS):
             x = point.x + t * d + t * t * bend
             if np.array_equal(x, point.x):

@@ -15,16 +15,17 @@ def solve_screened(qp: QPSolver, program: QuadraticProgram, kept: Mask, may_be_i
     for _ in range(ROUNDS):
         if np.count_nonzero(kept) > WORTHWHILE_SHARE * len(kept):
             break
-        part = program._replace(
-            rows=submatrix(program.rows, kept), row_lower=program.row_lower[kept], row_upper=program.row_upper[kept]
+        hessian, gradient, rows, row_lower, row_upper, lower, upper = program
+        part = QuadraticProgram(
+            hessian, gradient, submatrix(rows, kept), row_lower[kept], row_upper[kept], lower, upper
         )
         answer = qp.solve(part, may_be_infeasible=True)
         if answer is None:
             break
         crossed = ~kept & (program.rows @ answer.x > program.row_upper)
-        if not crossed.any():
+        if not np.count_nonzero(crossed):
             multipliers = np.zeros(len(kept))
             multipliers[kept] = answer.row_multipliers
-            return answer._replace(row_multipliers=multipliers)
+            return QPSolution(answer.x, multipliers, answer.bound_multipliers)
         kept = kept | crossed
     return qp.solve(program, may_be_infeasible=may_be_infeasible)
