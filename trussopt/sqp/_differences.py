@@ -11,9 +11,23 @@ SECOND_ORDER_STEP = np.finfo(float).eps ** (1 / 3)
 
 
 def difference_jacobian(
-    function: Callable[[Floats], Floats], x: Floats, value: Floats, lower: Floats, upper: Floats, second_order: bool
+    function: Callable[[Floats], Floats],
+    x: Floats,
+    value: Floats,
+    lower: Floats,
+    upper: Floats,
+    second_order: bool,
+    steps: Floats | None = None,
 ) -> Floats:
-    """The Jacobian of `function`, whose value at x is `value`. A variable fixed by its bounds gets zeros."""
+    """The Jacobian of `function`, whose value at x is `value`. A variable fixed by its bounds gets zeros.
+
+    `steps` are the caller's for forward differences. Second-order ones, which need longer steps, take no less.
+    """
+    sizes = np.maximum(1.0, np.abs(x))
+    if second_order:
+        steps = np.maximum(SECOND_ORDER_STEP * sizes, 0.0 if steps is None else steps)
+    else:
+        steps = FORWARD_STEP * sizes if steps is None else np.maximum(steps, 4 * np.spacing(np.abs(x)))
 
     def slope(index: int, step: float) -> Floats:
         moved = x.copy()
@@ -24,8 +38,7 @@ def difference_jacobian(
         return 2 * slope(index, step) - slope(index, 2 * step) if second_order else slope(index, step)
 
     jacobian = np.zeros((len(value), len(x)))
-    for index in range(len(x)):
-        step = (SECOND_ORDER_STEP if second_order else FORWARD_STEP) * max(1.0, abs(x[index]))
+    for index, step in enumerate(steps.tolist()):
         above, below = upper[index] - x[index], x[index] - lower[index]
         if second_order and min(above, below) >= step:
             jacobian[:, index] = (slope(index, step) + slope(index, -step)) / 2

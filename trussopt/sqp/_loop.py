@@ -51,7 +51,7 @@ class Run:
         self.fitted: Point | None = None  # the last point that the units were found to suit
         self.point, self.duals = self.problem.start, self.problem.zero_duals()
         self.nit = self.idle = self.recoveries = self.restorations = 0
-        self.least_residual = self.step = np.inf
+        self.least_residual = self.step = self.change = np.inf
         self.verdict: Classification | None = None  # of self.point, once known
 
     def solve(self) -> OptimizeResult:
@@ -98,7 +98,7 @@ class Run:
         self.duals, self.verdict = direction.duals, None
         feasible = point.violation <= self.options.feasibility_tol
         residual = self.problem.rough_residual(point, self.duals) if feasible else np.inf
-        if residual <= self.options.tol:
+        if residual <= self.options.tol and self._settled():
             if self.problem.sharpen_differences(point) or (self.unit_finder.in_doubt(point) and self._fit_units()):
                 return None
             # After a first near miss, one more step costs less than a search for other multipliers.
@@ -119,6 +119,10 @@ class Run:
             self._hand_over()
         self._count_iteration()
         return None
+
+    def _settled(self) -> bool:
+        """Whether the last step met `ftol`. If none can, the run stalls, and the KKT test alone decides."""
+        return self.options.ftol is None or self.change <= self.options.ftol
 
     def _new_hessian(self) -> HessianModel:
         return (self.given_hessian or self.method.quasi_newton)(self.problem)
@@ -164,6 +168,7 @@ class Run:
 
     def _note_progress(self, old: Point, residual: float) -> None:
         new = self.point
+        self.change = abs(new.f - old.f) * self.problem.units.f
         moved = abs(new.f - old.f) > noise(old.f)
         if old.violation > self.options.feasibility_tol:
             moved = moved or abs(new.violation - old.violation) > 1e-6 * old.violation

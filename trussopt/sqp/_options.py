@@ -16,6 +16,9 @@ class Options:
     maxiter: int = 1000
     tol: float = 1e-6  # on the KKT residual, each part of which is relative to its own size
     feasibility_tol: float = 1e-8
+    ftol: float | None = None  # on the last change of the objective, in the caller's units
+    eps: float | None = None  # the step of finite differences, in the caller's units; None: by each variable's size
+    disp: bool = False
     qp: str | None = None  # None: by the size and form of each QP
     sigma: float | None = None  # the first penalty of the merit function; None: the method's own
     rho: float | None = None  # the first penalty on relaxing the QP's constraints; None: the method's own
@@ -38,6 +41,12 @@ def read_options(options: Mapping[str, Any] | None, tol: float | None) -> Option
         elif name == "full_walk":
             if not isinstance(value, bool | np.bool_):
                 raise ValueError(f"option 'full_walk' must be True or False, not {value!r}")
+        elif name == "disp":
+            if not isinstance(value, Real | np.bool_):
+                raise ValueError(f"option 'disp' must be True or False, not {value!r}")
+        elif name == "ftol":
+            if not isinstance(value, Real) or not 0 <= float(value) < np.inf:
+                raise ValueError(f"option 'ftol' must be a number, 0 or more, not {value!r}")
         elif name == "maxiter":
             if not isinstance(value, Real) or not float(value).is_integer() or value < 0:
                 raise ValueError(f"option 'maxiter' must be a whole number, 0 or more, not {value!r}")

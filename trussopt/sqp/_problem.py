@@ -84,7 +84,15 @@ class Problem:
     """Evaluates the caller's functions, counts the calls, and maps multipliers back."""
 
     def __init__(
-        self, fun: Callable[..., Any], x0: Any, args: Any, jac: Any, bounds: Any, constraints: Any, vanishing: Any
+        self,
+        fun: Callable[..., Any],
+        x0: Any,
+        args: tuple[Any, ...],
+        jac: Any,
+        bounds: Any,
+        constraints: Any,
+        vanishing: Any,
+        difference_step: float | None = None,
     ) -> None:
         x = np.atleast_1d(np.array(x0, dtype=float))
         if x.ndim != 1 or not x.size or not np.isfinite(x).all():
@@ -92,7 +100,7 @@ class Problem:
         self.size = len(x)
         self.lower, self.upper = read_bounds(bounds, self.size)
         self.nfev = self.njev = 0
-        self._fun, self._args = fun, args if isinstance(args, tuple) else (args,)
+        self._fun, self._args, self._difference_step = fun, args, difference_step
         self._returns_gradient = jac is True
         self._jac = None if jac is True else read_derivative("jac", jac)
         self._second_order = jac in ("3-point", "cs")
@@ -246,7 +254,8 @@ class Problem:
         return all_finite(point.gradient) and all_finite(point.jacobian)
 
     def _differences(self, function: Callable[[Floats], Floats], x: Floats, value: Any) -> Floats:
-        return difference_jacobian(function, x, np.asarray(value), self.lower, self.upper, self._second_order)
+        steps = None if self._difference_step is None else self._difference_step / self.units.x
+        return difference_jacobian(function, x, np.asarray(value), self.lower, self.upper, self._second_order, steps)
 
     def _block_differences(self, block: Block, x: Floats, values: Floats) -> Floats:
         """By the caller's variables, like a Jacobian that is given."""

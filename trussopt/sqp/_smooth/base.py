@@ -99,8 +99,7 @@ class SmoothMethod(Method[Step]):
     ) -> Point:
         """Armijo's search along x + t d, bent by t^2 correction(point at x + d) if that point is refused."""
         start = merit(point)
-        # A full step whose promised gain is lost in rounding cannot be judged by the merit.
-        allowance = noise(start) if abs(slope) <= noise(start) else 0.0
+        allowance = rounding_allowance(start, slope)
         bend = None
         t = first_length(point, step.length)
         for _ in range(MAX_BACKTRACKS):
@@ -131,6 +130,11 @@ class SmoothMethod(Method[Step]):
             cause = Status.DEGENERATE if self.stuck >= STUCK_ITERATIONS else Status.STALLED
             self.stuck = self.short_steps = 0
             raise Breakdown(cause)
+
+
+def rounding_allowance(merit: float, slope: float) -> float:
+    """A full step whose promised gain is lost in rounding cannot be judged by the merit."""
+    return noise(merit) if abs(slope) <= noise(merit) else 0.0
 
 
 def reach(point: Point) -> float:

@@ -15,7 +15,7 @@ from trussopt.sqp._status import Breakdown, Status
 
 FIRST_RHO = 100.0  # times the gradient's scale
 RHO_GROWTH = 10.0
-DELTA_3 = 1.0
+DELTA_1 = DELTA_3 = 1.0
 LEAST_SQUARES_DAMPING = 1e-8
 
 
@@ -56,7 +56,10 @@ class LeastSquares(SmoothMethod):
         self.update_penalty(largest(multipliers[inequalities]))  # (2.3) and (2.5)
         h, r = point.values[equalities], linearised[equalities]
         gain = h @ h - r @ r
-        rho_h = DELTA_3 + (2 * max(multipliers[equalities] @ (h - r), 0.0) / gain if gain > 0 else 0.0)  # (2.6)
+        if gain > 0:  # (2.6)
+            rho_h = DELTA_3 + 2 * max(multipliers[equalities] @ (h - r), 0.0) / gain
+        else:
+            rho_h = max(self.penalty, DELTA_1 + largest(multipliers))  # rho tilde of (2.3)
 
         def penalties(values: Floats) -> float:
             squares = values[equalities] @ values[equalities]

@@ -13,7 +13,15 @@ from trussopt.sqp._matrices import Matrix, largest, row_sizes, with_column, with
 from trussopt.sqp._options import Options
 from trussopt.sqp._problem import Duals, Point, Problem
 from trussopt.sqp._qp import QPSolver, QuadraticProgram
-from trussopt.sqp._smooth.base import ARMIJO, MAX_BACKTRACKS, SHORT_STEP, SmoothMethod, Step, first_length
+from trussopt.sqp._smooth.base import (
+    ARMIJO,
+    MAX_BACKTRACKS,
+    SHORT_STEP,
+    SmoothMethod,
+    Step,
+    first_length,
+    rounding_allowance,
+)
 from trussopt.sqp._smooth.projection import shortest_move
 from trussopt.sqp._status import Breakdown, Status
 
@@ -82,6 +90,7 @@ class NormRelaxed(SmoothMethod):
         phi, violated = point.values.max(initial=0.0), point.values > 0
         linearised = point.values + point.jacobian @ d
         slope = min(max(linearised[violated].max(), 0.0) - phi if phi else float(point.gradient @ d), 0.0)
+        allowance = 0.0 if phi else rounding_allowance(point.f, slope)
         bend, corrections, t = np.zeros_like(d), 0, first_length(point, direction.length)
         for _ in range(MAX_BACKTRACKS):
             x = point.x + t * d + t * t * bend
@@ -89,7 +98,7 @@ class NormRelaxed(SmoothMethod):
                 break
             trial = self.problem.evaluate(x)
             value, start = (trial.values.max(), phi) if phi else (trial.f, point.f)
-            if self.may_follow(point, trial) and self.accepts(trial, value, start + ARMIJO * t * slope):
+            if self.may_follow(point, trial) and self.accepts(trial, value, start + ARMIJO * t * slope + allowance):
                 self.watch_progress(point, trial, t, direction.relaxed)
                 self.multiplier_sum = 0.0 if phi else float(direction.duals.rows @ row_sizes(point.jacobian))
                 relative = largest(d) / max(1.0, largest(point.x))
