@@ -9,7 +9,7 @@ from trussopt.sqp._qp.presolve import Presolved
 from trussopt.sqp._qp.program import HUGE, QPSolution, QuadraticProgram
 from trussopt.sqp._qp.solver import GOOD_ERROR, QPSolver
 
-ITERATIONS = 10_000
+FEW_ITERATIONS = 100  # and two for each variable; beyond that a degenerate QP is left to an interior point
 ACTIVE, AT_LOWER, EQUALITY = 1, 2, 5  # DAQP's flags
 
 
@@ -52,7 +52,7 @@ class WarmStart:
             flag = self._workspace.update(f=reduced.gradient, bupper=upper, blower=lower)
         else:
             self._workspace, self._set_up_for = daqp.Model(), (program.hessian, program.rows, part)
-            self._workspace.settings = {"primal_tol": self.qp.accuracy / 10, "iter_limit": ITERATIONS}
+            self._workspace.settings = {"primal_tol": self.qp.accuracy / 10, "iter_limit": FEW_ITERATIONS + 2 * size}
             hessian, rows = np.array(reduced.hessian, order="C"), np.ascontiguousarray(reduced.rows)
             flags = self._first_flags(presolved, lower, upper)
             flag = self._workspace.setup(hessian, reduced.gradient, rows, upper, lower, flags)[0]
