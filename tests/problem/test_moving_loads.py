@@ -8,6 +8,8 @@ import pytest
 import trussopt
 from trussopt import InputError, Problem
 from trussopt.ground.build import build_ground
+from trussopt.output.many_cases import telling_cases
+from trussopt.output.report import report_html, tables
 
 BAYS, BAY, DEPTH = 6, 4.0, 3.0
 SPAN = BAYS * BAY
@@ -155,3 +157,14 @@ def test_a_fault_in_a_later_case_is_named_where_it_was_written():
     keys["load_cases"].append({"loads": [{"at": [1, 1], "force": [0, 1]}]})
     with pytest.raises(InputError, match=r"load_cases\[1\].loads\[0\].at"):
         build_ground(Problem(**keys))
+
+
+def test_many_positions_give_a_short_report_and_few_pictures():
+    keys = girder({"axles": TRUCK, "step": 0.5}, combinations=[{"name": "ULS", "factors": {"truck": 1.5}}])
+    result = trussopt.analyze(Problem(**keys, limits={"stress": {"max": "300 MPa", "cases": "ULS"}}))
+    page = report_html(result).decode()
+    assert "ULS (58 positions)" in page and page.count("1.5 × truck") == 1
+    heaviest = 1.5 * WEIGHTS @ (1 - (4.5 - OFFSETS) / SPAN)
+    assert tables.reaction_envelope(result).rows[0][-2:] == (f"{heaviest:g}", "ULS @ 4.5 m")
+    shown = [result.case_names[case] for case in telling_cases(result, 6)]
+    assert len(shown) == 6 and result.governing_cases[result.utilisations.argmax()] in shown

@@ -55,6 +55,7 @@ def check(
         from trussopt.output.conditions import mass_facts, support_count
         from trussopt.output.findings import materials
         from trussopt.output.forces import load_table
+        from trussopt.output.many_cases import cases_in_words
         from trussopt.output.plots.figures import ground_picture_bytes
         from trussopt.output.scene import Scene
 
@@ -70,7 +71,7 @@ def check(
                 ("bars", counted(ground.candidates.count, "candidate") + f", {ties:,} tension-only" * bool(ties)),
                 (
                     "load cases",
-                    "none" if problem.spec.is_unloaded else f"{frame.case_count}: {listed(frame.case_names)}",
+                    "none" if problem.spec.is_unloaded else f"{frame.case_count}: {cases_in_words(frame.case_names)}",
                 ),
                 *mass_facts(scene),
                 *[("shape", f"{counted(len(variables), 'variable')}: {listed(variables)}")] * bool(variables),

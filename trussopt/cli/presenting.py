@@ -18,6 +18,7 @@ from trussopt.output.text import file_name
 if TYPE_CHECKING:
     from trussopt.design.result import Result
 
+_MOST_PICTURED = 6  # of many load cases
 Kind = StrEnum("Kind", "design utilisation sections stress deformed modes ground convergence")
 Label = StrEnum("Label", "bars nodes sections utilisation")
 Format = StrEnum("Format", "csv dxf vtk vtu opensees html")
@@ -65,14 +66,19 @@ def _pictures(
     result: "Result", kinds: list[str], case: int | None, mode: int | None
 ) -> dict[str, tuple[str, int | None]]:
     """Each file's stem, with its kind of picture and its load case."""
+    from trussopt.output.many_cases import telling_cases
+
     pictures: dict[str, tuple[str, int | None]] = {}
+    cases = telling_cases(result, _MOST_PICTURED) if case is None else [case]
     for kind in kinds:
         by_case = kind in ("stress", "deformed") or (kind in ("design", "utilisation", "sections") and case is not None)
         if not by_case or len(result.case_names) == 1:
             pictures[f"mode-{mode}" if kind == "modes" and mode else kind] = kind, case if kind == "ground" else None
             continue
-        for index in range(len(result.case_names)) if case is None else [case]:
+        for index in cases:
             pictures[f"{kind}-{index}-{file_name(result.case_names[index])}".rstrip("-")] = kind, index
+    if case is None and len(cases) < len(result.case_names) and {"stress", "deformed"} & set(kinds):
+        warn(f"of {len(result.case_names):,} load cases, {len(cases)} that govern are drawn; choose others with --case")
     return pictures
 
 

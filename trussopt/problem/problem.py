@@ -51,6 +51,11 @@ class Problem:
         return self._assembly.spec
 
     @property
+    def written_spec(self) -> Spec:
+        """Like ``spec``, before moving loads are made into a case for each position. Internal."""
+        return self._assembly.written.model_copy(update={"options": self.options})
+
+    @property
     def name(self) -> str:
         """The given name, or else the file's."""
         return self.spec.name or (self._document.path.stem if self._document.path else "truss")
@@ -71,8 +76,7 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """JSON-ready data that needs no other file, in consistent units. ``Problem(**data)`` is the same problem."""
-        written = self._assembly.written.model_copy(update={"options": self.options})
-        data = written.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+        data = self.written_spec.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
         if self.spec.ground_structure.sections:  # any areas beside them came from a table, and agree with them
             data[GROUND].pop("areas", None)
         if self.spec.is_unloaded:  # its idle case was not given, and would outlast loads that are added

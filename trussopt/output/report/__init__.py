@@ -1,6 +1,7 @@
 """One HTML file with all that a checker needs. It loads nothing, so it works offline."""
 
 import json
+from dataclasses import replace
 from importlib.resources import files
 from string import Template
 
@@ -11,6 +12,7 @@ from trussopt.output.bounds import bound_words
 from trussopt.output.conditions import shape_table
 from trussopt.output.forces import force_table
 from trussopt.output.limit_uses import limit_table, stated_uses, worst_uses
+from trussopt.output.many_cases import MANY_CASES, telling_cases
 from trussopt.output.quantities import stored_units, typeset
 from trussopt.output.report import statements, tables
 from trussopt.output.report.calculations import calculations_html
@@ -44,6 +46,20 @@ def _imposed(result: Result) -> str:
         f"<details><summary>{title}</summary>\n{markup.table(own)}\n</details>"
         for title, own in parts.items()
         if own.rows
+    )
+
+
+def _cases(result: Result) -> str:
+    """Of many, the page shows those that govern, and the screen has the rest on request."""
+    table = tables.case_table(result)
+    if len(result.case_names) <= MANY_CASES:
+        return markup.table(table, "cases")
+    telling = replace(table, rows=[table.rows[case] for case in telling_cases(result)])
+    return (
+        f"<p>All {len(table.rows):,} load cases and combinations were checked. These govern most. The tables by case "
+        f"are left out in print.</p>\n{markup.table(telling, 'governing-cases')}\n"
+        f"{markup.table(tables.reaction_envelope(result), 'reaction-envelope')}\n"
+        f'<details class="screen-only"><summary>All load cases</summary>\n{markup.table(table, "cases")}\n</details>'
     )
 
 
@@ -84,7 +100,8 @@ def report_html(result: Result) -> bytes:
         steps=markup.table(findings.step_table(result), "steps") if len(result.steps) > 1 else "",
         problem=markup.pairs(tables.problem_facts(result)),
         combinations=markup.table(tables.combination_table(problem), "combinations"),
-        cases=markup.table(tables.case_table(result), "cases"),
+        cases=_cases(result),
+        by_case=' class="screen-only"' * (len(result.case_names) > MANY_CASES),
         loads=markup.table(tables.nodal_table(result, result.loads[: len(problem.spec.load_cases)]), "loads"),
         reactions=markup.table(tables.nodal_table(result, result.reactions), "reactions"),
         understood="\n".join(map(markup.text, understood.split("\n"))),

@@ -5,6 +5,7 @@ from trussopt.design.result import Result
 from trussopt.limits.frequency import Frequency
 from trussopt.output.conditions import may_be_incoherent
 from trussopt.output.limit_uses import stated_uses
+from trussopt.output.many_cases import cases_in_words
 from trussopt.output.schedule import scheduled_cases
 from trussopt.output.text import listed
 
@@ -21,7 +22,7 @@ _NEVER_CHECKED = (
 
 
 def _cases(result: Result, names: list[str] | tuple[str, ...]) -> str:
-    return "every load case" if len(names) == len(result.case_names) else listed(names, _MOST_CASES)
+    return "every load case" if len(names) == len(result.case_names) else cases_in_words(names, _MOST_CASES)
 
 
 def checked(result: Result) -> list[tuple[str, str]]:

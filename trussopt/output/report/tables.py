@@ -34,7 +34,7 @@ def problem_facts(result: Result) -> list[tuple[str, str]]:
 
 
 def combination_table(problem: Problem) -> Table:
-    spec, rows = problem.spec, list[tuple[str, ...]]()
+    spec, rows = problem.written_spec, list[tuple[str, ...]]()
     for combination in spec.combinations:
         terms = [*combination.factors.items(), *[("self-weight", combination.self_weight)] * any(spec.gravity or ())]
         words = " ".join(f"{'−' if factor < 0 else '+'} {number(abs(factor))} × {name}" for name, factor in terms)
@@ -87,6 +87,21 @@ def strain_table(result: Result) -> Table:
         measured(problem, "temperature", [degrees or None for _, degrees, _ in alike]),
         measured(problem, "displacement", [length or None for _, _, length in alike], "extra length"),
     ]
+    return Table.of(columns)
+
+
+def reaction_envelope(result: Result) -> Table:
+    """The least and the greatest reaction along each axis, and the cases that give them."""
+    shown, names = without_noise(result.reactions), result.case_names
+    nodes, axes = np.nonzero(shown.any(axis=0))
+    columns: Columns = [
+        *_node_columns(result, nodes.tolist()),
+        (heading(result.problem, "length", "at"), [place(result, node) for node in nodes.tolist()]),
+        ("along", ["xyz"[axis] for axis in axes]),
+    ]
+    for title, cases in ("least", shown[:, nodes, axes].argmin(0)), ("greatest", shown[:, nodes, axes].argmax(0)):
+        columns.append(measured(result.problem, "force", shown[cases, nodes, axes], f"{title} reaction"))
+        columns.append((f"case of the {title}", [names[case] for case in cases]))
     return Table.of(columns)
 
 
