@@ -43,7 +43,7 @@ class Track:
             raise source.error(path, f"nodes {first} and {second} lie on one another; list the line's own as nodes")
         self._stations = np.concatenate([[0.0], gaps.cumsum()])
         self._offsets = np.array([axle.offset for axle in self._moving.axles] or [0.0])
-        self._forces = np.array([axle.force for axle in self._moving.axles] or [self._moving.force])
+        self._forces = np.array([axle.force for axle in self._moving.axles] or [self._moving.force or ()])
 
     def positions(self) -> list[Position]:
         return [own for back in (False, True)[: 1 + self._moving.both_ways] for own in self._one_way(back)]
