@@ -1,6 +1,6 @@
 """What one solve is asked to do. Designs and bounds are in scaled units until the result is made."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -23,6 +23,12 @@ from trussopt.problem.schema.spec import Options
 from trussopt.sqp import minimize
 
 SPARE_GRADIENTS = 10
+BY_METHOD = "by "  # in the log's counts, before the name of a smooth method: its iterations
+
+
+def reported(counts: Mapping[str, int]) -> dict[str, int]:
+    """Those that a result gives."""
+    return {name: count for name, count in counts.items() if name != "work" and not name.startswith(BY_METHOD)}
 
 
 class _Spent(Exception):
@@ -45,12 +51,11 @@ class Job:
         """
         before, counts, reports = best.design, self.log.counts.copy(), len(self.log.history)
         yield
-        after, done = best.design, self.log.counts - counts
+        after, done = best.design, reported(self.log.counts - counts)
         volume = None if after is None else float(after.structure.lengths @ after.areas) * self.log.volume
         gain = None if before is None or after is None else 1 - objective(after) / objective(before)
-        del done["work"]
         if not may_idle or done or after is not before or len(self.log.history) > reports:
-            self.stages.append({"name": name, "volume": volume, "gain": gain} | dict(done))
+            self.stages.append({"name": name, "volume": volume, "gain": gain} | done)
 
     @property
     def ground(self) -> GroundStructure:
@@ -145,4 +150,6 @@ class Job:
             result = OptimizeResult(last, nqp=last.nit, success=False, stationarity="none")
         iterations = "iterations" if stage == "sqp" else f"{stage}_iterations"
         self.log.counts.update({iterations: result.nit, "qps": result.nqp})
+        if stage != "sqp" and "method" in result:
+            self.log.counts[BY_METHOD + result.method] += result.nit
         return result

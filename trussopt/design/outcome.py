@@ -13,7 +13,7 @@ from trussopt.design.best import Best, objective
 from trussopt.design.cautions import limit_cautions
 from trussopt.design.claims import with_bounds
 from trussopt.design.geometry.shape import Shaping
-from trussopt.design.job import Job
+from trussopt.design.job import BY_METHOD, Job, reported
 from trussopt.design.last_stage import SOLUTIONS
 from trussopt.design.layout.tidy import is_lawful
 from trussopt.design.reporting import describe
@@ -51,7 +51,7 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
     stationarity = best.stationarity.get(
         design, None if best.gap_reached and not design.structure.stocked.any() else "none"
     )
-    counts = {name: count for name, count in log.counts.items() if name != "work"}
+    counts = reported(log.counts)
     steps = [
         Step(name, float(own.structure.lengths @ own.areas) * log.volume, own.structure.bar_count)
         for name, own in log.steps.items()
@@ -80,7 +80,9 @@ def conclude(problem: Problem, ground: GroundStructure, job: Job, budget: Budget
 
 def _method(job: Job) -> str:
     """The one nearest to the end of the pipeline that made an iteration."""
-    counts, smooth = job.log.counts, job.options.smooth_method or "lp-relaxed"
+    counts = job.log.counts
+    by_method = (name for name, count in counts.most_common() if count and name.startswith(BY_METHOD))
+    smooth = next(by_method, "").removeprefix(BY_METHOD)
     methods = {
         "iterations": job.options.method,
         "relaxation_iterations": "relaxation",
@@ -88,7 +90,7 @@ def _method(job: Job) -> str:
         "moves": "layout search",
         "sizing_iterations": smooth,
     }
-    if found := next((method for count, method in methods.items() if counts[count]), None):
+    if found := next((method for count, method in methods.items() if counts[count] and method), None):
         return found
     stages = {own.stage for own in job.log.history}
     return "penalty path" if "penalty" in stages else "convex" if "convex" in stages else "none"
