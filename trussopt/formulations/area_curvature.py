@@ -13,7 +13,7 @@ from trussopt.limits.slenderness import Slenderness
 
 # Curvatures are relative to cost/area, which is about that of a statically determinate truss.
 FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-2, 1e-6, 10.0
-EASING, TIGHTENING = 4.0, 3.0  # of the damping: after a full step, and for each trial point that was refused
+EASING, TIGHTENING = (0.1, 0.3), 2.0  # of the damping: after a full or corrected step, and for each cut
 ACROSS = 10.0  # the curvature across the active limits, in dampings
 THINNEST = 0.01  # of its first area: a bar that has shrunk further is no harder to move
 ACTIVE, IDLE, DEPENDENT = 1e-3, 1e-7, 1e-9
@@ -33,7 +33,7 @@ class AreaCurvature:
     def __init__(self, rows: NearRows, lower: Floats, upper: Floats, damping: float = FIRST_DAMPING) -> None:
         self._rows, self._program, self._lower, self._upper = rows, rows.program, lower, upper
         self.damping = damping
-        self._analyses: int | None = None
+        self._analyses = 0  # before the last search
         self._modal = np.zeros(len(rows.owner), bool)
         for index in rows.blends:
             self._modal[rows.ends[index] : rows.ends[index + 1]] = True
@@ -43,8 +43,8 @@ class AreaCurvature:
 
     def model(self, x: Floats, multipliers: Floats, held: Mask) -> Floats:
         """``multipliers`` are those of the rows, and ``held`` are the variables that have one for a bound."""
-        self._adapt_damping()
         jacobian, gradient = self._rows.jacobian(x), self._program.gradient(x)
+        self._analyses = self._program.analyses
         metric = np.sqrt(gradient / np.maximum(x, THINNEST * self._program.start))
         if not (multipliers.any() or held.any()):
             held = (x <= self._lower * (1 + IDLE)) | (x >= self._upper * (1 - IDLE))
@@ -61,12 +61,12 @@ class AreaCurvature:
             model[np.ix_(free, free)] += (along * (np.abs(curvatures) + self.damping - across)) @ along.T
         return np.asarray((model + model.T) / 2 * metric * metric[:, None])
 
-    def _adapt_damping(self) -> None:
-        """By the number of points that the last search tried. The second is a corrected full step."""
-        before, self._analyses = self._analyses, self._program.analyses
-        if before is not None and (trials := self._analyses - before):
-            change = 1 / EASING if trials <= 2 else TIGHTENING ** min(trials - 2, 3)
+    def adapt_damping(self) -> None:
+        """After a search, by the number of points that it tried. The second is a corrected full step."""
+        if trials := self._program.analyses - self._analyses:
+            change = EASING[trials - 1] if trials <= 2 else TIGHTENING ** min(trials - 2, 3)
             self.damping = float(np.clip(self.damping * change, LEAST_DAMPING, MOST_DAMPING))
+        self._analyses = self._program.analyses
 
     def _estimate(self, x: Floats, jacobian: Floats, gradient: Floats, free: Mask) -> Floats:
         """Least-squares multipliers for the rows that bind, before any QP has given better ones."""

@@ -78,7 +78,7 @@ def run_sqp(job: Job, budget: Budget, start: Start, iterations: int) -> Stop:
         method=job.method_for_equalities if is_smooth else options.method,
         options=RUN | {"maxiter": iterations + 1} if iterations else TEST,
         most_trials=MOST_TRIALS + len(areas),  # the solver may try each variable, to find its size
-        enough=_Enough(rows, iterations, np.where(optional, 2 * bounds.lb, -np.inf)),
+        enough=_Watch(rows, curvature, iterations, np.where(optional, 2 * bounds.lb, -np.inf)),
     )
     x = result.x.clip(bounds.lb, bounds.ub)
     moved, end = program.structure_at(x), replace(start, areas=program.area_rates @ x, rows=rows.chosen)
@@ -94,14 +94,16 @@ def run_sqp(job: Job, budget: Budget, start: Start, iterations: int) -> Stop:
     return Stop(end, result.nit, str(result.stationarity) if holds else "none", vanished, overlooked)
 
 
-class _Enough:
+class _Watch:
     """Ends a run whose iterations are spent, that has broken a row that it does not see, or that has lost bars."""
 
-    def __init__(self, rows: NearRows, iterations: int, floor: Floats) -> None:
-        self._rows, self._left, self._floor = rows, iterations, floor
+    def __init__(self, rows: NearRows, curvature: AreaCurvature | None, iterations: int, floor: Floats) -> None:
+        self._rows, self._curvature, self._left, self._floor = rows, curvature, iterations, floor
 
     def __call__(self, x: Floats, violation: float) -> bool:
         self._left -= 1
+        if self._curvature is not None:
+            self._curvature.adapt_damping()
         if (x <= self._floor).any():
             self._left = min(self._left, AFTER_VANISHING)
         self._rows.values(x)
