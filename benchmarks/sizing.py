@@ -1,8 +1,8 @@
-"""The classic sizing problems, one start each: the default smooth method against SciPy's SLSQP.
+"""The classic sizing problems: the default smooth method against SciPy's SLSQP.
 
     python benchmarks/sizing.py
 
-Both get the same scaled program, analytic gradients and uniform start. Each time is the best of several runs.
+Both get the same scaled program, analytic gradients and starts. They run in turns, and each time is the best of many.
 """
 
 import time
@@ -19,19 +19,24 @@ from trussopt.formulations.sizing import SizingProgram
 from trussopt.ground.build import build_ground
 from trussopt.mechanics.analysis import ElasticModel
 
-REPEATS = 15
+REPEATS, SOLVE_REPEATS = 100, 3
+DRAWN_STARTS, SPREAD = 40, 2.0  # each area is up to this factor from the uniform one
+SAME_MASS = 1e-5
 
 
-def timed(run: Callable[[], object]) -> tuple[float, object]:
-    best = np.inf
-    for _ in range(REPEATS):
-        started = time.perf_counter()
-        result = run()
-        best = min(best, time.perf_counter() - started)
-    return best, result
+def best_times(repeats: int, *runs: Callable[[], object]) -> list[float]:
+    """In milliseconds."""
+    best = [np.inf] * len(runs)
+    for _ in range(repeats):
+        for index, run in enumerate(runs):
+            started = time.perf_counter()
+            run()
+            best[index] = min(best[index], 1e3 * (time.perf_counter() - started))
+    return best
 
 
-def row(name: str) -> str:
+def rows(name: str) -> tuple[str, str]:
+    """For the table of the uniform start, and for that of the drawn ones."""
     problem = trussopt.Problem(ground_structure={"use": name})
     ground = build_ground(problem)
     scale = Scale.of(ground)
@@ -40,25 +45,53 @@ def row(name: str) -> str:
     unit = structure.largest_per_bundle(uniform_areas(model))
     program = SizingProgram(model, unit)
     limits = (structure.largest_per_bundle(limit) / unit for limit in (structure.area_min, structure.area_max))
-    common = {"x0": np.ones(len(unit)), "jac": program.gradient, "bounds": optimize.Bounds(*limits)}
+    common = {"jac": program.gradient, "bounds": optimize.Bounds(*limits)}
     for_slsqp = {"type": "ineq", "fun": lambda x: -program.excess(x), "jac": lambda x: -program.jacobian(x)}
+    uniform = np.ones(len(unit))
 
-    def mass(x: np.ndarray) -> float:
-        return structure.lengths @ program.areas(x) * scale.volume * ground.frame.density[0]
+    def ours(start: np.ndarray = uniform) -> optimize.OptimizeResult:
+        return sqp.minimize(program.objective, start, constraints=program.constraints, **common)
 
-    seconds, ours = timed(lambda: sqp.minimize(program.objective, constraints=program.constraints, **common))
-    options = {"ftol": 1e-9, "maxiter": 500}
-    peer_seconds, peer = timed(
-        lambda: optimize.minimize(program.objective, method="SLSQP", constraints=for_slsqp, options=options, **common)
+    def peer(start: np.ndarray = uniform) -> optimize.OptimizeResult:
+        options = {"ftol": 1e-9, "maxiter": 500}
+        return optimize.minimize(
+            program.objective, start, method="SLSQP", constraints=for_slsqp, options=options, **common
+        )
+
+    def mass_and_analyses(result: optimize.OptimizeResult) -> str:
+        mass = structure.lengths @ program.areas(result.x) * scale.volume * ground.frame.density[0]
+        return f"{mass:.3f} | {result.nfev}"
+
+    own_time, peer_time = best_times(REPEATS, ours, peer)
+    design = trussopt.solve(problem)
+    (solve_time,) = best_times(SOLVE_REPEATS, lambda: trussopt.solve(problem))
+    first = (
+        f"| `{name}` | {mass_and_analyses(ours())} | {own_time:.1f} | {mass_and_analyses(peer())} | {peer_time:.1f} "
+        f"| {peer_time / own_time:.2f} | {design.mass:.3f} | {solve_time:.0f} |"
     )
-    solve_seconds, design = timed(lambda: trussopt.solve(problem))
-    return (
-        f"| `{name}` | {mass(ours.x):.3f} | {1e3 * seconds:.1f} | {mass(peer.x):.3f} | {1e3 * peer_seconds:.1f} "
-        f"| {peer_seconds / seconds:.2f} | {design.mass:.3f} | {1e3 * solve_seconds:.0f} |"
+
+    starts = SPREAD ** np.random.default_rng(0).uniform(-1, 1, (DRAWN_STARTS, len(unit)))
+    results = [[solver(start) for start in starts] for solver in (ours, peer)]
+    ends = np.array([[run.fun if program.excess(run.x).max() <= 1e-6 else np.inf for run in own] for own in results])
+    lightest = (ends <= ends.min() * (1 + SAME_MASS)).sum(axis=1)
+    analyses = [np.mean([run.nfev for run in own]) for own in results]
+    own_time, peer_time = best_times(3, lambda: list(map(ours, starts)), lambda: list(map(peer, starts)))
+    return first, (
+        f"| `{name}` | {lightest[0]} | {analyses[0]:.1f} | {lightest[1]} | {analyses[1]:.1f} "
+        f"| {peer_time / own_time:.2f} |"
     )
+
+
+def print_table(headings: str, lines: tuple[str, ...]) -> None:
+    print(f"| {headings} |", "| --- " * (headings.count("|") + 1) + "|", *lines, "", sep="\n")
 
 
 if __name__ == "__main__":
-    print("| Problem | Mass | ms | SLSQP's mass | ms | Speed ratio | Mass from `solve` | ms |\n" + "| --- " * 8 + "|")
-    for bars in (10, 18, 25, 72):
-        print(row(f"classic_{bars}_bar"), flush=True)
+    uniform_rows, drawn_rows = zip(*(rows(f"classic_{bars}_bar") for bars in (10, 18, 25, 72)), strict=True)
+    print_table(
+        "Problem | Mass | Analyses | ms | SLSQP's mass | Analyses | ms | Speed ratio | Mass from `solve` | ms",
+        uniform_rows,
+    )
+    print_table(
+        f"Problem | Lightest, of {DRAWN_STARTS} | Analyses | SLSQP's lightest | Analyses | Speed ratio", drawn_rows
+    )

@@ -12,6 +12,7 @@ from trussopt._arrays import Floats
 from trussopt.sqp._matrices import Matrix
 
 DIFFERENCE_SCHEMES = ("2-point", "3-point", "cs")
+LARGEST = np.finfo(float).max
 
 
 @dataclass(frozen=True)
@@ -135,8 +136,8 @@ def _limits(name: str, low: Any, high: Any, size: int) -> tuple[Floats, Floats]:
         lower[:], upper[:] = low, high
     except ValueError:
         raise ValueError(f"{name}: the lower and upper limits must be scalars or have {size} entries") from None
-    wrong = ~(lower <= upper) | (lower == np.inf) | (upper == -np.inf)
-    if wrong.any():
-        index = int(wrong.argmax())
+    sound = np.maximum(lower, -LARGEST) <= np.minimum(upper, LARGEST)
+    if np.count_nonzero(sound) < size:
+        index = int(sound.argmin())
         raise ValueError(f"{name}: no value lies between {lower[index]} and {upper[index]} (entry {index})")
     return lower, upper

@@ -28,6 +28,12 @@ LOG_SHARE = 0.75  # of the first matrix: in log x a linear objective has half of
 FIRST_SHIFT, LAST_SHIFT, SHIFT_GROWTH, SHIFT_DECAY = 1e-6, 1.0, 100.0, 0.25
 
 
+def _square(vector: Floats) -> Floats:
+    """v v', exactly symmetric."""
+    row = vector[None]
+    return row.T.dot(row)
+
+
 class HessianModel(Protocol):
     def matrix(self, point: Point, duals: Duals) -> Matrix:
         """The model at `point`."""
@@ -63,8 +69,8 @@ class DampedBFGS:
         self._learn(new.x - old.x, new.lagrangian_gradient(duals.rows) - old.lagrangian_gradient(duals.rows))
 
     def _learn(self, step: Floats, change: Floats) -> None:
-        image = self._matrix @ step
-        modelled, measured = float(step @ image), float(step @ change)
+        image = self._matrix.dot(step)
+        modelled, measured = float(step.dot(image)), float(step.dot(change))
         if not POWELL_DAMPING * modelled > 0:
             return
         if measured < POWELL_DAMPING * modelled:
@@ -72,7 +78,7 @@ class DampedBFGS:
             change = weight * change + (1 - weight) * image
             measured = POWELL_DAMPING * modelled
         added, removed = change / math.sqrt(measured), image / math.sqrt(modelled)
-        updated = self._matrix + added[:, None] * added - removed[:, None] * removed
+        updated = self._matrix + _square(added) - _square(removed)
         if all_finite(updated):
             self._matrix = updated
             self._updates += 1
@@ -92,11 +98,11 @@ class LogScaleBFGS(DampedBFGS):
     def matrix(self, point: Point, duals: Duals) -> Matrix:
         if not self._updates:
             self._matrix = np.diag(LOG_SHARE * self._first_diagonal(point) * point.x)
-        factors = point.x**-0.5
-        return self._matrix * (factors[:, None] * factors)
+        factors = np.reciprocal(np.sqrt(point.x))
+        return self._matrix * _square(factors)
 
     def update(self, old: Point, new: Point, duals: Duals) -> None:
-        root = (old.x * new.x) ** 0.25
+        root = np.sqrt(np.sqrt(old.x * new.x))
         change = new.x * new.lagrangian_gradient(duals.rows) - old.x * old.lagrangian_gradient(duals.rows)
         self._learn(root * np.log(new.x / old.x), change / root)
 

@@ -51,7 +51,8 @@ class Run:
         self.fitted: Point | None = None  # the last point that the units were found to suit
         self.point, self.duals = self.problem.start, self.problem.zero_duals()
         self.nit = self.idle = self.recoveries = self.restorations = 0
-        self.least_residual = self.step = self.change = np.inf
+        self.least_residual = self.change = np.inf
+        self.step = np.array([np.inf])
         self.verdict: Classification | None = None  # of self.point, once known
 
     def solve(self) -> OptimizeResult:
@@ -97,7 +98,7 @@ class Run:
         direction = self.method.direction(point, self.hessian.matrix(point, self.duals))
         self.duals, self.verdict = direction.duals, None
         feasible = point.violation <= self.options.feasibility_tol
-        residual = self.problem.rough_residual(point, self.duals) if feasible else np.inf
+        residual = self.problem.rough_residual(point, self.duals, self.options.tol) if feasible else np.inf
         if residual <= self.options.tol and self._settled():
             if self.problem.sharpen_differences(point) or (self.unit_finder.in_doubt(point) and self._fit_units()):
                 return None
@@ -172,10 +173,10 @@ class Run:
         moved = abs(new.f - old.f) > noise(old.f)
         if old.violation > self.options.feasibility_tol:
             moved = moved or abs(new.violation - old.violation) > 1e-6 * old.violation
-        last_step, self.step = self.step, largest(new.x - old.x)
+        last_step, self.step = self.step, new.x - old.x
         if moved or residual < self.least_residual / 2:
             self.idle = 0
-        elif self.step <= 2 * last_step:  # steps that keep growing come from a Hessian model that is still too stiff
+        elif largest(self.step) <= 2 * largest(last_step):  # growing steps come from a Hessian that is still too stiff
             self.idle += 1
         self.least_residual = min(self.least_residual, residual)
 

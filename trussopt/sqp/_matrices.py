@@ -18,7 +18,7 @@ def is_dense(matrix: Matrix) -> bool:
 
 
 def to_dense(matrix: Matrix) -> Floats:
-    return matrix if is_dense(matrix) else matrix.toarray()
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 def to_csc(matrix: Matrix) -> sparse.csc_array:
@@ -34,8 +34,13 @@ def largest(values: Floats) -> float:
 
 
 def all_finite(matrix: Matrix) -> bool:
-    values = matrix if is_dense(matrix) else matrix.data
-    return bool(np.count_nonzero(np.isfinite(values)) == values.size)
+    """By the mask's bytes, which for a small one is several times as fast as `all`."""
+    return b"\0" not in np.isfinite(matrix if isinstance(matrix, np.ndarray) else matrix.data).tobytes()
+
+
+def combined_rows(weights: Floats, matrix: Matrix) -> Floats:
+    """weights @ matrix. On small arrays `dot` takes half the time."""
+    return weights.dot(matrix) if isinstance(matrix, np.ndarray) else weights @ matrix
 
 
 def diagonal(entries: Floats, dense: bool) -> Matrix:

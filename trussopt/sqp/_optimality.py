@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from trussopt._arrays import Floats, Ints, Mask
-from trussopt.sqp._matrices import entries, largest
+from trussopt.sqp._matrices import combined_rows, entries, largest
 from trussopt.sqp._options import Options
 from trussopt.sqp._problem import ALWAYS_DENSE_VARIABLES, Duals, Point, Problem
 
@@ -21,10 +21,9 @@ class Optimality:
     def __init__(self, problem: Problem, point: Point, options: Options, may_evaluate: bool = True) -> None:
         self.problem, self.point, self.tol = problem, point, options.tol
         self._may_evaluate = may_evaluate
-        self._row, self._column, entry = entries(point.jacobian)
-        self._slopes = np.abs(entry)
+        self._slopes = abs(point.jacobian)
         self.lengths = np.maximum(np.abs(point.x), 1.0)
-        terms = np.bincount(self._row, self._slopes * self.lengths[self._column], problem.row_count)
+        terms = self._slopes.dot(self.lengths)
         self.values = point.values / np.maximum(terms, problem.row_weights)
         self.feasible = largest(problem.violations(self.values)) <= options.feasibility_tol
         self.nearness = max(options.tol, options.feasibility_tol)
@@ -61,7 +60,7 @@ class Optimality:
         bounds = np.where(np.where(gradient > 0, self.at_lower, self.at_upper), -gradient, 0.0)
         # Multipliers are only as exact as the terms that they balance, but excuse no more than they add.
         stakes = self._total(groups, self._free_sizes)[:size] / self.lengths
-        reactions = np.bincount(self._column, self._slopes * np.abs(rows[self._row]), size)
+        reactions = combined_rows(np.abs(rows), self._slopes)
         rounding = np.minimum(ROUNDING * reactions / self.tol, ties / self.lengths)
         scales = self._scales + np.minimum(np.maximum(stakes, rounding), 2 * reactions / self.tol)
         stationarity = largest((gradient + bounds) / np.maximum(scales, TINY))
@@ -76,19 +75,21 @@ class Optimality:
 
     def _groups(self, rows: Mask) -> Ints:
         """A label for each variable and then each row, which is shared by those that these rows tie together."""
-        size, tied = self.problem.size, rows[self._row]
+        size = self.problem.size
         count = size + len(rows)
-        if not np.count_nonzero(tied):
+        if not np.count_nonzero(rows):
             return np.arange(count)
         if size <= ALWAYS_DENSE_VARIABLES:
             return _dense_groups(self.point.jacobian, rows)
-        links = sparse.coo_array((tied[tied], (self._column[tied], size + self._row[tied])), shape=(count, count))
+        row, column, _ = entries(self._slopes)
+        tied = rows[row]
+        links = sparse.coo_array((tied[tied], (column[tied], size + row[tied])), shape=(count, count))
         return connected_components(links, directed=False)[1]
 
     def _total(self, groups: Ints, lengths: Floats) -> Floats:
         """For each variable and row, the size of the objective's terms in its group over these lengths."""
         terms = np.abs(self.point.gradient) * lengths
-        return np.bincount(groups[: len(terms)], terms, len(groups)).astype(float)[groups]
+        return np.asarray(np.bincount(groups[: len(terms)], terms, len(groups)), float)[groups]
 
     def _measure_curvature(self) -> bool:
         """Where no row holds a variable, its slope vanishes, and only the slopes nearby give it a size."""

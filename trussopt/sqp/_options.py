@@ -25,15 +25,17 @@ class Options:
     full_walk: bool = False  # Benko-Gfrerer: each QP with vanishing constraints is solved to the end
 
 
+NAMES = [field.name for field in fields(Options)]
+
+
 def read_options(options: Mapping[str, Any] | None, tol: float | None) -> Options:
     given = {name: value for name, value in (options or {}).items() if value is not None}
     if tol is not None:
         given.setdefault("tol", tol)
-    known = [field.name for field in fields(Options)]
     for name in options or {}:
-        if name not in known:
-            hint = "".join(f" Did you mean {close!r}?" for close in difflib.get_close_matches(str(name), known, 1))
-            raise ValueError(f"unknown option {name!r}; the options are {', '.join(known)}.{hint}")
+        if name not in NAMES:
+            hint = "".join(f" Did you mean {close!r}?" for close in difflib.get_close_matches(str(name), NAMES, 1))
+            raise ValueError(f"unknown option {name!r}; the options are {', '.join(NAMES)}.{hint}")
     for name, value in given.items():
         if name == "qp":
             if value not in QP_SOLVERS:

@@ -8,6 +8,7 @@ working units, which are the caller's until `change_units`.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from trussopt.sqp._differences import difference_jacobian
 from trussopt.sqp._matrices import (
     Matrix,
     all_finite,
+    combined_rows,
     is_dense,
     largest,
     row_sizes,
@@ -77,7 +79,7 @@ class Point:
         return self.violation < np.inf
 
     def lagrangian_gradient(self, row_multipliers: Floats) -> Floats:
-        return self.gradient + row_multipliers @ self.jacobian
+        return self.gradient + combined_rows(row_multipliers, self.jacobian)
 
 
 class Problem:
@@ -94,8 +96,8 @@ class Problem:
         vanishing: Any,
         difference_step: float | None = None,
     ) -> None:
-        x = np.atleast_1d(np.array(x0, dtype=float))
-        if x.ndim != 1 or not x.size or not np.isfinite(x).all():
+        x = np.array(x0, dtype=float, ndmin=1)
+        if x.ndim != 1 or not x.size or not all_finite(x):
             raise ValueError("x0 must be a one-dimensional array of finite numbers")
         self.size = len(x)
         self.lower, self.upper = read_bounds(bounds, self.size)
@@ -112,13 +114,14 @@ class Problem:
         self.differenced = self.objective_differenced or any(not block.derivative for block in self._blocks)
         self._dense: bool | None = True if self.size <= ALWAYS_DENSE_VARIABLES else None
 
-        x = np.clip(x, self.lower, self.upper)
+        x = np.minimum(np.maximum(x, self.lower), self.upper)
         self.units = Units(np.ones(self.size), 1.0, np.empty(0))
         self._stretched = False
         objective, block_values = self._objective(x), [block.values(x) for block in self._blocks]
         self._lay_out_rows([len(values) for values in block_values])
-        self.units = self.units._replace(rows=np.ones(self.row_count))
-        self._weigh_rows(np.ones(self.row_count))
+        self._gauges = np.ones(self.row_count)
+        self.units = Units(self.units.x, 1.0, self._gauges)
+        self._weigh_rows(self._gauges)
         self.start = self._point(x, *objective, block_values)
 
     def _lay_out_rows(self, sizes: list[int]) -> None:
@@ -126,25 +129,25 @@ class Problem:
         for switch, limit in zip(self._switches, self._limits, strict=True):
             if switch.size != limit.size:
                 raise ValueError(f"{switch.name} has {switch.size} values, but {limit.name} has {limit.size}")
-        self._ends = np.cumsum([0, *sizes])
-        lower, upper = np.concatenate([np.empty((2, 0)), *(block.limits() for block in self._blocks)], axis=1)
+        self._ends = [0, *accumulate(sizes)]
+        limits = np.concatenate([np.empty((2, 0)), *(block.limits() for block in self._blocks)], axis=1)
+        lower, upper = limits[0], limits[1]
         ordinary = self._ends[len(self._ordinary)]
         pairs = (len(lower) - ordinary) // 2
-        equal = np.flatnonzero(lower == upper)
-        sided, is_upper = np.nonzero(np.isfinite([lower, upper]).T & (lower < upper)[:, None])
+        equal = (lower == upper).nonzero()[0]
+        sided, is_upper = (np.isfinite(limits) & (lower < upper)).T.nonzero()
         self._source = np.concatenate([equal, sided])
         self._sign = np.concatenate([np.ones(len(equal)), 2.0 * is_upper - 1])
         self._offset = np.where(self._sign > 0, upper[self._source], lower[self._source])
-        self._gauges = np.ones(len(self._source))
-        self._in_order = np.array_equal(self._source, np.arange(len(lower)))
-        self.row_count, self.pair_count, self.equality_count = len(self._source), int(pairs), len(equal)
+        self._in_order = self._source.tobytes() == np.arange(len(lower)).tobytes()
+        self.row_count, self.pair_count, self.equality_count = len(self._source), pairs, len(equal)
         first_pair = self.row_count - 2 * self.pair_count
         self.equalities = slice(0, len(equal))
         self.inequalities = slice(len(equal), first_pair)
         self.switches = slice(first_pair, first_pair + self.pair_count)  # the rows -H
         self.limits = slice(first_pair + self.pair_count, self.row_count)  # the rows G
-        self.row_lower = np.where(np.arange(self.row_count) < len(equal), 0.0, -np.inf)
-        self.row_upper = np.zeros(self.row_count)
+        self.row_lower, self.row_upper = np.zeros(self.row_count), np.zeros(self.row_count)
+        self.row_lower[len(equal) :] = -np.inf
 
     def _weigh_rows(self, weights: Floats) -> None:
         self.row_weights, self._row_factors = weights, weights / self.units.rows
@@ -225,7 +228,7 @@ class Problem:
 
     def violations(self, values: Floats) -> Floats:
         """The l1 distance from feasibility of each equality, each inequality and each pair."""
-        distances = np.maximum(values[: self.switches.stop], 0.0)
+        distances = np.maximum(values[: self.switches.stop] if self.pair_count else values, 0.0)
         if self.equality_count:
             distances[self.equalities] = np.abs(values[self.equalities])
         if self.pair_count:
@@ -240,13 +243,12 @@ class Problem:
             x = point.x * self.units.x if self._stretched else point.x
             if self._jac is not None:
                 point.gradient = self._as_gradient(self._jac(x.copy(), *self._args))
-            given = [block.jacobian(x) if block.derivative else None for block in self._blocks]
+            blocks = [block.jacobian(x) if block.derivative else None for block in self._blocks]
             if point.gradient is None:
                 point.gradient = self._differences(lambda x: np.array(self._objective(x)[:1]), point.x, [point.f])[0]
-            blocks = [
-                self._block_differences(block, point.x, values) if matrix is None else matrix
-                for block, values, matrix in zip(self._blocks, point.block_values, given, strict=True)
-            ]
+            for index, block in enumerate(self._blocks):
+                if not block.derivative:
+                    blocks[index] = self._block_differences(block, point.x, point.block_values[index])
             point.jacobian = self._assemble(blocks)
             if self._stretched:
                 scaled_columns(point.jacobian, self.units.x)
@@ -300,15 +302,18 @@ class Problem:
             parts[:first_switch], duals.bounds * (self.units.f / self.units.x), switches, parts[first_limit:]
         )
 
-    def rough_residual(self, point: Point, duals: Duals) -> float:
+    def rough_residual(self, point: Point, duals: Duals, enough: float = np.inf) -> float:
         """The worst of stationarity, complementarity and wrong signs, relative to max(1, |grad f|).
 
-        It is cheap, and says when the KKT test is worth making.
+        It is cheap, and says when the KKT test is worth making. If stationarity alone is above `enough`, that is all.
         """
+        least = min(1.0, max(1 / self.units.f, OBJECTIVE_GAUGE))  # the caller's 1, if rounding lets that be reached
+        scale = max(least, largest(point.gradient))
         stationarity = largest(point.lagrangian_gradient(duals.rows) + duals.bounds)
+        if stationarity > enough * scale:
+            return stationarity / scale
         rows = largest((duals.rows * point.values)[self.equality_count :])
         bound = np.where(duals.bounds > 0, self.upper, self.lower)
         bounds = largest(duals.bounds * np.where(np.isfinite(bound), bound - point.x, 1.0))
         sign = largest(np.minimum(duals.rows[self.inequalities], 0.0))
-        least = min(1.0, max(1 / self.units.f, OBJECTIVE_GAUGE))  # the caller's 1, if rounding lets that be reached
-        return max(stationarity, rows, bounds, sign) / max(least, largest(point.gradient))
+        return max(stationarity, rows, bounds, sign) / scale

@@ -31,7 +31,7 @@ class UnitFinder:
         if problem.differenced or max(largest(problem.units.x), problem.units.f, largest(problem.units.rows)) > 1:
             return True
         sizes = np.maximum(row_sizes(point.jacobian), np.abs(point.values)) / problem.row_weights
-        return bool((sizes < 1 / BAND**2).any())
+        return bool(np.count_nonzero(sizes < 1 / BAND**2))
 
     def better_units(self, point: Point, tight: bool) -> Units | None:
         """Units that suit `point`, or None if the present ones do.
@@ -46,7 +46,7 @@ class UnitFinder:
             self._greatest = greatest  # the sizes just seen came from differences in poor units
         slopes = self._slopes(point, stretch)
         factors = _outside(slopes, *((1 / TIGHT_BAND, TIGHT_BAND) if tight else (1 / BAND, STEEPEST)))
-        if (stretch == 1).all() and (factors == 1).all():
+        if not (np.count_nonzero(stretch != 1) or np.count_nonzero(factors != 1)):
             return None
         return Units(old.x * stretch, old.f * factors[0], old.rows * factors[1:])
 
@@ -54,7 +54,7 @@ class UnitFinder:
         """Each variable's size. One that is near zero may be so by chance, so its effect on the functions decides."""
         problem, magnitudes = self._problem, np.abs(point.x)
         row, column, entry = entries(point.jacobian)
-        moving = np.flatnonzero(point.gradient)
+        moving = point.gradient.nonzero()[0]
         function, column = np.concatenate([0 * moving, row + 1]), np.concatenate([moving, column])
         slopes = np.abs(np.concatenate([point.gradient[moving], entry / problem.row_weights[row]]))
         sizes = np.abs(self._values(point))
@@ -70,7 +70,7 @@ class UnitFinder:
         lengths = np.fmin(np.minimum(1.0, 1 / problem.units.x), np.fmin(longest, room))
         lengths = np.where(room > 0, np.maximum(lengths, magnitudes), 1.0)
         clear = (lengths / BAND**2 <= shortest) & (shortest <= BAND * lengths) & (lengths * BAND >= 1)
-        doubtful = np.flatnonzero((~clear | problem.differenced) & (room > 0)).tolist()
+        doubtful = ((~clear | problem.differenced) & (room > 0)).nonzero()[0].tolist()
         if len(doubtful) <= MAX_PROBED or problem.differenced:
             for index in doubtful:
                 lengths[index] = self._probe(point, index, lengths[index], sizes, greatest)
@@ -117,7 +117,7 @@ class UnitFinder:
         slopes = at(point)
         # A row that is flat but far from its limit has a size all the same.
         slopes[1:] = np.maximum(slopes[1:], np.minimum(np.abs(self._values(point)[1:]), 1.0))
-        if (slopes < 1 / BAND).any() and (near := problem.neighbour(point, NEIGHBOUR_DISTANCE * stretch)):
+        if np.count_nonzero(slopes < 1 / BAND) and (near := problem.neighbour(point, NEIGHBOUR_DISTANCE * stretch)):
             slopes = np.maximum(slopes, at(near))
         return slopes
 
@@ -130,7 +130,8 @@ def _per_column(choose: np.ufunc, column: Ints, values: Floats, size: int) -> Fl
 
 def _outside(sizes: Floats, low: float, high: float) -> Floats:
     """The nearest power of two for each size beyond the limits, and 1 for the others."""
-    beyond = ((sizes < low) | (sizes > high)) & (sizes > 1e-100) & (sizes < 1e100)
+    beyond = (sizes < low) | (sizes > high)
     if not np.count_nonzero(beyond):
         return np.ones(len(sizes))
+    beyond &= (sizes > 1e-100) & (sizes < 1e100)
     return np.exp2(np.rint(np.log2(np.where(beyond, sizes, 1.0))))

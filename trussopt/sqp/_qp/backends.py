@@ -23,10 +23,19 @@ def solve_with_daqp(program: QuadraticProgram, accuracy: float) -> QPSolution | 
 
     lower = np.maximum(np.concatenate([program.lower, program.row_lower]), -DAQP_INFINITY)
     upper = np.minimum(np.concatenate([program.upper, program.row_upper]), DAQP_INFINITY)
-    kinds = np.multiply(lower == upper, DAQP_EQUALITY, dtype=np.intc)
+    kinds = np.zeros(len(lower), np.intc)
+    kinds[lower == upper] = DAQP_EQUALITY
     hessian, rows = np.array(to_dense(program.hessian), order="C"), np.ascontiguousarray(to_dense(program.rows))
-    settings = {"primal_tol": accuracy / 10, "iter_limit": DAQP_ITERATIONS}
-    x, _, flag, info = daqp.solve(hessian, program.gradient.copy(), rows, upper, lower, kinds, **settings)
+    x, _, flag, info = daqp.solve(
+        hessian,
+        program.gradient.copy(),
+        rows,
+        upper,
+        lower,
+        kinds,
+        primal_tol=accuracy / 10,
+        iter_limit=DAQP_ITERATIONS,
+    )
     if flag == DAQP_INFEASIBLE:
         return None
     size = len(program.gradient)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from trussopt._arrays import Floats
-from trussopt.sqp._matrices import Matrix, all_finite, is_dense, largest
+from trussopt.sqp._matrices import Matrix, all_finite, combined_rows, is_dense, largest
 
 HUGE = 1e30  # the solvers read this as infinite
-EXACT = 1e-10
+EXACT = 1e-11
 
 
 class QPSolution(NamedTuple):
@@ -49,21 +49,20 @@ class QuadraticProgram(NamedTuple):
 
     def error(self, answer: QPSolution) -> float:
         """The largest relative error in the optimality conditions."""
-        x = answer.x
-        multipliers = np.concatenate([answer.row_multipliers, answer.bound_multipliers])
+        x, of_rows, of_bounds = answer
+        multipliers, values = np.concatenate([of_rows, of_bounds]), np.concatenate([self.rows.dot(x), x])
+        lower, upper = np.concatenate([self.row_lower, self.lower]), np.concatenate([self.row_upper, self.upper])
+        curvature = self.hessian.dot(x)
+        dual = largest(curvature + self.gradient + combined_rows(of_rows, self.rows) + of_bounds)
+        # This is zero just where the values are feasible and complementary. An exact answer needs no scales.
+        natural = largest(np.minimum(np.maximum(values + multipliers, lower), upper) - values)
+        if dual + natural < EXACT:
+            return dual + natural
         if not (all_finite(x) and all_finite(multipliers)):
             return np.inf
-        values = np.concatenate([self.rows @ x, x])
-        above = values - np.concatenate([self.row_upper, self.upper])
-        below = np.concatenate([self.row_lower, self.lower]) - values
-        primal = largest(np.maximum(np.maximum(above, below), 0.0))
-        curvature, reaction = self.hessian @ x, answer.row_multipliers @ self.rows
-        dual = largest(curvature + self.gradient + reaction + answer.bound_multipliers)
-        excess = np.where(multipliers > 0, above, below)
-        # No scale is below 1, so an answer that is exact without them needs none.
-        if (absolute := primal + dual + largest(multipliers * np.maximum(excess, -1.0))) < EXACT:
-            return absolute
+        above, below = values - upper, lower - values
+        primal = largest(np.maximum(np.maximum(above, below), 0.0)) / max(1.0, largest(values))
         force, length = max(1.0, largest(self.gradient), largest(curvature)), max(1.0, largest(x))
         # A multiplier on a side that has no limit counts in full.
-        slack = np.maximum(np.minimum(-excess, length), 0.0)
-        return max(primal / max(1.0, largest(values)), dual / force, largest(multipliers * slack) / (force * length))
+        slack = np.maximum(np.minimum(-np.where(multipliers > 0, above, below), length), 0.0)
+        return max(primal, dual / force, largest(multipliers * slack) / (force * length))

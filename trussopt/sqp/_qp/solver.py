@@ -15,6 +15,7 @@ BACKENDS = {
 }
 QP_SOLVERS = tuple(BACKENDS)
 FALLBACKS = ("piqp", "clarabel", "osqp")
+ORDERS = {first: tuple(dict.fromkeys((first, *FALLBACKS))) for first in BACKENDS}
 ACTIVE_SET_VARIABLES = 300  # up to here a dense active-set method beats an interior point
 DENSE_ENTRIES = 1_000_000  # sparse rows beside a dense Hessian are made dense up to this size
 GOOD_ERROR, USABLE_ERROR = 1e-7, 1e-5  # at full accuracy
@@ -45,7 +46,7 @@ class QPSolver:
         presolved = None
         best, least_error = None, max(USABLE_ERROR, 100 * self.accuracy)
         refusals = 0
-        for name in dict.fromkeys((first, *FALLBACKS)):
+        for name in ORDERS[first]:
             if name == "osqp" and name != first and best is not None:
                 break  # a first-order method will not improve on a usable answer
             if name == "daqp":  # an active-set method gains nothing from presolving

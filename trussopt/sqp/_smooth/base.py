@@ -103,7 +103,8 @@ class SmoothMethod(Method[Step]):
         bend = None
         t = first_length(point, step.length)
         for _ in range(MAX_BACKTRACKS):
-            x = self.moved(point.x, t * step.d if bend is None else t * step.d + t * t * bend)
+            d = step.d if t == 1 else t * step.d
+            x = self.moved(point.x, d if bend is None else d + t * t * bend)
             if x.tobytes() == point.x.tobytes():
                 break
             trial = self.problem.evaluate(x)

@@ -55,9 +55,9 @@ class LogScale(LPRelaxed):
         self.penalties = np.maximum(needed, floor)
 
         def merit(at: Point) -> float:
-            return at.f + float(self.penalties @ self.problem.violations(at.values))
+            return at.f + float(self.penalties.dot(self.problem.violations(at.values)))
 
-        slope = float(point.gradient @ direction.d) + point.f - merit(point)
+        slope = float(point.gradient.dot(direction.d) - self.penalties.dot(self.problem.violations(point.values)))
         trial = self.backtrack(point, direction, merit, slope)
         self.crawling = self.cut_steps >= CRAWL
         return trial
