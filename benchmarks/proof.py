@@ -3,7 +3,7 @@
     python -m benchmarks.proof [SECONDS [NAME ...]]
 
 Both start from the design that the search finds, on the same scaled model and one thread. With stock areas SCIP gets
-two formulations, and its better gap at each time is shown. A run ends early at a gap of 0.01%, or with stock at none.
+two formulations, and its better gap at each time is shown. A run ends once it has closed to its goal.
 """
 
 import sys
@@ -25,6 +25,7 @@ from trussopt.design.proof.model import Model
 from trussopt.design.proof.stage import prove
 
 SHARES = (1 / 60, 1 / 6, 1.0)  # of the time, at which the gaps are shown
+GOALS = {"sizing_10_bar": 1e-4, "sizing_18_bar": 1e-4, "catalogue_10_bar": 0.0, "catalogue_25_bar": 0.0}  # or 1%
 # fmt: off
 STOCK_10 = [
     1.62, 1.8, 1.99, 2.13, 2.38, 2.62, 2.63, 2.88, 2.93, 3.09, 3.13, 3.38, 3.47, 3.55, 3.63, 3.84, 3.87, 3.88, 4.18,
@@ -57,7 +58,7 @@ def row(name: str, problem: trussopt.Problem, seconds: float) -> str:
         pipeline.solve(problem)
     job, _, found = left_out.call_args.args
     design, ours = found.design, []
-    gap = 0.0 if design.structure.stocked.all() else 1e-4
+    gap = GOALS.get(name, 0.01)
     best, budget = Best(gap), Budget()
     best.offer(design)
 
@@ -78,12 +79,12 @@ def row(name: str, problem: trussopt.Problem, seconds: float) -> str:
         ended = min((when for when, own in steps if own <= max(gap, 1e-6)), default=None)
         return " | ".join([*(f"{max(own, 0):.2%}" for own in gaps), "" if ended is None else f"{ended:.2f}"])
 
-    return f"| `{name}` | {cells(ours)} | {cells(theirs)} |"
+    return f"| `{name}` | {gap:.2%} | {cells(ours)} | {cells(theirs)} |"
 
 
 def main(seconds: str = "60", *names: str) -> None:
     times = " | ".join(f"{share * float(seconds):.3g} s" for share in SHARES)
-    print(f"| Problem | Gap at {times} | Closed, s | SCIP at {times} | Closed, s |\n" + "| --- " * 9 + "|")
+    print(f"| Problem | Goal | Gap at {times} | Closed, s | SCIP at {times} | Closed, s |\n" + "| --- " * 10 + "|")
     for name, problem in problems().items():
         if name in names or not names:
             with threadpool_limits(1):

@@ -1,7 +1,7 @@
 """Best-first branch and bound over boxes of sizes. A tree can be pickled, so that workers can take over its nodes."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -25,6 +25,7 @@ WORTHWHILE = 0.2  # of the way to the cutoff: what must be gained, or be in reac
 LISTING = 25.0  # the solves that trying a box's designs may cost, as splitting it would take as many
 GUESS_EVERY = 4  # nodes
 SQUEEZED_AREAS, SQUEEZED_BARS = 4, 3  # in one box
+RESERVE = 4.0  # solves
 NARROW = 1e-8  # a relative width of continuous areas that is not split
 
 
@@ -133,9 +134,9 @@ class Tree:
         gained = prices.bound - node.bound > WORTHWHILE * (self.cutoff - node.bound)
         if prices.bound > -np.inf and not model.determinate.all():
             squeeze = Squeeze(model, corners, relaxation, self.cutoff)
-            self._spend(squeeze.areas(mixture, SQUEEZED_AREAS, kept))
+            self._spend(squeeze.areas(mixture, SQUEEZED_AREAS, kept), mixture)
             if not gained and kept.any(axis=0).all():
-                self._spend(squeeze.responses(mixture, SQUEEZED_BARS, ranges))
+                self._spend(squeeze.responses(mixture, SQUEEZED_BARS, ranges), mixture)
         if (box := corners.hull(kept)) is None:
             return []
         bound = max(node.bound, prices.bound, float(model.cost @ model.areas(box.low)))
@@ -161,11 +162,11 @@ class Tree:
             if (own := corners.hull(part)) is not None
         ]
 
-    def _spend(self, steps: Iterable[float]) -> None:
-        for work in steps:
+    def _spend(self, steps: Iterator[float], mixture: Mixture) -> None:
+        """A narrower box is of no use unless there is work left to bound it."""
+        end = self.allowance - RESERVE * mixture.work
+        while self.work < end and not self._budget.expired and (work := next(steps, None)) is not None:
             self.work += work
-            if self._is_spent:
-                break
 
     @property
     def _is_spent(self) -> bool:

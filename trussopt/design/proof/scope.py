@@ -88,7 +88,7 @@ def covered_cases(design: Analysis, least_use: float = 0.0) -> Ints:
     """Idle ones say nothing."""
     structure, cases = design.structure, governing_cases(design, least_use)
     active = design.loads.any(axis=1) | structure.misfits.any(axis=1) | structure.gravity.any(axis=1)
-    return cases[active[cases]]
+    return np.intersect1d(cases, np.flatnonzero(active))
 
 
 def is_held_by_omitted_limit(design: Analysis) -> bool:

@@ -170,9 +170,10 @@ class _Proof:
         sizes = np.where(model.stocked, (model.stock < hint * (1 - 1e-6)).sum(axis=0), hint.clip(min=THIN * hint.max()))
         start = model.design(sizes.clip(*model.extent))
         tree.cover(covered_cases(start, NEAR_LIMIT))
-        if model.stocked.all():  # such designs turn up in the tree itself
+        work = RESIZE_SOLVES * usual_work(model)
+        if model.stocked.all() or tree.work + work > self._allowance / 2:  # stock designs turn up in the tree itself
             return
-        tree.work += RESIZE_SOLVES * usual_work(model)
+        tree.work += work
         structure = replace(start.structure, classes=self._design.structure.classes)
         design = finish(self._job, self._budget, structure, np.maximum(start.areas, structure.min_if_present))
         if design is not None and objective(design) < tree.lightest * (1 - CLOSED_GAP) and not self._best.check(design):
