@@ -4,10 +4,13 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+from trussopt.formulations.convex.interior.cholesky import cholmod
 from trussopt.ground.structure import Structure
 
 DENSE_ADVANTAGE = 3
 """Products of dense matrices do about this many operations in the time of one."""
+CHOLMOD_ADVANTAGE = 8
+"""Over the band, on the bars that member adding ends with."""
 FEW_CASES = 3
 """With no more, the normal equations are sparse, whatever their band."""
 
@@ -37,4 +40,5 @@ def suits_areas(structure: Structure) -> bool:
     if structure.case_count <= FEW_CASES:
         return False
     used = structure.without_unused_nodes()
-    return work_in_areas(used, used.bundle_count) < coupled_work(used, band_of(used))
+    advantage = 1 if cholmod() is None else CHOLMOD_ADVANTAGE
+    return advantage * work_in_areas(used, used.bundle_count) < coupled_work(used, band_of(used))
