@@ -1,6 +1,6 @@
 """How many drawn problems with continuous areas end at a stationary point, and what the last stage does for them.
 
-    python -m benchmarks.stationary [--count 20] [--seed 1000] [--effort 0.02] [--large]
+    python -m benchmarks.stationary [--count 10] [--seed 1000] [--effort 0.02] [--large]
 
 With --large, the two large problems with several loads are solved instead. Run it with an older release on the path
 to compare their volumes and times.
@@ -95,7 +95,7 @@ def large() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--count", type=int, default=20, help="of each family")
+    parser.add_argument("--count", type=int, default=10, help="of each family")
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--effort", type=float, default=0.02)
     parser.add_argument("--large", action="store_true")
