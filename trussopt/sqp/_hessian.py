@@ -98,8 +98,7 @@ class LogScaleBFGS(DampedBFGS):
     def matrix(self, point: Point, duals: Duals) -> Matrix:
         if not self._updates:
             self._matrix = np.diag(LOG_SHARE * self._first_diagonal(point) * point.x)
-        factors = np.reciprocal(np.sqrt(point.x))
-        return self._matrix * _square(factors)
+        return self._matrix / _square(np.sqrt(point.x))
 
     def update(self, old: Point, new: Point, duals: Duals) -> None:
         root = np.sqrt(np.sqrt(old.x * new.x))

@@ -113,10 +113,10 @@ class Optimality:
 def _dense_groups(jacobian: Floats, rows: Mask) -> Ints:
     """Each group is labelled by its first variable. For a few variables, setting up a sparse graph costs far more."""
     size, ties = jacobian.shape[1], jacobian[rows] != 0
-    linked = ties.T @ ties | np.eye(size, dtype=bool)
-    while (wider := linked @ linked).tobytes() != linked.tobytes():
+    labels, linked = np.arange(size + len(rows)), ties.T.dot(ties)
+    linked.flat[:: size + 1] = True
+    while (wider := linked.dot(linked)).tobytes() != linked.tobytes():
         linked = wider
-    labels = np.arange(size + len(rows))
     labels[:size] = linked.argmax(axis=1)
     labels[size:][rows] = np.where(ties.any(axis=1), labels[ties.argmax(axis=1)], labels[size:][rows])
     return labels

@@ -72,11 +72,14 @@ class Point:
     block_values: list[Floats]
     gradient: Any = None
     jacobian: Matrix = None
-    gradient_scale: float = 1.0  # max(1, |grad f|)
 
     @property
     def defined(self) -> bool:
         return self.violation < np.inf
+
+    @property
+    def gradient_scale(self) -> float:
+        return max(1.0, largest(self.gradient))
 
     def lagrangian_gradient(self, row_multipliers: Floats) -> Floats:
         return self.gradient + combined_rows(row_multipliers, self.jacobian)
@@ -119,9 +122,9 @@ class Problem:
         self._stretched = False
         objective, block_values = self._objective(x), [block.values(x) for block in self._blocks]
         self._lay_out_rows([len(values) for values in block_values])
-        self._gauges = np.ones(self.row_count)
-        self.units = Units(self.units.x, 1.0, self._gauges)
-        self._weigh_rows(self._gauges)
+        self._gauges: Floats | None = None
+        self.units = Units(self.units.x, 1.0, np.ones(self.row_count))
+        self._weigh_rows(self.units.rows)
         self.start = self._point(x, *objective, block_values)
 
     def _lay_out_rows(self, sizes: list[int]) -> None:
@@ -140,6 +143,7 @@ class Problem:
         self._sign = np.concatenate([np.ones(len(equal)), 2.0 * is_upper - 1])
         self._offset = np.where(self._sign > 0, upper[self._source], lower[self._source])
         self._in_order = self._source.tobytes() == np.arange(len(lower)).tobytes()
+        self._as_given = self._in_order and not np.count_nonzero((self._sign < 0) | (self._offset != 0))
         self.row_count, self.pair_count, self.equality_count = len(self._source), pairs, len(equal)
         first_pair = self.row_count - 2 * self.pair_count
         self.equalities = slice(0, len(equal))
@@ -185,7 +189,7 @@ class Problem:
 
     def _objective(self, x: Floats) -> tuple[float, Floats | None]:
         self.nfev += 1
-        value, gradient = self._fun(x * self.units.x, *self._args), None
+        value, gradient = self._fun(x * self.units.x if self._stretched else x.copy(), *self._args), None
         if self._returns_gradient:
             if not isinstance(value, tuple | list) or len(value) != 2:
                 raise ValueError("with jac=True, fun must return the value and the gradient")
@@ -205,13 +209,13 @@ class Problem:
 
     def _point(self, x: Floats, f: float, gradient: Floats | None, block_values: list[Floats]) -> Point:
         values = self._rows(block_values)
-        defined = math.isfinite(f) and all_finite(values)
-        violation = largest(self.violations(values / self._gauges)) if defined else np.inf
+        gauged = values if self._gauges is None else values / self._gauges
+        violation = largest(self.violations(gauged)) if math.isfinite(f) and all_finite(values) else np.inf
         return Point(x, f, values * self._row_factors, violation, block_values, gradient)
 
     def _rows(self, block_values: list[Floats]) -> Floats:
         values = block_values[0] if len(block_values) == 1 else np.concatenate([np.empty(0), *block_values])
-        return self._sign * ((values if self._in_order else values[self._source]) - self._offset)
+        return values if self._as_given else self._sign * (values[self._source] - self._offset)
 
     def given_violation(self, point: Point) -> float:
         """The largest violation in the caller's units."""
@@ -252,7 +256,6 @@ class Problem:
             point.jacobian = self._assemble(blocks)
             if self._stretched:
                 scaled_columns(point.jacobian, self.units.x)
-            point.gradient_scale = max(1.0, largest(point.gradient))
         return all_finite(point.gradient) and all_finite(point.jacobian)
 
     def _differences(self, function: Callable[[Floats], Floats], x: Floats, value: Any) -> Floats:
@@ -282,10 +285,10 @@ class Problem:
         if self._second_order or not self.differenced:
             return False
         self._second_order = True
-        forward = point.gradient, point.jacobian, point.gradient_scale
+        forward = point.gradient, point.jacobian
         point.gradient, point.jacobian = None if self.objective_differenced else point.gradient, None
         if not self.differentiate(point):
-            point.gradient, point.jacobian, point.gradient_scale = forward
+            point.gradient, point.jacobian = forward
         return True
 
     def zero_duals(self) -> Duals:

@@ -38,11 +38,12 @@ class QPSolver:
         """
         self.count += 1
         height, width = program.rows.shape
-        if is_dense(program.hessian) and width <= ACTIVE_SET_VARIABLES and height * width <= DENSE_ENTRIES:
-            program = program if is_dense(program.rows) else program._replace(rows=to_dense(program.rows))
-        elif not program.dense:
-            program = program._replace(hessian=to_csc(program.hessian), rows=to_csc(program.rows))
-        first = self.name or ("daqp" if program.dense and width <= ACTIVE_SET_VARIABLES else "piqp")
+        dense = program.dense
+        if not dense:
+            dense = is_dense(program.hessian) and width <= ACTIVE_SET_VARIABLES and height * width <= DENSE_ENTRIES
+            convert = to_dense if dense else to_csc
+            program = program._replace(hessian=convert(program.hessian), rows=convert(program.rows))
+        first = self.name or ("daqp" if dense and width <= ACTIVE_SET_VARIABLES else "piqp")
         presolved = None
         best, least_error = None, max(USABLE_ERROR, 100 * self.accuracy)
         refusals = 0
