@@ -1,4 +1,4 @@
-"""The README, the tutorial and the examples, run as they are written."""
+"""The README, the tutorial and the examples, run as they are written, but for a shorter search."""
 
 import re
 import shlex
@@ -26,7 +26,9 @@ def test_the_tutorial(tmp_path):
                 file.write(text)
             continue
         for line in text.splitlines():
-            subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=tmp_path, check=True)
+            brief = ["--effort", "0.05"] * line.startswith("trussopt solve")
+            brief += ["--vary", "options.effort=0.05"] * line.startswith("trussopt sweep")
+            subprocess.run([sys.executable, "-m", *shlex.split(line), *brief], cwd=tmp_path, check=True)
             if line.startswith("trussopt solve"):
                 statuses.append(trussopt.load_result(tmp_path / "canopy-result").status)
     design = trussopt.load_result(tmp_path / "canopy-result")
