@@ -17,6 +17,7 @@ from trussopt.mechanics.analysis import ElasticModel
 from trussopt.mechanics.governing import on_governing_cases
 
 FLOOR = 1e-6  # of the largest area: where a bar that wants to vanish waits for its removal
+SLOW, SLOW_ITERATIONS = 1e-4, 10  # the change in cost over so many iterations, and the violation
 DENSE_BUNDLES = 120  # above this, sizing in the areas alone needs too large a dense matrix
 
 
@@ -34,6 +35,14 @@ def _sized(job: Job, budget: Budget, model: ElasticModel, areas: Floats) -> Floa
         return np.clip(areas, lower[structure.bundle], upper[structure.bundle])
     unit = np.sqrt(start * start.max())
     sizing = SizingProgram(model, unit)
+    costs: list[float] = []
+
+    def creeps(x: Floats, violation: float) -> bool:
+        """Bars that wait for their removal slow the run, and it does better without them."""
+        costs.append(sizing.objective(x))
+        is_slow = len(costs) > SLOW_ITERATIONS and max(np.ptp(costs[-SLOW_ITERATIONS:]) / costs[-1], violation) < SLOW
+        return bool(is_slow and (x * unit < 2 * FLOOR * areas.max()).any())
+
     result = job.minimize(
         budget,
         "sizing",
@@ -45,6 +54,7 @@ def _sized(job: Job, budget: Budget, model: ElasticModel, areas: Floats) -> Floa
         constraints=sizing.constraints,
         method=job.options.smooth_method,
         options={"maxiter": 120},
+        enough=creeps,
     )
     return np.clip(sizing.areas(result.x), lower[structure.bundle], upper[structure.bundle])
 
