@@ -68,6 +68,7 @@ def strut(**limits):
 def test_only_limits_that_govern_are_named():
     slender = trussopt.solve(strut(buckling={"coefficient": 0.01}, displacement={"max": 100}), gap=0.01)
     assert slender.bound_omits == ("buckling",) and slender.sizing_gap <= 0.01 < slender.gap
+    assert type(slender.sizing_gap) is type(slender.gap) is float
     assert slender.history[-1].bound == pytest.approx(0.2) and slender.stop_reason == "search_complete"
     assert "wanted gap of 1% is not proven" in findings.cautions(slender)[-1]
     stocky = trussopt.solve(strut(buckling={"coefficient": 100}), gap=0.01)

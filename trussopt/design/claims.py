@@ -15,7 +15,7 @@ def with_bounds(job: Job, best: Best, result: Result, design: Analysis, final: A
     """With the bounds, and the reason to stop if time gave none. ``final`` is ``design`` in the problem's units."""
     log = job.log
     if best.bound is not None:
-        result = _with_bound(job, result, design, final, best.bound * log.volume)
+        result = _with_bound(job, result, design, final, float(best.bound * log.volume))
         if result.status != "optimal":
             branched = any(entry.stage == PROOF for entry in log.history)
             result = replace(
@@ -24,7 +24,7 @@ def with_bounds(job: Job, best: Best, result: Result, design: Analysis, final: A
     if (bound := best.sizing_bound(design)) is not None:
         # A bound over all layouts holds for this one too.
         known = result.lower_bound if result.lower_bound and on_candidates(job.site, design.structure) else 0.0
-        bound = min(max(bound * log.volume, known), objective(final))
+        bound = min(max(float(bound * log.volume), known), objective(final))
         gap = 1 - bound / objective(final)
         omits = left_out_of_proof(result, design) if gap > CLOSED_GAP else ()
         result = replace(result, sizing_bound=bound, sizing_gap=gap, sizing_omits=omits)
