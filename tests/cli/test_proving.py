@@ -36,7 +36,8 @@ def test_a_design_that_the_proof_finds_is_a_step(monkeypatch):
         best.offer(analyse(whole, np.full(whole.bar_count, 40 / job.site.scale.area)))
 
     monkeypatch.setattr(pipeline, "_find_layout", poor_start)
-    monkeypatch.setattr(pipeline, "improve_sections", lambda *_: None)
+    for stage in ("improve_sections", "finish_by_sqp"):
+        monkeypatch.setattr(pipeline, stage, lambda *_: None)
     design = trussopt.solve(trussopt.Problem(**TEN_BAR), gap=0.05)
     assert [step.name for step in design.steps] == ["search", "proof"]
     assert design.steps[0].volume > design.steps[1].volume == pytest.approx(design.volume)

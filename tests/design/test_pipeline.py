@@ -62,7 +62,7 @@ def test_a_large_sizing_problem_is_solved_on_sparse_matrices():
     problem = random_problem(19)
     problem["ground_structure"]["grid"]["divisions"] = [4 * n for n in problem["ground_structure"]["grid"]["divisions"]]
     problem["limits"]["area"], problem["ground_structure"]["max_length"] = {"min": 1e-4}, 0.6
-    design = trussopt.solve(trussopt.Problem(**problem))
+    design = trussopt.solve(trussopt.Problem(**problem), effort=0.02)
     assert_holds(problem, design)
     assert len(design.bars) > 300 and design.gap < 0.25
 
