@@ -54,13 +54,12 @@ def solve(
     scale = Scale.of(ground)
     best = Best(options.gap or 0.0, scale.scaled_length(options.joint_cost))
     log = Log(scale.volume, best, budget, progress)
-    with threadpool_limits(1):
-        outer = with_outer_cases(problem.spec, ground, budget.share(0.1))
-    job = Job(options, Site(problem.spec, scale.apply(outer), scale), log, executor)
-    if keep is not None:
-        keep_in_reserve(problem, ground, job, best, keep)
     # The matrices are too small for threads to pay, and one thread keeps two runs identical.
     with threadpool_limits(1), budget.interruptible():
+        outer = with_outer_cases(problem.spec, ground, budget.share(0.1))
+        job = Job(options, Site(problem.spec, scale.apply(outer), scale), log, executor)
+        if keep is not None:
+            keep_in_reserve(problem, ground, job, best, keep)
         if job.sizes_given_truss:
             _optimise_given_truss(problem, outer, job, budget, best, start_from)
         else:

@@ -67,6 +67,10 @@ def scale_rows(factors: Floats, matrix: Matrix) -> Matrix:
     return sp.csr_array((scaled, rows.indices.copy(), rows.indptr.copy()), rows.shape)
 
 
+def _binds(terms: Terms | None) -> bool:
+    return terms is not None and bool(np.isfinite(terms.allowed).any())
+
+
 class Limit(ABC):
     """Rows of the form demand ≤ capacity. Each row has a load case, and may belong to a bar or a node."""
 
@@ -91,6 +95,11 @@ class Limit(ABC):
 
     @abstractmethod
     def __init__(self, structure: Structure) -> None: ...
+
+    @classmethod
+    @abstractmethod
+    def is_set(cls, structure: Structure) -> bool:
+        """False only if it would have no rows, which is quicker to ask than to find out."""
 
     @classmethod
     def unit(cls, units: Units) -> float:
@@ -156,6 +165,10 @@ class WholeLimit(Limit):
     """Whether its terms have an entry for each node."""
 
     @classmethod
+    def is_set(cls, structure: Structure) -> bool:
+        return _binds(structure.limits.get(cls))
+
+    @classmethod
     def read(cls, spec: Spec, nodes: Nodes) -> Terms | None:
         """None if the problem does not ask for it."""
         return None
@@ -184,6 +197,10 @@ class BarLimit(Limit):
         self._structure, self._rows = structure, np.flatnonzero(np.isfinite(allowed))
         self.case, self.bar = np.nonzero(np.isfinite(allowed))
         self._allowed = allowed[self.case, self.bar]
+
+    @classmethod
+    def is_set(cls, structure: Structure) -> bool:
+        return any(_binds(own.limits.get(cls)) for own in structure.classes)
 
     @classmethod
     @abstractmethod

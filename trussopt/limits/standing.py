@@ -27,6 +27,10 @@ class Standing(WholeLimit):
         self.case = np.repeat(np.arange(structure.case_count), self.modes if structure.least_load_factor else 0)
         self._areas = np.empty(0)
 
+    @classmethod
+    def is_set(cls, structure: Structure) -> bool:
+        return bool(structure.least_load_factor)
+
     def demand(self, response: Response) -> Floats:
         self._find_modes(response)
         return self._use

@@ -9,7 +9,7 @@ from trussopt.limits import KINDS, BarLimit, Limit, Response
 
 def limits_of(structure: Structure) -> list[Limit]:
     """The kinds of limit that have at least one row on this structure."""
-    limits = (kind(structure) for kind in KINDS)
+    limits = (kind(structure) for kind in KINDS if kind.is_set(structure))
     return [limit for limit in limits if len(limit.case)]
 
 
