@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import tau
 from typing import TYPE_CHECKING
 
@@ -71,10 +71,7 @@ class Frequency(WholeLimit):
         self._structure, self._areas = structure, np.empty(0)
         least, most = np.empty((2, 0))
         if isinstance(terms := structure.limits.get(Frequency), FrequencyTerms):
-            neighbours = NEIGHBOURS + more_modes
-            least = _with_neighbours(np.pad(terms.least, (0, neighbours)), neighbours)
-            most = _with_neighbours(1 / terms.most[::-1], neighbours)[::-1]
-            most = np.where(most > 0, np.minimum.accumulate(terms.most[::-1])[::-1], 0.0)
+            least, most = _limits_by_mode(terms, NEIGHBOURS + more_modes)
         lower, upper = np.flatnonzero(least), np.flatnonzero(most)
         self.mode, self.hertz = np.concatenate([lower, upper]), np.concatenate([least[lower], most[upper]])
         self.is_upper = np.arange(len(self.mode)) >= len(lower)
@@ -157,6 +154,13 @@ class Frequency(WholeLimit):
         own = np.zeros((len(shapes), len(self.mode)))
         own[:, found] = shapes[:, self.mode[found]]
         self._parts = ModeParts(self._structure, own)
+
+
+@lru_cache(maxsize=8)  # every step in a shape makes a new structure
+def _limits_by_mode(terms: FrequencyTerms, neighbours: int) -> tuple[Floats, Floats]:
+    least = _with_neighbours(np.pad(terms.least, (0, neighbours)), neighbours)
+    most = _with_neighbours(1 / terms.most[::-1], neighbours)[::-1]
+    return least, np.where(most > 0, np.minimum.accumulate(terms.most[::-1])[::-1], 0.0)
 
 
 def _with_neighbours(limits: Floats, neighbours: int) -> Floats:
