@@ -20,6 +20,7 @@ SMALL = 2500
 SQP_WORK = 15_000  # iterations times size
 INTACT = 1e-4  # a design that cleaning makes no heavier than by this part is not sized before the last stage
 PRICING_ROUNDS = 4
+WORTHWHILE_GAP = 0.003  # for each further attempt
 SIGNIFICANT, STEADY = 1e-5, 2  # the relative gain that is worth another round of pricing, or so many iterations
 
 
@@ -70,6 +71,8 @@ def _best_areas(job: Job, budget: Budget, working: WorkingSet, areas: Floats, it
             best, best_value = areas, value
         iterations -= result.nit
         if value == np.inf or gain < SIGNIFICANT * value or iterations <= 0 or budget.expired:
+            break
+        if (1 - (job.log.best.bound or 0.0) / value) * job.options.effort < WORTHWHILE_GAP:
             break
         displacements = working.pool_vectors(program.space.displacements(result.x))
         multipliers = working.pool_vectors(result.multipliers.constraints[0].reshape(pool.case_count, -1))

@@ -13,7 +13,7 @@ from trussopt._budget import Budget
 from trussopt.design.best import Best, objective
 from trussopt.design.job import Job
 from trussopt.design.layout.finishing import cleanings, finish
-from trussopt.design.layout.mpvc import is_small, refined
+from trussopt.design.layout.mpvc import WORTHWHILE_GAP, is_small, refined
 from trussopt.design.layout.penalty_path import follow_path
 from trussopt.design.layout.working_set import WorkingSet, areas_in_pool
 from trussopt.design.parallel import restarts
@@ -27,7 +27,6 @@ from trussopt.mechanics.limits import is_concave
 WHOLE_POOL = 20_000  # candidates; beyond it the pool is what member adding kept
 CERTIFIED_BARS = 200  # a larger design that meets its bound is not put through the SQP as well
 ROUND_OFF_GAP = 1e-4  # what round-off in the thinnest bars of a large exact optimum may cost; no search mends it
-WORTHWHILE_GAP = 0.003  # for each further attempt
 MOST_RESTARTS, ROUND, PATIENCE = 24, 4, 3  # in all; from one design, side by side; rounds in a row without a gain
 RESTART_WORK = 4e7  # a few seconds; see penalty_path.OVERHEAD
 
@@ -76,12 +75,13 @@ def find_raw_optimum(job: Job, budget: Budget, raw: Best, relaxation: Relaxation
         if raw.design is not None:
             return
         job.log.warnings.append("The uniform start led to no valid design, so the convex start was used.")
-    _strengthen_convex_areas(job, budget, raw, pool, relaxation)
+    nearly_elastic = pool.structure.case_count == 1 and not is_concave(pool.structure)
+    by_sqp = nearly_elastic and is_small(pool.structure, bars)
+    _strengthen_convex_areas(job, budget, raw, pool, relaxation, resize=not by_sqp)
     if relaxation.exact and bars > CERTIFIED_BARS and raw.gap < ROUND_OFF_GAP:
         return
-    nearly_elastic = pool.structure.case_count == 1 and not is_concave(pool.structure)
     priced = None
-    if not _done(budget, raw) and nearly_elastic and is_small(pool.structure, bars):
+    if not _done(budget, raw) and by_sqp:
         priced = refined(job, budget, WorkingSet(pool.structure, pool.promising(1.0)), pool.areas, pricing=True)
         raw.offer(priced)
     if not _done(budget, raw) and (raw.design is not priced or raw.gap >= WORTHWHILE_GAP):
@@ -105,11 +105,13 @@ def _done(budget: Budget, raw: Best) -> bool:
     return raw.gap_reached or budget.expired
 
 
-def _strengthen_convex_areas(job: Job, budget: Budget, raw: Best, pool: Pool, relaxation: Relaxation) -> None:
+def _strengthen_convex_areas(
+    job: Job, budget: Budget, raw: Best, pool: Pool, relaxation: Relaxation, *, resize: bool
+) -> None:
     """The quickest valid design, so that a time limit or Ctrl-C has something to return."""
     for cleaned in cleanings(job, pool.structure, pool.areas):
         raw.offer(strengthen(cleaned.model, cleaned.areas))
-        if not _done(budget, raw):
+        if not _done(budget, raw) and (resize or raw.design is None):
             raw.offer(strengthen(cleaned.model, fully_stress(cleaned.model, cleaned.areas, budget)))
         # Exact or unfinished areas may have been spoilt by the loss of thin bars, and the next cleaning keeps more.
         if (relaxation.finished and not relaxation.exact) or raw.gap_reached:

@@ -7,9 +7,9 @@ import numpy as np
 from trussopt._budget import Budget
 from trussopt.design.best import Best
 from trussopt.design.job import Job
-from trussopt.design.layout.mpvc import is_small
+from trussopt.design.layout.mpvc import WORTHWHILE_GAP, is_small
 from trussopt.design.layout.offers import search_nodes, with_every_pair
-from trussopt.design.layout.raw_optimum import WORTHWHILE_GAP, find_raw_optimum
+from trussopt.design.layout.raw_optimum import find_raw_optimum
 from trussopt.design.layout.search import Search
 from trussopt.design.layout.starts import own_truss, priced_optima
 from trussopt.design.layout.tidy import Draft, has_whole_groups, is_lawful, without

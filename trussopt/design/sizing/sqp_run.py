@@ -23,7 +23,7 @@ RUN = {"tol": 1e-6, "feasibility_tol": 1e-9, "sigma": 0.1}
 TEST = {"tol": 1e-5, "feasibility_tol": LIMIT_TOLERANCE, "maxiter": 0}
 SHRINKING, HAIR = 1e-3, 1e-9  # a bar has vanished at this part of its first area, or of the largest
 OVERLOOKED = 1.05  # the use of a limit whose row a run does not see, at which it ends
-AFTER_VANISHING = 6  # iterations. Nodes whose bars have all vanished make the limits near them very curved
+AFTER_VANISHING = 6  # iterations, while they gain. A node whose bars have vanished makes the limits near it very curved
 MOST_TRIALS = 30  # without a step: a run on rows that are chosen anew is then a better remedy than the solver's
 
 
@@ -99,12 +99,14 @@ class _Watch:
 
     def __init__(self, rows: NearRows, curvature: AreaCurvature | None, iterations: int, floor: Floats) -> None:
         self._rows, self._curvature, self._left, self._floor = rows, curvature, iterations, floor
+        self._cost = rows.program.cost(rows.program.start)
 
     def __call__(self, x: Floats, violation: float) -> bool:
         self._left -= 1
         if self._curvature is not None:
             self._curvature.adapt_damping()
+        before, self._cost = self._cost, self._rows.program.cost(x)
         if (x <= self._floor).any():
-            self._left = min(self._left, AFTER_VANISHING)
+            self._left = min(self._left, AFTER_VANISHING * (abs(before / self._cost - 1) > RUN["tol"]))
         self._rows.values(x)
         return self._left <= 0 or self._rows.worst_left_out > OVERLOOKED
