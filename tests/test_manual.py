@@ -26,8 +26,8 @@ def test_the_tutorial(tmp_path):
                 file.write(text)
             continue
         for line in text.splitlines():
-            brief = ["--effort", "0.05"] * line.startswith("trussopt solve")
-            brief += ["--vary", "options.effort=0.05"] * line.startswith("trussopt sweep")
+            brief = ["--effort", "0.01"] * line.startswith("trussopt solve")
+            brief += ["--vary", "options.effort=0.01"] * line.startswith("trussopt sweep")
             subprocess.run([sys.executable, "-m", *shlex.split(line), *brief], cwd=tmp_path, check=True)
             if line.startswith("trussopt solve"):
                 statuses.append(trussopt.load_result(tmp_path / "canopy-result").status)

@@ -16,7 +16,8 @@ def test_mixed_steps_pass_an_independent_inspection(seed):
 
 @pytest.mark.parametrize("seed", [22, 38])
 def test_millimetres_give_the_same_design_as_metres(seed):
-    metres, millimetres = (trussopt.solve(trussopt.Problem(**random_problem(seed, unit))) for unit in (1.0, 1000.0))
+    problems = (trussopt.Problem(**random_problem(seed, unit)) for unit in (1.0, 1000.0))
+    metres, millimetres = (trussopt.solve(problem, effort=0.02) for problem in problems)
     np.testing.assert_array_equal(millimetres.bars, metres.bars)
     np.testing.assert_allclose(millimetres.nodes, 1e3 * metres.nodes, atol=1e-3)
     np.testing.assert_allclose(millimetres.areas, 1e6 * metres.areas, rtol=1e-6)
