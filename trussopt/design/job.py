@@ -88,8 +88,7 @@ class Job:
         """Whether the raw optimum is what was asked for."""
         asked = self.as_asked(self.ground.frame)
         stock = any(own.sections for own in asked.classes)
-        rules = stock or asked.least_load_factor or asked.constant_chords or self.options.joint_cost
-        return not (rules or Frequency in asked.limits or asked.imposed)
+        return not (stock or asked.must_be_rigid or asked.constant_chords or self.options.joint_cost or asked.imposed)
 
     @property
     def keeps_every_bar(self) -> bool:

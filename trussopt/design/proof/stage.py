@@ -137,12 +137,12 @@ class _Proof:
             return
         branches = tree.branches(BRANCHES, BRANCH_WIDTH)
         given, work = [list(branch.nodes) for branch in branches], min(max(tree.work / 50, ROUND_WORK), 10 * ROUND_WORK)
-        inputs = ((number, branch, work, budget) for number, branch in enumerate(branches))
         grown: Iterator[tuple[int, Tree]]
         if self._job.executor is None:
-            grown = (_grown(*own) for own in inputs)
+            grown = ((number, branch.grow(work, budget)) for number, branch in enumerate(branches))
         else:  # a branch that is lost leaves its nodes as they were
-            grown = on_executor(self._job, budget, _grown, inputs)
+            inputs = ((number, branch, work, budget) for number, branch in enumerate(branches))
+            grown = on_executor(self._job, budget, _grown_remotely, inputs)
         before = tree.work
         for number, branch in grown:
             tree.join(given[number], branch)
@@ -187,7 +187,7 @@ class _Proof:
         )
 
 
-def _grown(number: int, tree: Tree, work: float, budget: Budget) -> tuple[int, Tree]:
+def _grown_remotely(number: int, tree: Tree, work: float, budget: Budget) -> tuple[int, Tree]:
     with threadpool_limits(1):
         tree.grow(work, budget)
     return number, replace(tree, models=[])
